@@ -1,0 +1,3 @@
+//! The `mua` command.
+
+fn main() {}

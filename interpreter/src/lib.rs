@@ -1,0 +1,1 @@
+//! The back end of mua that runs register bytecode.

@@ -1,0 +1,1 @@
+//! The values, tables, state and library that mua programs run on.

@@ -1,0 +1,1 @@
+//! Lua that compiles to Rust.
