@@ -1,0 +1,15 @@
+-- Bytes, case, searching for plain text, and the less common formats.
+local function try(f, ...) print((tostring(select(2, pcall(f, ...))):gsub("^.-:(%d+):", "%1:"))) end
+print(("a\0B\200"):upper():byte(1, -1))
+print(("MiXed"):lower(), ("abc"):reverse(), ("a\0"):len(), string.char(), string.char(72, 105), string.len(1000))
+print(("a.b"):find(".", 1, true), ("abc"):find("", 10), ("abc"):find("c", -1), ("abc"):find("b", 3))
+print(("%q"):format('a "b"\n\0\\\r'))
+print(("%e %.2E %g %g %g %G"):format(1234.5, 0.00012, 1e5, 1e6, 1e-5, 1e-10))
+print(("%#.3g %#o %i %u %5.1f %.0f %.0f %.20g"):format(1, 8, -3, 3, 0.25, 0.5, 1.5, 0.1))
+print(("%s %s %5s %f"):format(1, 2.5, "ab", 1 / 0), #("%99d"):format(1), #("%.3f"):format(1e300))
+print(("x"):rep(100) == ("xx"):rep(50), ({ [("x"):rep(100)] = "found" })[("xx"):rep(50)])
+try(function() string.char(256) end)
+try(function() string.format("%s", {}) end)
+try(function() string.format("%100d", 1) end)
+try(function() ("x"):rep() end)
+try(function() ("x"):missing() end)
