@@ -1,6 +1,48 @@
 //! Name resolution, type inference and warnings for mua.
+//!
+//! [`analyse`] turns source into the [`ir`] that both back ends read.
 #![forbid(unsafe_code)]
 
 pub mod ir;
+mod resolve;
 
 pub use mua_syntax as syntax;
+pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
+
+/// A source with no errors.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// Its code.
+    pub chunk: ir::Chunk,
+    /// The Rust variables that it uses, in the order of the top level's upvalues.
+    pub captures: Vec<Capture>,
+}
+
+/// A `$name`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Capture {
+    /// The name, without the `$`.
+    pub name: String,
+    /// Its first use, with the `$`.
+    pub span: Span,
+}
+
+/// Parses `source` and resolves its names.
+///
+/// # Errors
+/// The source's errors in order, at least one. For Lua, the first has [`Diagnostic::lua`].
+pub fn analyse(source: &[u8], options: &Options) -> Result<Analysis, Vec<Diagnostic>> {
+    let parsed = syntax::parse(source, options);
+    let mut errors = parsed.diagnostics;
+    // A broken tree is resolved too, since Lua may meet a limit before the first syntax error.
+    match resolve::resolve(&parsed.block, options.dialect) {
+        Ok(analysis) if errors.is_empty() => return Ok(analysis),
+        Ok(_) => {}
+        Err(limit) => {
+            let position = errors.partition_point(|error| error.span.start < limit.span.start);
+            errors.insert(position, *limit);
+        }
+    }
+    Err(errors)
+}

@@ -1,0 +1,156 @@
+//! The syntax tree to the analysed form: names resolved, sugar removed, and dialects made explicit.
+
+mod chain;
+mod expression;
+mod scope;
+mod sites;
+mod statement;
+mod table;
+
+use std::collections::HashMap;
+
+use mua_syntax::{Diagnostic, Dialect, LuaMessage, Span, tree};
+
+use crate::ir::{Block, Chunk, Expression, Function, FunctionId, MAX_DEPTH, SiteId, Statement};
+use crate::{Analysis, Capture};
+use scope::{Frame, Variable};
+
+/// Resolves a top level. The error is the first limit that it goes past.
+pub(crate) fn resolve(
+    block: &tree::Block<'_>,
+    dialect: Dialect,
+) -> Result<Analysis, Box<Diagnostic>> {
+    let mut resolver = Resolver {
+        chunk: Chunk { dialect, functions: Vec::new(), locals: Vec::new(), sites: Vec::new() },
+        captures: Vec::new(),
+        frame: Frame::new(Chunk::MAIN, 0),
+        outer_frames: Vec::new(),
+        variables: Vec::new(),
+        constants: HashMap::new(),
+        height: 0,
+        error: None,
+    };
+    resolver.chunk.functions.push(empty_function(String::new(), dialect == Dialect::Lua));
+    resolver.chunk.functions[0].body = resolver.block(block);
+    let Resolver { mut chunk, captures, error, .. } = resolver;
+    for function in &chunk.functions {
+        for upvalue in &function.upvalues {
+            chunk.locals[upvalue.index()].is_captured = true;
+        }
+    }
+    error.map_or(Ok(Analysis { chunk, captures }), Err)
+}
+
+struct Resolver<'t> {
+    chunk: Chunk,
+    captures: Vec<Capture>,
+    /// The function being resolved.
+    frame: Frame<'t>,
+    /// The functions around it, outermost first.
+    outer_frames: Vec<Frame<'t>>,
+    /// The locals in scope, of all those functions, innermost last.
+    variables: Vec<Variable<'t>>,
+    constants: HashMap<&'t [u8], SiteId>,
+    /// The height of the tallest part built so far of the node being built.
+    height: usize,
+    error: Option<Box<Diagnostic>>,
+}
+
+fn empty_function(name: String, is_variadic: bool) -> Function {
+    Function {
+        name,
+        first_line: 0,
+        last_line: 0,
+        parameters: Vec::new(),
+        is_variadic,
+        upvalues: Vec::new(),
+        own_name: None,
+        body: Vec::new(),
+    }
+}
+
+impl<'t> Resolver<'t> {
+    fn is_mini(&self) -> bool {
+        matches!(self.chunk.dialect, Dialect::Mini)
+    }
+
+    /// Resolves a function, and gives the expression that makes its closure.
+    fn closure(&mut self, function: &'t tree::Function<'t>, name: String) -> Expression {
+        let id = self.enter_function(function, name);
+        let body = self.block(&function.body);
+        self.leave_function(function, body);
+        Expression::Closure {
+            function: id,
+            site: self.operation(function.last_line, String::new()),
+        }
+    }
+
+    fn enter_function(&mut self, function: &'t tree::Function<'t>, name: String) -> FunctionId {
+        let id = FunctionId(self.chunk.functions.len() as u32);
+        self.chunk.functions.push(Function {
+            first_line: function.first_line,
+            last_line: function.last_line,
+            ..empty_function(name, function.is_variadic)
+        });
+        let frame = Frame::new(id, self.variables.len());
+        self.outer_frames.push(std::mem::replace(&mut self.frame, frame));
+        let implicit =
+            |text| tree::Name { text, span: function.keyword, line: function.first_line };
+        let receiver = function.is_method.then(|| implicit("self"));
+        let names = receiver.iter().chain(&function.parameters);
+        self.chunk.functions[id.index()].parameters =
+            names.map(|name| self.declare(name)).collect();
+        if function.is_variadic {
+            self.reserve(&implicit("arg"));
+        }
+        id
+    }
+
+    fn leave_function(&mut self, function: &tree::Function<'_>, mut body: Block) {
+        if function.is_variadic
+            && let Some(arg) = self.variables.last().and_then(|variable| variable.local)
+        {
+            let mut values = Vec::new();
+            if !self.frame.uses_varargs {
+                let site = self.operation(function.first_line, String::new());
+                values.push(Expression::ArgumentTable(site));
+            }
+            body.insert(0, Statement::Local { locals: vec![arg], values });
+        }
+        if self.is_mini() && !matches!(body.last(), Some(Statement::Return(_))) {
+            body.push(Statement::Return(vec![Expression::Nil]));
+        }
+        self.chunk.functions[self.frame.function.index()].body = body;
+        self.variables.truncate(self.frame.first_variable);
+        if let Some(outer) = self.outer_frames.pop() {
+            self.frame = outer;
+        }
+    }
+
+    /// Ends the node at `span`. `siblings` is what `height` was when it began.
+    fn close_node(&mut self, siblings: usize, span: Span) {
+        self.height += 1;
+        if self.height > MAX_DEPTH {
+            self.too_deep(span);
+        }
+        if siblings > self.height {
+            self.height = siblings;
+        }
+    }
+
+    fn too_deep(&mut self, span: Span) {
+        let error =
+            Diagnostic::new(span, format!("the code is more than {MAX_DEPTH} operations deep"))
+                .with_help("move inner parts into local variables or functions");
+        let line = self.chunk.sites.last().map_or(1, |site| site.line);
+        self.exceed(error, line, "chunk has too many syntax levels".to_owned());
+    }
+
+    /// Keeps the first limit that is passed; the rest would only repeat it.
+    fn exceed(&mut self, mut error: Diagnostic, line: u32, lua: String) {
+        if self.error.is_none() {
+            error.lua = (!self.is_mini()).then(|| LuaMessage { line, text: lua.into_bytes() });
+            self.error = Some(Box::new(error));
+        }
+    }
+}
