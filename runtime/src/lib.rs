@@ -1,1 +1,41 @@
-//! The values, tables, state and library that mua programs run on.
+//! The values, tables, state and library that mua programs run on. Use it through `mua-lang`:
+//! nothing here is a stable interface.
+//!
+//! One rule makes the interface safe: **an object is freed only inside a method that takes
+//! `&mut Vm`**. Dropping the last [`Value`] merely queues its object. So a [`View`] that borrows
+//! the [`Vm`] needs no reference count, whatever is stored or dropped while it lives.
+//!
+//! The interface assumes that values stay with the state that made them and do not outlive it, and
+//! that a [`FrameGuard`] is not forgotten. The facade and the back ends see to that.
+
+mod control;
+mod heap;
+pub mod library;
+pub mod number;
+mod object;
+mod operations;
+mod output;
+mod state;
+mod table;
+mod unit;
+mod value;
+mod vm;
+
+pub use control::call::{Builtin, Intrinsic, NativeFunction};
+pub use control::error::{Failure, FailureKind, Raised, Result};
+pub use control::frame::{Frame, FrameGuard, Level, Slot, Storage};
+pub use control::limits::Interrupter;
+pub use control::results::Values;
+#[cfg(feature = "coroutines")]
+pub use control::thread::{Resumed, Thread, ThreadStatus};
+pub use control::trace::Trace;
+pub use object::closure::{Closure, Entry, Shared};
+pub use object::string::{MAX_STRING_LENGTH, Str};
+pub use object::userdata::Userdata;
+pub use operations::metamethod::Event;
+pub use operations::operators::Operator;
+pub use state::{Library, State, Unavailable};
+pub use table::{Cursor, MAX_TABLE_SIZE, Table};
+pub use unit::{Dialect, FunctionSpec, Prototype, Site, SiteKind, SiteSpec, Unit, UnitSpec};
+pub use value::{Type, Value, View};
+pub use vm::{Loader, Vm};

@@ -1,0 +1,330 @@
+//! Calling a value, and the library functions that are values without being objects.
+
+use std::cell::RefCell;
+
+use crate::{Closure, Dialect, Event, Result, Site, Value, Values, View, Vm};
+
+/// A library function. The arguments stay the caller's, and the result may be a marker.
+pub type NativeFunction = fn(&mut Vm, &[View<'_>]) -> Result<Value>;
+
+/// A library function and its name, such as `floor`.
+pub struct Builtin {
+    /// The name for errors and tracebacks.
+    pub name: &'static str,
+    /// What it does.
+    pub function: NativeFunction,
+    /// Set if the back ends may do its work in line.
+    pub intrinsic: Option<Intrinsic>,
+}
+
+/// The library functions that the back ends know. Each has the same bits in every state, so one
+/// comparison tells that a callee is still the library's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is named for its function")]
+pub enum Intrinsic {
+    Assert,
+    GetMetatable,
+    Ipairs,
+    /// The iterator that `ipairs` returns.
+    IpairsStep,
+    Next,
+    Pairs,
+    Pcall,
+    RawEqual,
+    RawGet,
+    Select,
+    SetMetatable,
+    ToNumber,
+    ToString,
+    Type,
+    Unpack,
+    Abs,
+    Ceil,
+    Cos,
+    Exp,
+    Floor,
+    Fmod,
+    Log,
+    Max,
+    Min,
+    Pow,
+    Random,
+    Sin,
+    Sqrt,
+    Byte,
+    Char,
+    Len,
+    Sub,
+    Insert,
+    Remove,
+    BitAnd,
+    BitNot,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
+    ShiftRightSigned,
+}
+
+impl Intrinsic {
+    const COUNT: usize = Self::ShiftRightSigned as usize + 1;
+
+    /// The function as a value. Calling it is an error in a state that has not registered it.
+    #[inline(always)]
+    pub const fn view(self) -> View<'static> {
+        View::builtin(self as u32)
+    }
+}
+
+static MISSING: Builtin = Builtin {
+    name: "?",
+    function: |vm, _| Err(vm.library_error("this state's library lacks that function")),
+    intrinsic: None,
+};
+
+/// A state's library functions, by number.
+pub(crate) struct Builtins(RefCell<Vec<&'static Builtin>>);
+
+impl Builtins {
+    pub fn new() -> Self {
+        let mut builtins = Vec::with_capacity(192);
+        builtins.resize(Intrinsic::COUNT, &MISSING);
+        Self(builtins.into())
+    }
+}
+
+/// The entry of every closure of a Rust function.
+pub(crate) fn enter_native(
+    vm: &mut Vm,
+    closure: &Closure,
+    arguments: &[View<'_>],
+) -> Result<Value> {
+    let Some(function) = closure.native() else { return Ok(Value::NONE) };
+    vm.run_native(closure.view(), None, |vm| function(vm, closure, arguments))
+}
+
+impl Vm {
+    /// Makes a value of a library function. Each call makes a different one, except for an intrinsic.
+    pub fn register(&self, builtin: &'static Builtin) -> Value {
+        let mut builtins = self.builtins.0.borrow_mut();
+        let index = builtin.intrinsic.map_or(builtins.len(), |intrinsic| intrinsic as usize);
+        match builtins.get_mut(index) {
+            Some(place) => *place = builtin,
+            None => builtins.push(builtin),
+        }
+        View::builtin(index as u32).to_value()
+    }
+
+    /// The library function that `value` is, if it is one.
+    #[inline(always)]
+    pub fn builtin(&self, value: View<'_>) -> Option<&'static Builtin> {
+        let index = value.builtin_index()?;
+        // SAFETY: the list is only changed by `register`, which calls nothing.
+        unsafe { &*self.builtins.0.as_ptr() }.get(index).copied()
+    }
+
+    #[inline(always)]
+    fn run_native(
+        &mut self,
+        function: View<'_>,
+        name: Option<&'static str>,
+        work: impl FnOnce(&mut Self) -> Result<Value>,
+    ) -> Result<Value> {
+        self.in_frame(function, None, &[], |vm| {
+            vm.safe_point().and_then(|()| work(vm)).map_err(|raised| vm.unwind_native(raised, name))
+        })
+    }
+
+    /// Calls `function`, and gives its results, or the marker of a tail call still to be made.
+    #[inline(always)]
+    fn dispatch(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: Option<&Site>,
+    ) -> Result<Value> {
+        match function.as_closure() {
+            Some(closure) if !self.is_stack_low() => (closure.entry)(self, closure, arguments),
+            _ => self.dispatch_other(function, arguments, site),
+        }
+    }
+
+    #[inline(never)]
+    fn dispatch_other(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: Option<&Site>,
+    ) -> Result<Value> {
+        if self.is_stack_low() {
+            return self.on_large_stack(|vm| vm.dispatch(function, arguments, site));
+        }
+        match self.builtin(function) {
+            Some(builtin) => self
+                .run_native(function, Some(builtin.name), |vm| (builtin.function)(vm, arguments)),
+            None => self.call_object(function, arguments, site),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn call_object(
+        &mut self,
+        object: View<'_>,
+        arguments: &[View<'_>],
+        site: Option<&Site>,
+    ) -> Result<Value> {
+        // The stack may have looked low one frame up, and not in `dispatch_other`.
+        if let Some(closure) = object.as_closure() {
+            return (closure.entry)(self, closure, arguments);
+        }
+        let handler = self.metamethod(object, Event::Call).to_value();
+        if !handler.view().is_function() || site.is_some_and(|site| site.dialect() == Dialect::Mini)
+        {
+            return Err(self.operand_error("call", object, site, 0));
+        }
+        let mut list = self.list();
+        list.prepend(self, arguments)?;
+        list.prepend(self, &[handler.view(), object])?;
+        drop(handler);
+        self.dispatch_list(View::NONE, list)
+    }
+
+    /// Calls the first of `list` with the rest, under a frame for `pseudo_function`.
+    #[inline]
+    fn dispatch_list(&mut self, pseudo_function: View<'_>, list: Values) -> Result<Value> {
+        let results =
+            self.in_frame(pseudo_function, None, list.as_slice(), |vm| match list.views() {
+                [function, arguments @ ..] => vm.dispatch(*function, arguments, None),
+                [] => Ok(Value::NONE),
+            });
+        self.recycle(list);
+        results
+    }
+
+    /// Makes the tail calls that `results` asks for, if any.
+    #[inline(always)]
+    pub fn finish(&mut self, results: Value) -> Result<Value> {
+        if results.view().is(View::TAIL) { self.make_tail_calls() } else { Ok(results) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_tail_calls(&mut self) -> Result<Value> {
+        loop {
+            let results = self.dispatch_list(View::TAIL, self.take_results(Value::MANY)?)?;
+            if !results.view().is(View::TAIL) {
+                return Ok(results);
+            }
+        }
+    }
+
+    /// Calls `function` from Rust. The result is its only result, or a marker.
+    #[inline(always)]
+    pub fn call(&mut self, function: View<'_>, arguments: &[View<'_>]) -> Result<Value> {
+        let results = self.dispatch(function, arguments, None)?;
+        self.finish(results)
+    }
+
+    /// Calls `function` from Rust, for its first result.
+    #[inline(always)]
+    pub fn call_one(&mut self, function: View<'_>, arguments: &[View<'_>]) -> Result<Value> {
+        let results = self.dispatch(function, arguments, None)?;
+        if results.view().is_marker() { self.finish_one(results) } else { Ok(results) }
+    }
+
+    /// The first result, after any tail calls.
+    #[inline(never)]
+    pub fn finish_one(&mut self, results: Value) -> Result<Value> {
+        let results = self.finish(results)?;
+        Ok(self.first(results))
+    }
+
+    /// A call in a script. The result is the callee's only result, or a marker; in mini-lua, never
+    /// a marker.
+    #[inline(always)]
+    pub fn call_at(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        if site.dialect() == Dialect::Mini {
+            return self.call_from_mini(function, arguments, site);
+        }
+        self.at(site, |vm| {
+            let results = vm.dispatch(function, arguments, Some(site))?;
+            vm.finish(results)
+        })
+    }
+
+    /// A call in mini-lua, which has no frame until it makes one here.
+    #[inline(never)]
+    pub fn call_from_mini(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.in_frame(View::NIL, Some(site), &[], |vm| {
+            vm.at(site, |vm| {
+                let results = vm.dispatch(function, arguments, Some(site))?;
+                if results.view().is_marker() { vm.finish_one(results) } else { Ok(results) }
+            })
+        })
+    }
+
+    /// `return function(arguments)` in Lua. The caller returns the result as it is.
+    ///
+    /// While there is room, this is a plain call. After that the call is left in the state, behind a
+    /// marker that passes through every waiting tail call to the nearest caller that wants results.
+    #[inline(always)]
+    pub fn tail_call_at(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.at(site, |vm| match function.as_closure() {
+            Some(closure) if vm.can_nest_tail_call() => (closure.entry)(vm, closure, arguments),
+            _ => vm.tail_call_other(function, arguments, site),
+        })
+    }
+
+    #[inline(never)]
+    fn tail_call_other(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        let is_script =
+            |function: View<'_>| function.as_closure().and_then(Closure::prototype).is_some();
+        let leaves = is_script(function)
+            || !function.is_function() && is_script(self.metamethod(function, Event::Call));
+        if !leaves || self.can_nest_tail_call() {
+            return self.dispatch_other(function, arguments, Some(site));
+        }
+        self.give_tail_call(function, arguments)
+    }
+
+    /// Runs `call` on `arguments` followed by the results that `rest` is or stands for.
+    #[inline]
+    pub fn with_spread_arguments(
+        &mut self,
+        arguments: &[View<'_>],
+        rest: Value,
+        site: &Site,
+        call: impl FnOnce(&mut Self, &[View<'_>]) -> Result<Value>,
+    ) -> Result<Value> {
+        let list = self.at(site, |vm| {
+            let mut list = vm.take_results(rest)?;
+            list.prepend(vm, arguments)?;
+            Ok(list)
+        })?;
+        // The frame of the caller must stay the innermost, so the list hangs just under it.
+        let results = self.holding_under_top(list.as_slice(), |vm| call(vm, list.views()));
+        self.recycle(list);
+        results
+    }
+}

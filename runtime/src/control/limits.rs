@@ -1,0 +1,100 @@
+//! The step budget, and interruption from another thread.
+
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::{FailureKind, Result, Vm};
+
+/// How many steps pass between looks at the budget and the interrupt flag.
+const SLICE: u64 = 4096;
+
+/// Stops the script that a state is running, or else the next that it runs.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Asks for the stop.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Takes back a request that has stopped nothing yet.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}
+
+pub(crate) struct Limits {
+    /// The steps left in this slice.
+    fuel: Cell<i64>,
+    /// The steps left after it.
+    budget: Cell<Option<u64>>,
+    interrupter: OnceCell<Interrupter>,
+    was_interrupted: Cell<bool>,
+    pub is_handling_error: Cell<bool>,
+}
+
+impl Limits {
+    pub fn new() -> Self {
+        let (fuel, budget, interrupter, was_interrupted, is_handling_error) = Default::default();
+        Self { fuel, budget, interrupter, was_interrupted, is_handling_error }
+    }
+
+    /// An interrupt holds until the host is back in control, so that nothing can swallow it.
+    #[inline(always)]
+    pub fn end_run(&self) {
+        if self.was_interrupted.get() {
+            self.was_interrupted.set(false);
+            self.interrupter.get().inspect(|interrupter| interrupter.reset());
+        }
+    }
+}
+
+impl Vm {
+    /// Takes `steps` from the budget, and fails if it is spent or the host has interrupted. A step
+    /// is a call, a turn of a loop, or about as much work in the library.
+    #[inline(always)]
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.charge_steps(steps);
+        if self.limits.fuel.get() < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    /// Takes `steps` from the budget, for the next [`spend`](Self::spend) to notice.
+    #[inline(always)]
+    pub fn charge_steps(&self, steps: usize) {
+        self.limits.fuel.update(|fuel| fuel.wrapping_sub(steps.min(u32::MAX as usize) as i64));
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refuel(&self) -> Result<()> {
+        let limits = &self.limits;
+        let owed = limits.fuel.replace(0).unsigned_abs();
+        if limits.interrupter.get().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
+            limits.was_interrupted.set(true);
+            return Err(self.stop(FailureKind::Interrupted));
+        }
+        let mut slice = SLICE;
+        if let Some(budget) = limits.budget.get() {
+            slice = slice.min(budget.saturating_sub(owed));
+            limits.budget.set(Some(budget.saturating_sub(owed) - slice));
+            if owed > budget {
+                return Err(self.stop(FailureKind::StepLimit));
+            }
+        }
+        limits.fuel.set(slice as i64);
+        Ok(())
+    }
+
+    /// Sets how many more steps may be taken; `None` for any number.
+    pub fn set_step_budget(&self, steps: Option<u64>) {
+        self.limits.fuel.set(0);
+        self.limits.budget.set(steps);
+    }
+
+    /// What stops this state from another thread.
+    pub fn interrupter(&self) -> Interrupter {
+        self.limits.interrupter.get_or_init(Interrupter::default).clone()
+    }
+}

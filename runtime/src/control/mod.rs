@@ -1,0 +1,14 @@
+//! How control flows: calls and their results, frames, errors, stacks, coroutines and limits.
+
+pub(crate) mod call;
+pub(crate) mod context;
+pub(crate) mod error;
+pub(crate) mod frame;
+pub(crate) mod limits;
+pub(crate) mod results;
+#[cfg(feature = "coroutines")]
+mod segment;
+mod stack;
+#[cfg(feature = "coroutines")]
+pub(crate) mod thread;
+pub(crate) mod trace;

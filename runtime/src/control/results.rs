@@ -1,0 +1,249 @@
+//! Several results. A function returns one [`Value`]: its only result, or a marker. The values
+//! behind a marker wait in the state, and the caller takes them before it does anything else.
+
+use std::cell::UnsafeCell;
+
+use crate::{Result, Value, View, Vm};
+
+/// The most values in one list of arguments or results.
+pub(crate) const MAX_VALUES: usize = 1 << 20;
+/// Lists with more room than this are not kept for reuse.
+const LARGEST_KEPT: usize = 256;
+
+/// The lists are only borrowed inside this file, by code that calls nothing but `Value`'s `drop`.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    results: UnsafeCell<Vec<Value>>,
+    spare: UnsafeCell<Vec<Vec<Value>>>,
+}
+
+impl Buffers {
+    #[inline(always)]
+    fn with_results<T>(&self, work: impl FnOnce(&mut Vec<Value>) -> T) -> T {
+        // SAFETY: see the type.
+        work(unsafe { &mut *self.results.get() })
+    }
+
+    #[inline(always)]
+    fn with_spare<T>(&self, work: impl FnOnce(&mut Vec<Vec<Value>>) -> T) -> T {
+        // SAFETY: see the type.
+        work(unsafe { &mut *self.spare.get() })
+    }
+
+    pub fn clear(&self) {
+        self.with_results(Vec::clear);
+    }
+}
+
+/// A list of values. Giving it to [`Vm::recycle`] or [`Vm::give_list`] saves an allocation.
+#[derive(Default)]
+pub struct Values(Vec<Value>);
+
+impl Values {
+    /// The values.
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[Value] {
+        &self.0
+    }
+
+    /// The values, to be changed or moved out.
+    #[inline(always)]
+    pub fn as_mut_slice(&mut self) -> &mut [Value] {
+        &mut self.0
+    }
+
+    /// The values, as arguments.
+    #[inline(always)]
+    pub fn views(&self) -> &[View<'_>] {
+        Value::views(&self.0)
+    }
+
+    /// Adds a value.
+    #[inline]
+    pub fn push(&mut self, vm: &Vm, value: Value) -> Result<()> {
+        vm.reserve(&mut self.0, 1)?;
+        self.0.push(value);
+        Ok(())
+    }
+
+    /// Puts `values` before the others.
+    #[inline]
+    pub fn prepend(&mut self, vm: &Vm, values: &[View<'_>]) -> Result<()> {
+        vm.reserve(&mut self.0, values.len())?;
+        match values {
+            [] => {}
+            [only] => self.0.insert(0, only.to_value()),
+            _ => {
+                self.0.extend(values.iter().map(|value| value.to_value()));
+                self.0.rotate_right(values.len());
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Vm {
+    #[inline(always)]
+    fn reserve(&self, list: &mut Vec<Value>, more: usize) -> Result<()> {
+        if list.capacity() - list.len() >= more { Ok(()) } else { self.grow_list(list, more) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_list(&self, list: &mut Vec<Value>, more: usize) -> Result<()> {
+        let length = list.len().saturating_add(more);
+        if length > MAX_VALUES {
+            return Err(self.runtime_error("too many arguments or results"));
+        }
+        self.check_memory(length * size_of::<Value>())?;
+        self.allocated(list.try_reserve(more.max(8)).ok())
+    }
+
+    /// An empty list.
+    #[inline(always)]
+    pub fn list(&self) -> Values {
+        Values(self.buffers.with_spare(Vec::pop).unwrap_or_default())
+    }
+
+    /// Drops a list's values, and keeps its room.
+    #[inline]
+    pub fn recycle(&self, Values(mut list): Values) {
+        list.clear();
+        self.buffers.with_spare(|spare| {
+            if (1..=LARGEST_KEPT).contains(&list.capacity()) && spare.len() < LARGEST_KEPT {
+                spare.push(list);
+            }
+        });
+    }
+
+    /// Returns these results.
+    #[inline(always)]
+    pub fn give<const N: usize>(&self, values: [Value; N]) -> Result<Value> {
+        if N < 2 {
+            return Ok(values.into_iter().next().unwrap_or(Value::NONE));
+        }
+        self.buffers.with_results(|results| {
+            results.clear();
+            self.reserve(results, N)?;
+            results.extend(values);
+            Ok(Value::MANY)
+        })
+    }
+
+    /// Returns these results.
+    #[inline]
+    pub fn give_views(&self, values: &[View<'_>]) -> Result<Value> {
+        self.give_before(values, Value::NONE)
+    }
+
+    /// Returns the values of a list.
+    #[inline]
+    pub fn give_list(&self, mut list: Values) -> Value {
+        let results = match &mut list.0[..] {
+            [] => Value::NONE,
+            [only] => only.take(),
+            _ => {
+                self.buffers.with_results(|results| std::mem::swap(results, &mut list.0));
+                Value::MANY
+            }
+        };
+        self.recycle(list);
+        results
+    }
+
+    /// Returns `values`, followed by the results that `rest` is or stands for.
+    #[inline]
+    pub fn give_before(&self, values: &[View<'_>], rest: Value) -> Result<Value> {
+        match values {
+            [] => return Ok(rest),
+            [only] if rest.view().is(View::NONE) => return Ok(only.to_value()),
+            _ => {}
+        }
+        self.buffers.with_results(|results| {
+            if !rest.view().is(View::MANY) {
+                results.clear();
+            }
+            let waiting = results.len();
+            self.reserve(results, values.len() + 1)?;
+            results.extend(values.iter().map(|value| value.to_value()));
+            if !rest.view().is_marker() {
+                results.push(rest);
+            } else if waiting > 0 {
+                results.rotate_left(waiting);
+            }
+            Ok(Value::MANY)
+        })
+    }
+
+    /// Leaves a call for the caller to make.
+    pub(crate) fn give_tail_call(
+        &self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+    ) -> Result<Value> {
+        self.buffers.with_results(|results| {
+            results.clear();
+            self.reserve(results, 1 + arguments.len())?;
+            results.push(function.to_value());
+            results.extend(arguments.iter().map(|argument| argument.to_value()));
+            Ok(Value::TAIL)
+        })
+    }
+
+    /// The first of `results`, or nil.
+    #[inline(always)]
+    pub fn first(&self, results: Value) -> Value {
+        if results.view().is_marker() { self.first_of_marker(results) } else { results }
+    }
+
+    #[inline(never)]
+    fn first_of_marker(&self, results: Value) -> Value {
+        let [first] = self.spread(results);
+        first
+    }
+
+    /// The first `N` of `results`, padded with nil.
+    #[inline(always)]
+    pub fn spread<const N: usize>(&self, results: Value) -> [Value; N] {
+        let mut values = [const { Value::NIL }; N];
+        self.spread_into(results, &mut values);
+        values
+    }
+
+    /// Moves the first of `results` into `targets`, padding with nil.
+    #[inline(always)]
+    pub fn spread_into(&self, mut results: Value, targets: &mut [Value]) {
+        if !results.view().is(View::MANY) {
+            if results.view().is_marker() {
+                results = Value::NIL;
+            }
+            return targets.iter_mut().for_each(|target| target.set(results.take()));
+        }
+        self.buffers.with_results(|results| {
+            for (position, target) in targets.iter_mut().enumerate() {
+                target.set(results.get_mut(position).map_or(Value::NIL, Value::take));
+            }
+            results.clear();
+        });
+    }
+
+    /// All of `results`.
+    #[inline]
+    pub fn take_results(&self, results: Value) -> Result<Values> {
+        let mut list = self.list();
+        if results.view().is(View::MANY) {
+            self.buffers.with_results(|results| std::mem::swap(results, &mut list.0));
+        } else if !results.view().is_marker() {
+            list.push(self, results)?;
+        }
+        Ok(list)
+    }
+
+    /// Runs `work` without disturbing results that wait in the state.
+    pub(crate) fn preserving_results<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let results = self.buffers.with_results(std::mem::take);
+        let outcome = work(self);
+        self.buffers.with_results(|buffer| *buffer = results);
+        outcome
+    }
+}

@@ -1,0 +1,157 @@
+//! Keeping the machine stack from overflowing: a check before each call, and a switch to a new
+//! segment when it fails.
+
+use std::mem::MaybeUninit;
+
+use crate::{FailureKind, Raised, Result, Vm};
+
+/// The room below the limit. Whatever runs between two checks must fit in it.
+pub(super) const RED_ZONE: usize = if cfg!(debug_assertions) { 128 << 10 } else { 64 << 10 };
+/// How much of the host's own stack, whose size is unknown, is used above the red zone.
+const HOST_ALLOWANCE: usize = match (cfg!(feature = "coroutines"), cfg!(debug_assertions)) {
+    (true, true) => 0,
+    (true, false) => 32 << 10,
+    (false, _) => 1 << 20,
+};
+/// How far tail calls may pile up as plain calls, which are faster.
+const TAIL_ALLOWANCE: usize = 128 << 10;
+
+/// The addresses below which the running stack is too low for each purpose.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(crate) struct StackLimits {
+    call: usize,
+    tail: usize,
+    host: usize,
+    /// How many large segments lie under this stack, itself included.
+    segments: u32,
+    /// How many coroutines are waiting for one that they resumed.
+    pub resumers: u32,
+}
+
+impl StackLimits {
+    fn between(top: usize, call: usize) -> Self {
+        let tail = top.saturating_sub(TAIL_ALLOWANCE).max(call + (8 << 10));
+        Self { call, tail, ..Self::default() }
+    }
+
+    #[cfg(feature = "coroutines")]
+    pub fn on(
+        self,
+        stack: &corosensei::stack::DefaultStack,
+        segment: super::segment::Segment,
+    ) -> Self {
+        /// The least stack that the host's code is called with.
+        const HOST_NEED: usize = 512 << 10;
+        let top = corosensei::stack::Stack::base(stack).get();
+        let bottom = top - segment.size();
+        let Self { segments, resumers, .. } = self;
+        Self {
+            host: bottom + HOST_NEED,
+            segments,
+            resumers,
+            ..Self::between(top, bottom + RED_ZONE)
+        }
+    }
+}
+
+#[inline(always)]
+fn stack_pointer() -> usize {
+    let marker = MaybeUninit::<u8>::uninit();
+    marker.as_ptr().addr()
+}
+
+impl Vm {
+    #[inline(always)]
+    pub(crate) fn start_on_host_stack(&self) {
+        let top = stack_pointer();
+        self.context.stack.set(StackLimits::between(top, top.saturating_sub(HOST_ALLOWANCE)));
+    }
+
+    /// Whether a call must go through [`on_large_stack`](Self::on_large_stack).
+    #[inline(always)]
+    pub fn is_stack_low(&self) -> bool {
+        stack_pointer() < self.context.stack.get().call
+    }
+
+    /// Whether a tail call may still be made as a plain call.
+    #[inline(always)]
+    pub fn can_nest_tail_call(&self) -> bool {
+        stack_pointer() >= self.context.stack.get().tail
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_host_stack<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if stack_pointer() < self.context.stack.get().host {
+            self.on_large_stack(work)
+        } else {
+            work(self)
+        }
+    }
+
+    /// Runs `work` on a fresh stack of 2 MB or more, or fails with `stack overflow`. Without the
+    /// `coroutines` feature it runs in place, unless the stack is low.
+    #[cold]
+    #[inline(never)]
+    pub fn on_large_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (mut work, mut result) = (Some(work), Err(Raised(())));
+        self.switch_stack(&mut |vm| {
+            if let Some(work) = work.take() {
+                result = work(vm);
+            }
+        })?;
+        result
+    }
+
+    /// Raises `stack overflow`.
+    #[cold]
+    pub fn stack_overflow(&self) -> Raised {
+        let raised = self.runtime_error("stack overflow");
+        self.amend_failure(|failure| failure.kind = FailureKind::StackOverflow);
+        raised
+    }
+
+    #[cfg(not(feature = "coroutines"))]
+    fn switch_stack(&mut self, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+        if self.is_stack_low() {
+            return Err(self.stack_overflow());
+        }
+        work(self);
+        Ok(())
+    }
+
+    #[cfg(feature = "coroutines")]
+    fn switch_stack(&mut self, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+        use super::segment::Segment;
+        /// Enough for 100,000 levels of large frames, which are far larger in a debug build.
+        const MOST_SEGMENTS: u32 = if cfg!(debug_assertions) { 192 } else { 128 };
+        /// Running a chunk and calling the host use these, and so they count toward no limit.
+        const FREE_SEGMENTS: u32 = 3;
+
+        let outer = self.context.stack.get();
+        // An error handler may need a little more, to report the overflow.
+        if outer.segments >= MOST_SEGMENTS + 2 * u32::from(self.limits.is_handling_error.get()) {
+            return Err(self.stack_overflow());
+        }
+        let charge = if outer.segments < FREE_SEGMENTS { 0 } else { Segment::Large.size() };
+        let mut stack = self.allocated(Segment::Large.take())?;
+        if charge > 0 {
+            self.allocated(self.heap.charge(charge))?;
+        }
+        let inner =
+            StackLimits { segments: outer.segments + 1, ..outer.on(&stack, Segment::Large) };
+        self.context.stack.set(inner);
+        self.restoring(
+            |vm| corosensei::on_stack(&mut stack, || work(vm)),
+            |vm| {
+                vm.context.stack.set(outer);
+                vm.heap.refund(charge);
+            },
+        );
+        Segment::Large.give_back(stack);
+        Ok(())
+    }
+}

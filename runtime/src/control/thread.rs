@@ -1,0 +1,301 @@
+//! Coroutines. Each has a machine stack of its own, so it can yield from inside anything.
+
+use std::cell::{Cell, RefCell, UnsafeCell};
+use std::ptr;
+
+use corosensei::CoroutineResult;
+
+use super::context::Context;
+use super::frame::{frames_from, levels_from};
+use super::segment::Segment;
+use crate::heap::Use;
+use crate::heap::header::{Header, Kind};
+use crate::value::{Place, tag};
+use crate::{Failure, FailureKind, Frame, Level, Result, Table, Value, View, Vm};
+
+const ENVIRONMENT: usize = 0;
+const BODY: usize = 1;
+/// What a started coroutine counts as: the part of its stack that is likely to be touched.
+const STACK_CHARGE: usize = 8 << 10;
+/// The most coroutines that can be waiting for one that they resumed.
+const MOST_RESUMERS: u32 = 5000;
+
+/// Arguments go in, or the error that closes the coroutine; results come out.
+pub(crate) type Yielder = corosensei::Yielder<Result<Value>, Value>;
+type Coroutine = corosensei::Coroutine<Result<Value>, Value, Result<Value>>;
+
+/// What a coroutine is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ThreadStatus {
+    /// It has not been resumed yet.
+    Fresh,
+    /// It has yielded.
+    Suspended,
+    /// It is the one that is running.
+    Running,
+    /// It has resumed another.
+    Normal,
+    /// It has returned.
+    Finished,
+    /// It ended in an error.
+    Failed,
+}
+
+impl ThreadStatus {
+    /// What `coroutine.status` calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fresh | Self::Suspended => "suspended",
+            Self::Running => "running",
+            Self::Normal => "normal",
+            Self::Finished | Self::Failed => "dead",
+        }
+    }
+}
+
+/// How a resumption ended.
+pub enum Resumed {
+    /// With these results, from a yield or a return.
+    Gave(Value),
+    /// With an error inside the coroutine.
+    Failed(Failure),
+    /// It did not begin, for this reason.
+    Refused(&'static str),
+}
+
+/// A coroutine.
+#[repr(C)]
+pub struct Thread {
+    header: Header,
+    pub(crate) places: [Place; 2],
+    status: Cell<ThreadStatus>,
+    /// Its innermost frame while it is suspended.
+    frames: Cell<*const Frame>,
+    /// Borrowed only by the `resume` that is running it.
+    coroutine: UnsafeCell<Option<Coroutine>>,
+    traceback: RefCell<Vec<String>>,
+}
+
+impl Thread {
+    /// The coroutine as a value.
+    pub fn view(&self) -> View<'_> {
+        View::of_object(tag::OPAQUE, self)
+    }
+
+    /// What it is doing.
+    pub fn status(&self, vm: &Vm) -> ThreadStatus {
+        match self.status.get() {
+            ThreadStatus::Running if !ptr::eq(vm.context.thread.get(), self) => {
+                ThreadStatus::Normal
+            }
+            status => status,
+        }
+    }
+
+    /// Its `getfenv(0)`.
+    pub fn environment<'v>(&self, vm: &'v Vm) -> View<'v> {
+        self.places[ENVIRONMENT].get(vm)
+    }
+
+    /// Changes its `getfenv(0)`.
+    pub fn set_environment(&self, environment: &Table) {
+        self.places[ENVIRONMENT].set(environment.view().to_value());
+    }
+
+    /// Its call stack, if it is running or suspended.
+    pub fn levels<'v>(&self, vm: &'v Vm) -> impl Iterator<Item = Level<'v>> + use<'v> {
+        let is_running = self.status(vm) == ThreadStatus::Running;
+        // SAFETY: those frames stay as they are until it is resumed, which takes `&mut Vm`.
+        unsafe { levels_from(if is_running { vm.top_frame() } else { self.frames.get() }) }
+    }
+
+    /// The lines of the traceback of the error that it ended in.
+    pub fn failure_traceback(&self) -> Vec<String> {
+        self.traceback.borrow().clone()
+    }
+
+    pub(crate) fn has_stack(&self) -> bool {
+        self.status.get() == ThreadStatus::Suspended
+    }
+
+    pub(crate) fn for_each_held<'v>(&self, vm: &'v Vm, mut visit: impl FnMut(View<'v>)) {
+        // SAFETY: as in `levels`, and a frame's held values are valid.
+        unsafe {
+            for frame in frames_from(self.frames.get()) {
+                (*frame.held.get()).iter().for_each(|held| visit(vm.peek(held.view())));
+            }
+        }
+    }
+
+    pub(crate) fn dismantle(&self) {
+        self.traceback.take();
+    }
+}
+
+impl Vm {
+    /// A coroutine that will run `body`.
+    pub fn thread(&self, body: View<'_>) -> Result<Value> {
+        let block = self.allocated(self.heap.allocate_object::<Thread>(Use::Container, 0))?;
+        let thread = Thread {
+            header: Header::new(Kind::Thread, 0),
+            places: [self.thread_environment().to_value(), body.to_value()].map(Place::new),
+            status: Cell::new(ThreadStatus::Fresh),
+            frames: Cell::new(ptr::null()),
+            coroutine: UnsafeCell::new(None),
+            traceback: RefCell::default(),
+        };
+        // SAFETY: the block is new and large enough, and its one reference is ours.
+        unsafe {
+            block.write(thread);
+            Ok(Value::from_object(tag::OPAQUE, block.as_ptr()))
+        }
+    }
+
+    /// The running coroutine; `None` outside any.
+    pub fn running_thread(&self) -> Option<&Thread> {
+        // SAFETY: its resumer keeps it alive.
+        unsafe { self.context.thread.get().as_ref() }
+    }
+
+    /// Runs `thread` until it yields or ends. It fails only with what scripts cannot catch, or
+    /// without memory.
+    #[inline]
+    pub fn resume(&mut self, thread: &Thread, arguments: &[View<'_>]) -> Result<Resumed> {
+        match thread.status(self) {
+            ThreadStatus::Running => {
+                return Ok(Resumed::Refused("cannot resume running coroutine"));
+            }
+            ThreadStatus::Normal => return Ok(Resumed::Refused("cannot resume normal coroutine")),
+            ThreadStatus::Finished | ThreadStatus::Failed => {
+                return Ok(Resumed::Refused("cannot resume dead coroutine"));
+            }
+            _ if self.context.stack.get().resumers >= MOST_RESUMERS => {
+                return Ok(Resumed::Refused("stack overflow"));
+            }
+            ThreadStatus::Fresh | ThreadStatus::Suspended => {}
+        }
+        let arguments = self.give_views(arguments)?;
+        if thread.status.get() == ThreadStatus::Fresh {
+            self.start(thread)?;
+        }
+        match self.switch_to(thread, Ok(arguments)) {
+            Ok(results) => Ok(Resumed::Gave(results)),
+            Err(raised) => {
+                let failure = self.catch(raised)?;
+                thread.traceback.replace(failure.traceback());
+                Ok(Resumed::Failed(failure))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn start(&mut self, thread: &Thread) -> Result<()> {
+        let stack = self.allocated(Segment::Coroutine.take())?;
+        self.allocated(self.heap.charge(STACK_CHARGE))?;
+        let context = Context::new();
+        context.stack.set(self.context.stack.get().on(&stack, Segment::Coroutine));
+        context.thread.set(thread);
+        let vm = ptr::from_mut(self);
+        let coroutine =
+            Coroutine::with_stack(stack, move |yielder: &Yielder, arguments: Result<Value>| {
+                // SAFETY: this runs only inside `switch_to`, which has lent it the state and keeps the
+                // thread alive. The thread keeps its body for as long as it has a stack.
+                let (vm, body) = unsafe {
+                    (&mut *vm, View::from_bits((*context.thread.get()).places[BODY].bits()))
+                };
+                context.yielder.set(yielder);
+                vm.continue_in(&context);
+                let list = vm.take_results(arguments?)?;
+                let results = vm.holding(list.as_slice(), |vm| vm.call(body, list.views()));
+                vm.recycle(list);
+                results
+            });
+        // SAFETY: a fresh thread is not being run.
+        unsafe { *thread.coroutine.get() = Some(coroutine) };
+        Ok(())
+    }
+
+    /// Takes up a coroutine's own context, one level deeper than its resumer.
+    #[inline(always)]
+    fn continue_in(&self, context: &Context) {
+        let resumers = self.context.stack.get().resumers + 1;
+        context.stack.update(|mut stack| {
+            stack.resumers = resumers;
+            stack
+        });
+        self.context.restore(context);
+    }
+
+    #[inline]
+    fn switch_to(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
+        let outer = self.context.clone();
+        thread.status.set(ThreadStatus::Running);
+        thread.frames.set(ptr::null());
+        let run = |_: &mut Self| {
+            // SAFETY: the status now refuses every other use of it.
+            let coroutine = unsafe { &mut *thread.coroutine.get() };
+            match coroutine.as_mut().map(|coroutine| coroutine.resume(input)) {
+                Some(CoroutineResult::Yield(results)) => {
+                    thread.status.set(ThreadStatus::Suspended);
+                    Ok(results)
+                }
+                Some(CoroutineResult::Return(outcome)) => {
+                    outcome.inspect(|_| thread.status.set(ThreadStatus::Finished))
+                }
+                None => Ok(Value::NONE),
+            }
+        };
+        self.restoring(run, |vm| {
+            vm.context.restore(&outer);
+            if !thread.has_stack() {
+                vm.retire(thread);
+            }
+        })
+    }
+
+    /// Takes the stack of a coroutine that has returned, failed or panicked.
+    #[inline(never)]
+    fn retire(&self, thread: &Thread) {
+        if thread.status.get() == ThreadStatus::Running {
+            thread.status.set(ThreadStatus::Failed);
+        }
+        thread.places[BODY].take();
+        // SAFETY: `switch_to` is done with it.
+        if let Some(coroutine) = unsafe { (*thread.coroutine.get()).take() } {
+            Segment::Coroutine.give_back(coroutine.into_stack());
+            self.heap.refund(STACK_CHARGE);
+        }
+    }
+
+    /// Suspends the running coroutine with `results`, and gives what it is resumed with.
+    #[inline]
+    pub fn suspend(&mut self, results: &[View<'_>]) -> Result<Value> {
+        let context = self.context.clone();
+        // SAFETY: both are valid while the coroutine that they belong to runs.
+        let Some((yielder, thread)) =
+            (unsafe { context.yielder.get().as_ref().zip(context.thread.get().as_ref()) })
+        else {
+            return Err(self.runtime_error("attempt to yield across metamethod/C-call boundary"));
+        };
+        let results = self.give_views(results)?;
+        thread.frames.set(context.frame.get());
+        let input = yielder.suspend(results);
+        self.continue_in(&context);
+        if input.is_err() {
+            // Host code may swallow the error; it must not get to suspend the coroutine again.
+            self.context.yielder.set(ptr::null());
+        }
+        input
+    }
+
+    /// Makes a suspended coroutine return from every call, by an error that scripts cannot catch.
+    /// Dropping it would unwind instead, which aborts under `panic = "abort"`.
+    pub(crate) fn close_thread(&mut self, thread: View<'_>) {
+        if let Some(thread) = thread.as_thread().filter(|thread| thread.has_stack()) {
+            let waiting = self.failure.take();
+            _ = self.switch_to(thread, Err(self.stop(FailureKind::Closing)));
+            self.failure.replace(waiting);
+            self.buffers.clear();
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Freeing objects whose count is zero.
+
+use std::ptr::NonNull;
+
+use super::children::Container;
+use super::header::{Header, Mark};
+use crate::{Value, Vm};
+
+/// Children deeper than this go through the queue, so a long chain needs no stack.
+const MAX_DEPTH: u32 = 12;
+
+impl Vm {
+    /// Frees everything in the queue. Runs no script and no host code.
+    pub(crate) fn free_queued(&mut self) {
+        while let Some(object) = self.heap.dequeue() {
+            // SAFETY: a queued object is freed only here.
+            let header = unsafe { object.as_ref() };
+            header.unmark(Mark::Queued);
+            if header.count.get() == 0 {
+                // SAFETY: nothing owns it, and `&mut self` shows that nothing views it.
+                unsafe { self.destroy(object, 0) };
+            }
+        }
+    }
+
+    /// Drops a child of an object that is being destroyed.
+    ///
+    /// # Safety
+    /// No view borrows the state.
+    #[inline(always)]
+    unsafe fn release_now(&self, child: Value, depth: u32) {
+        let child = std::mem::ManuallyDrop::new(child);
+        let Some(header) = child.view().header() else { return };
+        if !header.decrement() {
+            return;
+        }
+        if depth >= MAX_DEPTH || header.has(Mark::Queued) {
+            return self.heap.queue(header);
+        }
+        // SAFETY: that was the last reference.
+        unsafe { self.destroy(header.into(), depth + 1) }
+    }
+
+    /// # Safety
+    /// The object's count is zero, it is not queued, and no view borrows the state.
+    unsafe fn destroy(&self, object: NonNull<Header>, depth: u32) {
+        // SAFETY: the caller's promise covers each step; the object is not used once it is freed.
+        unsafe {
+            let header = object.as_ref();
+            let release = |child| self.release_now(child, depth);
+            match Container::of(header) {
+                None => header.object::<crate::Str>().dismantle(self),
+                Some(Container::Table(table)) => table.dismantle(self, release),
+                Some(container) => {
+                    if !self.dismantle_other(&container) {
+                        return;
+                    }
+                    container.for_each_place(|place, _| release(place.take()));
+                }
+            }
+            self.heap.free_object(object);
+        }
+    }
+
+    /// Releases what a container holds besides values. Returns false if it must live on for now.
+    ///
+    /// # Safety
+    /// As for `destroy`.
+    unsafe fn dismantle_other(&self, container: &Container<'_>) -> bool {
+        match container {
+            // SAFETY: the closure is about to be freed.
+            Container::Closure(closure) => unsafe { closure.dismantle() },
+            // The collector finds it, so `__gc` runs when it would in Lua.
+            Container::Userdata(userdata) if userdata.needs_finalizer(self) => return false,
+            Container::Userdata(userdata) => self.collector.drop_later(userdata.take_payload()),
+            #[cfg(feature = "coroutines")]
+            Container::Thread(thread) if thread.has_stack() => {
+                self.collector.close_later(thread.view());
+                return false;
+            }
+            #[cfg(feature = "coroutines")]
+            Container::Thread(thread) => thread.dismantle(),
+            Container::Table(_) | Container::Shared(_) => {}
+        }
+        true
+    }
+}

@@ -1,0 +1,206 @@
+//! A state's memory: allocation that is counted and can fail, and the queue of objects to free.
+
+mod children;
+mod collect;
+mod destroy;
+pub(crate) mod header;
+#[cfg_attr(feature = "stress", path = "unpooled.rs")]
+mod pool;
+mod safe_point;
+
+use std::alloc::{self, Layout};
+use std::cell::{Cell, UnsafeCell};
+use std::ptr::NonNull;
+
+use header::{Header, Mark};
+use pool::Pool;
+pub(crate) use safe_point::Collector;
+
+/// Buffers above this size come from the system allocator.
+const LARGEST_POOLED_BUFFER: usize = 512;
+/// How many objects may wait before a safe point frees them; few enough to be reused from cache.
+const QUEUE_BATCH: usize = 64;
+/// No heap grows past this, which keeps every reference count within 32 bits.
+const MAX_HEAP: u64 = 30 << 30;
+
+/// What a block is for.
+#[derive(Clone, Copy)]
+pub(crate) enum Use {
+    /// An object that the collector must find.
+    Container,
+    /// A string, or part of a table.
+    Plain,
+}
+
+pub(crate) struct Heap {
+    pool: Pool,
+    /// Bytes held outside the pool.
+    outside: Cell<usize>,
+    limit: Cell<usize>,
+    wants_safe_point: Cell<bool>,
+    /// Objects whose count reached zero. One may have gained a reference since.
+    queue: UnsafeCell<Vec<NonNull<Header>>>,
+}
+
+impl Heap {
+    pub fn new() -> Self {
+        let heap = Self {
+            pool: Pool::new(),
+            outside: Cell::new(0),
+            limit: Cell::new(0),
+            wants_safe_point: Cell::new(false),
+            queue: UnsafeCell::default(),
+        };
+        heap.set_limit(usize::MAX);
+        heap
+    }
+
+    #[inline(always)]
+    fn of(header: &Header) -> &Self {
+        Pool::heap_of(std::ptr::from_ref(header).cast())
+    }
+
+    /// The size of the block that an object lies in.
+    #[inline(always)]
+    pub fn block_size(header: &Header) -> usize {
+        Pool::size_of(std::ptr::from_ref(header).cast())
+    }
+
+    pub fn used(&self) -> usize {
+        self.pool.used() + self.outside.get()
+    }
+
+    fn footprint(&self) -> usize {
+        self.pool.footprint() + self.outside.get()
+    }
+
+    pub fn set_limit(&self, bytes: usize) {
+        self.limit.set(bytes.min(usize::try_from(MAX_HEAP).unwrap_or(usize::MAX)));
+    }
+
+    #[inline(always)]
+    pub fn ask_for_safe_point(&self) {
+        self.wants_safe_point.set(true);
+    }
+
+    /// Whether the limit allows `bytes` more.
+    pub fn admit(&self, bytes: usize) -> Option<()> {
+        (self.footprint().saturating_add(bytes) <= self.limit.get()).then_some(())
+    }
+
+    /// Counts memory that something else allocates.
+    pub fn charge(&self, bytes: usize) -> Option<()> {
+        self.ask_for_safe_point();
+        self.admit(bytes)?;
+        self.outside.set(self.outside.get() + bytes);
+        Some(())
+    }
+
+    pub fn refund(&self, bytes: usize) {
+        self.outside.set(self.outside.get() - bytes);
+    }
+
+    /// A block for an object. The caller writes the object before anything else happens.
+    #[inline(always)]
+    pub fn allocate_object<T>(&self, usage: Use, extra: usize) -> Option<NonNull<T>> {
+        Some(self.pool.allocate(self, usage, size_of::<T>() + extra)?.cast())
+    }
+
+    /// # Safety
+    /// The object came from this heap, and nothing uses it again.
+    #[inline(always)]
+    pub unsafe fn free_object(&self, object: NonNull<Header>) {
+        // SAFETY: the caller's promise.
+        unsafe { self.pool.free(object.cast()) }
+    }
+
+    /// An uninitialised buffer of `size` bytes, which is 16 or more, aligned for a value.
+    #[inline]
+    pub fn allocate_buffer(&self, size: usize) -> Option<NonNull<u8>> {
+        if size <= LARGEST_POOLED_BUFFER {
+            return self.pool.allocate(self, Use::Plain, size);
+        }
+        // SAFETY: the layout is not empty.
+        self.allocate_outside(size, |layout| unsafe { alloc::alloc(layout) })
+    }
+
+    fn allocate_outside(
+        &self,
+        size: usize,
+        allocate: impl FnOnce(Layout) -> *mut u8,
+    ) -> Option<NonNull<u8>> {
+        let layout = Layout::from_size_align(size, 8).ok()?;
+        self.charge(size)?;
+        let buffer = NonNull::new(allocate(layout));
+        if buffer.is_none() {
+            self.refund(size);
+        }
+        buffer
+    }
+
+    /// Moves a buffer's bytes to one of another size. On failure the old one stays.
+    ///
+    /// # Safety
+    /// `buffer` came from this heap with `old` bytes, and is not used again after success.
+    pub unsafe fn resize_buffer(
+        &self,
+        buffer: NonNull<u8>,
+        old: usize,
+        new: usize,
+    ) -> Option<NonNull<u8>> {
+        if old.min(new) > LARGEST_POOLED_BUFFER {
+            let old_layout = Layout::from_size_align(old, 8).ok()?;
+            self.refund(old);
+            // SAFETY: the system allocator gave it this layout, and the new size is checked.
+            let moved = self.allocate_outside(new, |_| unsafe {
+                alloc::realloc(buffer.as_ptr(), old_layout, new)
+            });
+            if moved.is_none() {
+                self.outside.set(self.outside.get() + old);
+            }
+            return moved;
+        }
+        let moved = self.allocate_buffer(new)?;
+        // SAFETY: both are at least this long, and the caller is done with the old one.
+        unsafe {
+            moved.copy_from_nonoverlapping(buffer, old.min(new));
+            self.free_buffer(buffer, old);
+        }
+        Some(moved)
+    }
+
+    /// # Safety
+    /// `buffer` came from this heap with `size` bytes, and nothing uses it again.
+    #[inline]
+    pub unsafe fn free_buffer(&self, buffer: NonNull<u8>, size: usize) {
+        // SAFETY: the size tells where it came from, and with which layout.
+        unsafe {
+            if size <= LARGEST_POOLED_BUFFER {
+                return self.pool.free(buffer);
+            }
+            alloc::dealloc(buffer.as_ptr(), Layout::from_size_align_unchecked(size, 8));
+        }
+        self.refund(size);
+    }
+
+    /// If the queue cannot grow, the object waits for the collector instead.
+    #[inline]
+    fn queue(&self, header: &Header) {
+        // SAFETY: the queue is only borrowed here and in `dequeue`, and neither calls out.
+        let queue = unsafe { &mut *self.queue.get() };
+        if header.has(Mark::Queued) || queue.try_reserve(1).is_err() {
+            return;
+        }
+        header.mark(Mark::Queued);
+        queue.push(header.into());
+        if cfg!(feature = "stress") || queue.len() >= QUEUE_BATCH {
+            self.ask_for_safe_point();
+        }
+    }
+
+    #[inline]
+    fn dequeue(&self) -> Option<NonNull<Header>> {
+        // SAFETY: as in `queue`.
+        unsafe { &mut *self.queue.get() }.pop()
+    }
+}

@@ -1,0 +1,89 @@
+//! The set of short strings, which makes equal ones the same object.
+
+use std::cell::{Cell, UnsafeCell};
+use std::ptr;
+
+use super::string::Str;
+
+const FIRST_BUCKETS: usize = 256;
+
+/// Chains strings through their `link`, and holds no reference to them.
+pub(crate) struct Interner {
+    buckets: UnsafeCell<Vec<Cell<*const Str>>>,
+    count: Cell<usize>,
+}
+
+impl Interner {
+    pub fn new() -> Self {
+        Self { buckets: vec![Cell::new(ptr::null()); FIRST_BUCKETS].into(), count: Cell::new(0) }
+    }
+
+    #[inline(always)]
+    fn bucket(&self, hash: u32) -> &Cell<*const Str> {
+        // SAFETY: only `grow` replaces the buckets, and no bucket is borrowed across it. Their
+        // number is a power of two.
+        unsafe {
+            let buckets = &*self.buckets.get();
+            buckets.get_unchecked(hash as usize & (buckets.len() - 1))
+        }
+    }
+
+    #[inline(always)]
+    pub fn find(&self, hash: u32, bytes: &[u8]) -> Option<&Str> {
+        let mut next = self.bucket(hash).get();
+        // SAFETY: a string leaves its chain before it is freed.
+        while let Some(string) = unsafe { next.as_ref() } {
+            if string.hash.get() == hash && string.bytes() == bytes {
+                return Some(string);
+            }
+            next = string.link.get();
+        }
+        None
+    }
+
+    #[inline]
+    pub fn insert(&self, string: &Str) {
+        self.link(string);
+        self.count.set(self.count.get() + 1);
+        // SAFETY: nothing is replacing the buckets.
+        let size = unsafe { &*self.buckets.get() }.len();
+        if self.count.get() > size {
+            self.grow(size * 2);
+        }
+    }
+
+    #[inline(always)]
+    fn link(&self, string: &Str) {
+        string.link.set(self.bucket(string.hash.get()).replace(string));
+    }
+
+    #[inline]
+    pub fn remove(&self, string: &Str) {
+        let mut link = self.bucket(string.hash.get());
+        while !ptr::eq(link.get(), string) {
+            // SAFETY: the string is in this chain, so the chain goes on.
+            link = unsafe { &(*link.get()).link };
+        }
+        link.set(string.link.get());
+        self.count.set(self.count.get() - 1);
+    }
+
+    /// Without memory for more buckets, the chains just get longer.
+    #[cold]
+    fn grow(&self, size: usize) {
+        let mut larger = Vec::new();
+        if larger.try_reserve_exact(size).is_err() {
+            return;
+        }
+        larger.resize(size, Cell::new(ptr::null()));
+        // SAFETY: no bucket is borrowed.
+        for bucket in unsafe { self.buckets.get().replace(larger) } {
+            let mut next = bucket.get();
+            // SAFETY: as in `find`.
+            while let Some(string) = unsafe { next.as_ref() } {
+                next = string.link.get();
+                self.link(string);
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Userdata: Rust data with a metatable.
+
+use std::any::{Any, TypeId};
+use std::cell::UnsafeCell;
+
+use crate::heap::Use;
+use crate::heap::header::{Header, Kind, Mark};
+use crate::value::{Place, tag};
+use crate::{Event, Result, Table, Value, View, Vm};
+
+const METATABLE: usize = 0;
+const ENVIRONMENT: usize = 1;
+
+/// Rust data that a script holds. The data is dropped at a safe point, where it may use the state.
+#[repr(C)]
+pub struct Userdata {
+    pub(crate) header: Header,
+    pub(crate) places: [Place; 2],
+    serial: u64,
+    type_id: TypeId,
+    payload: UnsafeCell<Option<Box<dyn Any>>>,
+}
+
+impl Userdata {
+    /// The userdata as a value.
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        View::of_object(tag::OPAQUE, self)
+    }
+
+    /// The data, if it is a `T`.
+    #[inline]
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        // SAFETY: the payload is taken only from garbage, or when the state closes with nothing
+        // running; and `type_id` is its type's.
+        unsafe {
+            let payload = (*self.payload.get()).as_deref()?;
+            (self.type_id == TypeId::of::<T>()).then(|| &*std::ptr::from_ref(payload).cast())
+        }
+    }
+
+    /// Its metatable.
+    #[inline]
+    pub fn metatable<'v>(&self, vm: &'v Vm) -> Option<&'v Table> {
+        self.places[METATABLE].get(vm).as_table()
+    }
+
+    /// The table that `debug.getfenv` gives for it.
+    pub fn environment<'v>(&self, vm: &'v Vm) -> View<'v> {
+        self.places[ENVIRONMENT].get(vm)
+    }
+
+    /// Changes what [`environment`](Self::environment) gives.
+    pub fn set_environment(&self, environment: &Table) {
+        self.places[ENVIRONMENT].set(environment.view().to_value());
+    }
+
+    pub(crate) fn set_metatable(&self, metatable: Value) {
+        self.places[METATABLE].set(metatable);
+    }
+
+    /// Its place in the order of creation.
+    pub(crate) fn serial(&self) -> u64 {
+        self.serial
+    }
+
+    /// A `__gc` from the library does no more than dropping the data does, and is not waited for.
+    pub(crate) fn needs_finalizer(&self, vm: &Vm) -> bool {
+        !self.header.has(Mark::Finalized) && vm.metamethod(self.view(), Event::Gc).is_counted()
+    }
+
+    pub(crate) fn take_payload(&self) -> Option<Box<dyn Any>> {
+        // SAFETY: see `get`.
+        unsafe { (*self.payload.get()).take() }
+    }
+}
+
+impl Vm {
+    /// A userdata that owns `data`.
+    pub fn userdata<T: Any>(&self, data: T, metatable: Option<&Table>) -> Result<Value> {
+        self.boxed_userdata(TypeId::of::<T>(), Box::new(data), metatable)
+    }
+
+    fn boxed_userdata(
+        &self,
+        type_id: TypeId,
+        payload: Box<dyn Any>,
+        metatable: Option<&Table>,
+    ) -> Result<Value> {
+        let block = self.allocated(self.heap.allocate_object::<Userdata>(Use::Container, 0))?;
+        self.userdata_made.update(|made| made + 1);
+        let userdata = Userdata {
+            header: Header::new(Kind::Userdata, 0),
+            places: [Value::NIL, self.globals().view().to_value()].map(Place::new),
+            serial: self.userdata_made.get(),
+            type_id,
+            payload: UnsafeCell::new(Some(payload)),
+        };
+        // SAFETY: the block is new and large enough, and its one reference is ours.
+        let value = unsafe {
+            block.write(userdata);
+            Value::from_object(tag::OPAQUE, block.as_ptr())
+        };
+        self.set_metatable(value.view(), metatable);
+        Ok(value)
+    }
+}

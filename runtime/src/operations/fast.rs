@@ -1,0 +1,375 @@
+//! Reads and writes that run no other code. Each gives `None`, having changed nothing, where a
+//! metamethod or an error might be due; the operation's `_at` form then decides.
+
+use std::ptr;
+
+use super::cache::Binding;
+use crate::number::to_index;
+use crate::table::shape::{MAX_FIELDS, Rest, Shape};
+use crate::table::{flag, is_event};
+use crate::value::{Place, tag};
+use crate::{Dialect, Event, Result, Site, Table, Value, View, Vm};
+
+/// The `holder` of a site that is bound to a method of strings.
+const STRINGS: u64 = 1;
+
+impl Site {
+    /// The key's place in `table`, if that has the shape that the site remembers.
+    #[inline(always)]
+    fn cached_place<'t>(&self, table: &'t Table) -> Option<&'t Place> {
+        // SAFETY: the position is that of the key in this shape.
+        (table.shape.get() == self.shape.get())
+            .then(|| unsafe { table.field(self.position.get() as usize) })
+    }
+
+    #[inline(always)]
+    fn remember(&self, shape: &Shape, position: usize) {
+        self.shape.set(shape);
+        self.position.set(position as u32);
+    }
+}
+
+impl Vm {
+    /// `table.name`, for a name that is likely to be the table's own.
+    #[inline(always)]
+    pub fn try_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        match site.cached_place(table) {
+            Some(place) if !place.is_nil() || !table.has_metatable() => Some(place.get(self)),
+            _ => self.look_up_field(table, site),
+        }
+    }
+
+    /// As [`try_field`](Self::try_field), for a caller that gives up on nil as well.
+    #[inline(always)]
+    pub fn present_field(&self, table: &Table, site: &Site) -> View<'_> {
+        match site.cached_place(table) {
+            Some(place) => place.get(self),
+            None => self.look_up_field(table, site).unwrap_or(View::NIL),
+        }
+    }
+
+    /// `object.name`, for a name that is likely to be inherited.
+    #[inline(always)]
+    pub fn try_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if let Some(table) = object.as_table()
+            && table.shape.get() == site.lacking.get()
+            && table.meta.get().addr() as u64 == site.holder.get()
+            && !site.place().is_nil()
+        {
+            return Some(site.place().get(self));
+        }
+        self.look_up_method(object, site)
+    }
+
+    /// `object.name`, for an object that is likely to be a table of the library.
+    #[inline(always)]
+    pub fn try_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if object.bits() == site.holder.get()
+            && object.as_table().is_some()
+            && !site.place().is_nil()
+        {
+            return Some(site.place().get(self));
+        }
+        self.look_up_method(object, site)
+    }
+
+    /// `("any string").name`.
+    #[inline(always)]
+    pub fn try_string_method(&self, site: &Site) -> Option<View<'_>> {
+        if site.holder.get() == STRINGS && !site.place().is_nil() {
+            return Some(site.place().get(self));
+        }
+        self.look_up_method(site.key(), site)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn look_up_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if let Some(table) = object.as_table() {
+            return self.try_field(table, site);
+        }
+        let metatable = self.metatable(object).filter(|_| site.dialect() == Dialect::Lua)?;
+        let place = self.inherited_place(metatable, site)??;
+        if object.as_string().is_some() {
+            self.bind(site, Binding::Inherited, STRINGS, place);
+        }
+        Some(place.get(self))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn look_up_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        let shape = table.shape();
+        if !ptr::eq(shape, site.lacking.get()) {
+            let own = match shape.position(site.key()) {
+                Some(position) => {
+                    site.remember(shape, position);
+                    site.cached_place(table)?.get(self)
+                }
+                None if shape.rest == Rest::Nowhere && site.key().has_tag(tag::SHORT_STRING) => {
+                    site.lacking.set(shape);
+                    View::NIL
+                }
+                None => self.hashed_field(table, site),
+            };
+            if !own.is_nil() {
+                return Some(own);
+            }
+        }
+        let Some(metatable) = table.metatable(self).filter(|_| site.dialect() == Dialect::Lua)
+        else {
+            return Some(View::NIL);
+        };
+        let Some(place) = self.inherited_place(metatable, site)? else { return Some(View::NIL) };
+        self.bind(site, Binding::Inherited, ptr::from_ref(metatable).addr() as u64, place);
+        Some(place.get(self))
+    }
+
+    #[inline(always)]
+    fn hashed_field(&self, table: &Table, site: &Site) -> View<'_> {
+        if table.has(flag::LIBRARY)
+            && let Some(place) = table.name_place(self, site.key())
+        {
+            table.raise(flag::PINNED);
+            self.bind(site, Binding::Pinned, table.view().bits(), place);
+        }
+        table.get(self, site.key())
+    }
+
+    /// `table[index]`.
+    #[inline(always)]
+    pub fn try_element(&self, table: &Table, index: i64) -> Option<View<'_>> {
+        let value = table.get_integer(self, index);
+        (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
+    }
+
+    /// `table[number]` without metamethods.
+    #[inline(always)]
+    pub fn present_number_key(&self, table: &Table, number: f64) -> View<'_> {
+        match to_index(number) {
+            Some(index) => table.get_integer(self, index),
+            None => self.present_other_key(table, View::number(number)),
+        }
+    }
+
+    /// `table[key]` without metamethods, for a key that is likely to be a whole number.
+    #[inline(always)]
+    pub fn present_index(&self, table: &Table, key: View<'_>) -> View<'_> {
+        match to_index(key.as_float()) {
+            Some(index) => table.get_integer(self, index),
+            None => self.present_other_key(table, key),
+        }
+    }
+
+    #[inline(never)]
+    fn present_other_key(&self, table: &Table, key: View<'_>) -> View<'_> {
+        table.get(self, key)
+    }
+
+    /// `table[key]`.
+    #[inline(always)]
+    pub fn try_index(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
+        let value = self.present_index(table, key);
+        (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
+    }
+
+    /// The global that the site names.
+    #[inline(always)]
+    pub fn try_global(&self, site: &Site) -> Option<View<'_>> {
+        let value = site.place().get(self);
+        if value.is_nil() { self.look_up_global(site) } else { Some(value) }
+    }
+
+    /// As [`try_global`](Self::try_global), for a caller that gives up on nil as well.
+    #[inline(always)]
+    pub fn present_global(&self, site: &Site) -> View<'_> {
+        site.place().get(self)
+    }
+
+    /// The environment that every run of this site has, if there is just one.
+    fn site_environment(&self, site: &Site) -> Option<&Table> {
+        match site.dialect() {
+            Dialect::Mini => Some(self.globals()),
+            Dialect::Lua => site.prototype().common_environment(self),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn look_up_global(&self, site: &Site) -> Option<View<'_>> {
+        let environment = self.site_environment(site)?;
+        let value = environment.get(self, site.key());
+        if !value.is_nil() {
+            self.bind_global(environment, site);
+            return Some(value);
+        }
+        let Some(metatable) =
+            environment.metatable(self).filter(|_| site.dialect() == Dialect::Lua)
+        else {
+            return Some(View::NIL);
+        };
+        Some(self.inherited_place(metatable, site)?.map_or(View::NIL, |place| place.get(self)))
+    }
+
+    fn bind_global(&self, environment: &Table, site: &Site) {
+        if let Some(place) =
+            environment.name_place(self, site.key()).filter(|_| !is_event(site.key()))
+        {
+            environment.raise(flag::PINNED);
+            self.bind(site, Binding::Pinned, 0, place);
+        }
+    }
+
+    /// Assigns to the global that the site names.
+    #[inline(always)]
+    pub fn try_set_global(&self, site: &Site, value: Value) -> Option<()> {
+        if site.place().is_nil() {
+            return self.add_global(site, value);
+        }
+        site.place().set(value);
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_global(&self, site: &Site, value: Value) -> Option<()> {
+        let environment = self.site_environment(site)?;
+        let is_present = !environment.get(self, site.key()).is_nil();
+        let is_plain =
+            environment.lacks(self, Event::NewIndex) && !environment.has(flag::INHERITED);
+        if !is_plain && (!is_present || is_event(site.key())) {
+            return None;
+        }
+        environment.set(self, site.key(), value).ok()?;
+        self.bind_global(environment, site);
+        Some(())
+    }
+
+    /// `table.name = value`.
+    #[inline(always)]
+    pub fn try_set_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        match site.cached_place(table) {
+            Some(place) if !place.is_nil() => place.set(value),
+            Some(place) if !table.has(flag::WATCHED) && table.lacks(self, Event::NewIndex) => {
+                place.fill(value)
+            }
+            _ => return self.store_field(table, site, value),
+        }
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn store_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        let shape = table.shape();
+        let is_plain = !table.has(flag::WATCHED) && table.lacks(self, Event::NewIndex);
+        if is_plain && ptr::eq(shape, site.lacking.get()) && !value.view().is_nil() {
+            // SAFETY: the holder of a store's site is `lacking` with the key added.
+            return unsafe {
+                table.add_field(
+                    self,
+                    &*ptr::with_exposed_provenance(site.holder.get() as usize),
+                    value,
+                )
+            }
+            .ok();
+        }
+        // A store to an event must always come this way, in case the table is a metatable.
+        let is_cacheable = !is_event(site.key());
+        if !is_plain && (!is_cacheable || table.get(self, site.key()).is_nil()) {
+            return None;
+        }
+        table.set_field(self, site.key(), value).ok()?;
+        let after = table.shape();
+        if let Some(position) = after.position(site.key()).filter(|_| is_cacheable) {
+            if ptr::eq(shape, after) {
+                site.remember(shape, position);
+            } else {
+                site.lacking.set(shape);
+                site.holder.set(ptr::from_ref(after).expose_provenance() as u64);
+            }
+        }
+        Some(())
+    }
+
+    /// `table[index] = value`.
+    #[inline(always)]
+    pub fn try_set_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
+        match table.element(index).filter(|_| !value.view().is_nil()) {
+            Some(place) if !place.is_nil() => place.set(value),
+            Some(place) if !table.has_metatable() => table.fill_element(place, index, value),
+            _ => return self.store_element(table, index, value),
+        }
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn store_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
+        if !table.lacks(self, Event::NewIndex) && table.get_integer(self, index).is_nil() {
+            return None;
+        }
+        table.set_integer(self, index, value).ok()
+    }
+
+    /// `table[key] = value`. It never changes a global or a method, so loops may keep those.
+    #[inline(always)]
+    pub fn try_set_index(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
+        match to_index(key.as_float()) {
+            Some(index) => self.try_set_element(table, index, value),
+            None => self.store_other(table, key, value),
+        }
+    }
+
+    #[inline(never)]
+    fn store_other(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
+        if table.has(flag::PINNED | flag::INHERITED)
+            || !table.lacks(self, Event::NewIndex) && table.get(self, key).is_nil()
+        {
+            return None;
+        }
+        table.set(self, key, value).ok()
+    }
+
+    /// The table of a constructor, with nil in each field of its layout and room for `elements`.
+    pub fn construct(&self, site: &Site, elements: usize) -> Result<Value> {
+        let table = self.blank_table(self.layout(site)?)?;
+        if let Some(table) = table.view().as_table().filter(|_| elements > 0) {
+            table.reserve_elements(self, elements)?;
+        }
+        Ok(table)
+    }
+
+    /// The table of a constructor, given a value for each field of its layout.
+    #[inline(always)]
+    pub fn construct_record<const N: usize>(
+        &self,
+        site: &Site,
+        fields: [Value; N],
+    ) -> Result<Value> {
+        // For a constructor, `position` is the number of names plus one, once it has a shape.
+        if site.position.get() as usize != N + 1 {
+            assert!(self.layout(site)?.names.len() == N);
+        }
+        // SAFETY: the shape has `N` names.
+        unsafe { self.shaped_table(site.shape.get(), fields) }
+    }
+
+    #[inline(always)]
+    fn layout(&self, site: &Site) -> Result<&Shape> {
+        // SAFETY: sites forget their shapes before any is freed.
+        unsafe { site.shape.get().as_ref() }.map_or_else(|| self.build_layout(site), Ok)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn build_layout(&self, site: &Site) -> Result<&Shape> {
+        let mut shape = &self.shapes.empty;
+        let names = site.key().as_bytes().unwrap_or_default().split_inclusive(|&byte| byte == 0);
+        for name in names.take(MAX_FIELDS) {
+            shape = self.shape_with(shape, self.string(&name[..name.len() - 1])?.view())?;
+        }
+        site.remember(shape, shape.names.len() + 1);
+        Ok(shape)
+    }
+}

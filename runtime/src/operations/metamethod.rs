@@ -1,0 +1,119 @@
+//! Finding metatables and metamethods.
+
+use crate::table::flag;
+use crate::{Table, Value, View, Vm};
+
+/// What a metatable can have a say in. A metatable remembers which of the first eight it lacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is named for its key")]
+pub enum Event {
+    Index,
+    NewIndex,
+    Equal,
+    Mode,
+    Gc,
+    Metatable,
+    ToString,
+    Call,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    Power,
+    Negate,
+    Length,
+    Less,
+    LessOrEqual,
+    Concat,
+}
+
+impl Event {
+    pub(crate) const COUNT: usize = Self::Concat as usize + 1;
+    pub(crate) const NAMES: [&'static str; Self::COUNT] = [
+        "__index",
+        "__newindex",
+        "__eq",
+        "__mode",
+        "__gc",
+        "__metatable",
+        "__tostring",
+        "__call",
+        "__add",
+        "__sub",
+        "__mul",
+        "__div",
+        "__mod",
+        "__pow",
+        "__unm",
+        "__len",
+        "__lt",
+        "__le",
+        "__concat",
+    ];
+
+    #[inline(always)]
+    fn lack_flag(self) -> u16 {
+        (u32::from(flag::LACKS) << self as u32) as u16
+    }
+}
+
+impl Table {
+    /// What it has for `event`, as a metatable.
+    #[inline(always)]
+    pub fn event<'v>(&self, vm: &'v Vm, event: Event) -> View<'v> {
+        if self.has(event.lack_flag()) { View::NIL } else { self.find_event(vm, event) }
+    }
+
+    #[inline(never)]
+    fn find_event<'v>(&self, vm: &'v Vm, event: Event) -> View<'v> {
+        let place = self.name_place(vm, vm.event_names[event as usize].get(vm));
+        let found = place.map_or(View::NIL, |place| place.get(vm));
+        if found.is_nil() {
+            self.raise(event.lack_flag() | flag::WATCHED);
+        }
+        found
+    }
+
+    /// Whether it has no metamethod for `event`.
+    #[inline(always)]
+    pub fn lacks(&self, vm: &Vm, event: Event) -> bool {
+        self.metatable(vm).is_none_or(|metatable| metatable.event(vm, event).is_nil())
+    }
+}
+
+impl Vm {
+    /// The metatable of any value.
+    #[inline]
+    pub fn metatable(&self, value: View<'_>) -> Option<&Table> {
+        if let Some(table) = value.as_table() {
+            return table.metatable(self);
+        }
+        match value.as_userdata() {
+            Some(userdata) => userdata.metatable(self),
+            None => self.metatables[value.type_of() as usize].get(self).as_table(),
+        }
+    }
+
+    /// Sets the metatable of a table or a userdata, or of the type of any other value.
+    pub fn set_metatable(&self, value: View<'_>, metatable: Option<&Table>) {
+        if let Some(table) = value.as_table() {
+            return table.set_metatable(self, metatable);
+        }
+        metatable.inspect(|metatable| metatable.raise(flag::WATCHED));
+        let metatable = metatable.map_or(Value::NIL, |metatable| metatable.view().to_value());
+        match value.as_userdata() {
+            Some(userdata) => userdata.set_metatable(metatable),
+            None => {
+                self.metatables[value.type_of() as usize].set(metatable);
+                self.forget_inherited();
+            }
+        }
+    }
+
+    /// The metamethod of `value` for `event`, or nil.
+    #[inline]
+    pub fn metamethod(&self, value: View<'_>, event: Event) -> View<'_> {
+        self.metatable(value).map_or(View::NIL, |metatable| metatable.event(self, event))
+    }
+}

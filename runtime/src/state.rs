@@ -1,0 +1,164 @@
+//! The owner of a [`Vm`], and the door through which the host enters it.
+
+use std::cell::Cell;
+use std::ptr::NonNull;
+
+use crate::{Result, Vm};
+
+/// Which library a state starts with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Library {
+    /// Mini-lua's.
+    Mini,
+    /// All of Lua 5.1's.
+    #[cfg(feature = "lua51")]
+    Lua,
+    /// Lua 5.1's, without what reaches outside the state.
+    #[cfg(feature = "lua51")]
+    Sandboxed,
+}
+
+/// Why a state cannot be entered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unavailable {
+    /// It was closed.
+    Closed,
+    /// Code inside it is running, and has not handed over through [`Vm::call_host`].
+    Busy,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Availability {
+    /// Nothing is running.
+    Idle,
+    Busy,
+    /// Something is running, and has called the host.
+    Lent,
+    Closed,
+}
+
+/// A state. It must outlive every [`Value`](crate::Value) made in it, also after it is closed.
+pub struct State {
+    vm: NonNull<Vm>,
+    is_closing: Cell<bool>,
+}
+
+impl State {
+    /// A new state; `None` without the memory for one.
+    pub fn new(library: Library) -> Option<Self> {
+        let vm = Box::leak(Box::new(Vm::new())).into();
+        let state = Self { vm, is_closing: Cell::new(false) };
+        let opened =
+            state.enter(|vm| vm.populate().and_then(|()| crate::library::open(vm, library)));
+        matches!(opened, Ok(Ok(()))).then_some(state)
+    }
+
+    #[inline(always)]
+    fn availability(&self) -> &Cell<Availability> {
+        // SAFETY: the `Vm` lives as long as `self`, and tolerates being aliased.
+        unsafe { &(*self.vm.as_ptr()).availability }
+    }
+
+    /// Runs `work` inside the state. Leaving the outermost entry flushes the output.
+    #[inline(always)]
+    pub fn enter<T>(&self, work: impl FnOnce(&mut Vm) -> T) -> std::result::Result<T, Unavailable> {
+        let before = self.availability().get();
+        match before {
+            Availability::Closed => return Err(Unavailable::Closed),
+            Availability::Busy => return Err(Unavailable::Busy),
+            Availability::Idle | Availability::Lent => self.availability().set(Availability::Busy),
+        }
+        // SAFETY: any other `&mut Vm` is lent to `call_host`, so no view borrows the state.
+        let vm = unsafe { &mut *self.vm.as_ptr() };
+        if before == Availability::Idle {
+            vm.start_on_host_stack();
+        }
+        let result = vm.restoring(work, |vm| vm.leave(before));
+        if self.is_closing.get() {
+            self.close();
+        }
+        Ok(result)
+    }
+
+    /// Runs the remaining `__gc`s and drops everything in the state. If something is running in it,
+    /// that happens when it ends.
+    #[cold]
+    pub fn close(&self) {
+        let is_idle = self.availability().get() == Availability::Idle;
+        self.is_closing.set(!is_idle);
+        if is_idle {
+            _ = self.enter(|vm| vm.restoring(Vm::empty_heap, |vm| vm.refuse_entry()));
+        }
+    }
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        self.close();
+        // SAFETY: it came from a box, and nothing is running in it, since that would borrow `self`.
+        unsafe {
+            let vm = self.vm.as_mut();
+            vm.drop_roots();
+            vm.free_remains();
+            vm.free_unused_shapes();
+            vm.free_remains();
+            drop(Box::from_raw(self.vm.as_ptr()));
+        }
+    }
+}
+
+impl Vm {
+    #[inline(always)]
+    fn leave(&self, before: Availability) {
+        // A failure to write has nobody to go to here; the next write meets it again.
+        self.flush_quietly();
+        if before == Availability::Idle {
+            self.limits.end_run();
+        }
+        self.set_availability(before);
+    }
+
+    #[inline(always)]
+    fn set_availability(&self, availability: Availability) {
+        if self.availability.get() != Availability::Closed {
+            self.availability.set(availability);
+        }
+    }
+
+    pub(crate) fn refuse_entry(&self) {
+        self.availability.set(Availability::Closed);
+    }
+
+    /// Runs the host's code, which may enter the state again. It gets a stack of a usual size, and
+    /// what the script has printed comes before what it prints.
+    #[inline(always)]
+    pub fn call_host<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
+        self.flush_quietly();
+        self.with_host_stack(|vm| {
+            vm.set_availability(Availability::Lent);
+            Ok(vm.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))
+        })
+    }
+
+    /// Runs `work`, and then `restore`, even if `work` panics.
+    #[inline(always)]
+    pub fn restoring<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> T,
+        restore: impl FnOnce(&mut Self),
+    ) -> T {
+        struct Guard<'v, F: FnOnce(&mut Vm)>(&'v mut Vm, Option<F>);
+
+        impl<F: FnOnce(&mut Vm)> Drop for Guard<'_, F> {
+            #[inline(always)]
+            fn drop(&mut self) {
+                if let Some(restore) = self.1.take() {
+                    restore(self.0);
+                }
+            }
+        }
+
+        let guard = Guard(self, Some(restore));
+        work(guard.0)
+    }
+}

@@ -1,0 +1,175 @@
+//! Reading and writing whole-number keys.
+
+use super::{Table, flag};
+use crate::value::Place;
+use crate::{Result, Value, View, Vm};
+
+impl Table {
+    /// The array part. It moves when the table grows, so callers must not use it after that.
+    #[inline(always)]
+    pub(super) fn elements(&self) -> &[Place] {
+        // SAFETY: `size` initialised places lie there; the pointer is dangling if there are none.
+        unsafe { std::slice::from_raw_parts(self.array.get(), self.size.get() as usize) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn element(&self, index: i64) -> Option<&Place> {
+        // SAFETY: the index is in range.
+        ((index as u64) < self.size.get().into())
+            .then(|| unsafe { &*self.array.get().add(index as usize) })
+    }
+
+    /// The value at a whole number.
+    #[inline(always)]
+    pub fn get_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
+        match self.element(index) {
+            Some(place) => place.get(vm),
+            None => self.get_hashed_integer(vm, index),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn get_hashed_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
+        let entry = self.hash().and_then(|part| part.find_exact(vm, View::integer(index)));
+        entry.map_or(View::NIL, |entry| entry.value.get(vm))
+    }
+
+    /// Stores at a whole number.
+    #[inline]
+    pub fn set_integer(&self, vm: &Vm, index: i64, value: Value) -> Result<()> {
+        let Some(place) = self.element(index) else { return self.set_outside(vm, index, value) };
+        if value.view().is_nil() {
+            if !place.take().view().is_nil() {
+                self.note_removal(index);
+            }
+        } else if place.is_nil() {
+            self.fill_element(place, index, value);
+        } else {
+            place.set(value);
+        }
+        Ok(())
+    }
+
+    /// Stores a value that is not nil in the empty place of `index`.
+    #[inline(always)]
+    pub(crate) fn fill_element(&self, place: &Place, index: i64, value: Value) {
+        place.fill(value);
+        if index as u32 == self.border.get().wrapping_add(1) {
+            self.border.set(index as u32);
+        } else if index != 0 {
+            self.raise(flag::IRREGULAR);
+        }
+    }
+
+    #[inline(never)]
+    fn set_outside(&self, vm: &Vm, index: i64, value: Value) -> Result<()> {
+        if value.view().is_nil() {
+            self.note_removal(index);
+        } else if index >= 0 {
+            if self.grow_for(vm, index)? {
+                return self.set_integer(vm, index, value);
+            }
+            if index > 0 {
+                self.raise(flag::IRREGULAR);
+            }
+        }
+        self.set_hashed(vm, View::integer(index), value)
+    }
+
+    /// Stores a constructor's positional item, for which the table was given room.
+    #[inline(always)]
+    pub fn initialize_element(&self, index: u32, value: Value) {
+        let Some(place) = self.element(index.into()) else { return };
+        if index == self.border.get() + 1 && place.is_nil() && !value.view().is_nil() {
+            place.fill(value);
+            self.border.set(index);
+        } else {
+            self.initialize_irregular(place, index, value);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn initialize_irregular(&self, place: &Place, index: u32, value: Value) {
+        if value.view().is_nil() {
+            self.note_removal(index.into());
+        } else {
+            self.raise(flag::IRREGULAR | flag::PUNCTURED);
+        }
+        place.set(value);
+    }
+
+    /// Stores a constructor's keyed item, after `positional` positional ones. Lua stores those in
+    /// batches of fifty, so that one in the unfinished batch wins over this.
+    pub fn initialize_keyed(
+        &self,
+        vm: &Vm,
+        positional: u32,
+        key: View<'_>,
+        value: Value,
+    ) -> Result<()> {
+        let batch = i64::from(positional - positional % 50) + 1..=positional.into();
+        match crate::number::to_index(key.as_float()) {
+            Some(index) if batch.contains(&index) => Ok(()),
+            _ => self.set(vm, key, value),
+        }
+    }
+
+    /// Stores the values of a constructor's last item, after `positional` positional ones.
+    pub fn initialize_rest(&self, vm: &Vm, positional: u32, values: &[View<'_>]) -> Result<()> {
+        self.reserve_elements(vm, positional as usize + values.len())?;
+        for (index, value) in (positional + 1..).zip(values) {
+            self.initialize_element(index, value.to_value());
+        }
+        Ok(())
+    }
+
+    /// Appends after the border that Lua's `#` gives.
+    #[inline]
+    pub fn push(&self, vm: &Vm, value: Value) -> Result<()> {
+        self.set_integer(vm, self.length(vm) + 1, value)
+    }
+
+    /// Stores at `index`, first moving the keys from there to `length` up by one.
+    pub fn insert(&self, vm: &Vm, index: i64, length: i64, value: Value) -> Result<()> {
+        if !self.is_plain_sequence(index, length) || value.view().is_nil() {
+            for from in (index..=length).rev() {
+                self.set_integer(vm, from + 1, self.get_integer(vm, from).to_value())?;
+            }
+            return self.set_integer(vm, index, value);
+        }
+        self.set_integer(vm, length + 1, value)?;
+        self.rearrange(index, length + 1, |bits| bits.rotate_right(1));
+        Ok(())
+    }
+
+    /// Takes the value at `index`, moving the keys from there to `length` down by one.
+    pub fn remove(&self, vm: &Vm, index: i64, length: i64) -> Result<Value> {
+        let removed = self.get_integer(vm, index).to_value();
+        if self.is_plain_sequence(index, length) {
+            self.rearrange(index, length, |bits| bits.rotate_left(1));
+        } else {
+            for to in index..length {
+                self.set_integer(vm, to, self.get_integer(vm, to + 1).to_value())?;
+            }
+        }
+        self.set_integer(vm, length, Value::NIL)?;
+        Ok(removed)
+    }
+
+    fn is_plain_sequence(&self, index: i64, length: i64) -> bool {
+        !self.has(flag::IRREGULAR)
+            && length == self.border.get().into()
+            && (1..=length).contains(&index)
+    }
+
+    fn rearrange(&self, first: i64, last: i64, permute: impl FnOnce(&mut [u64])) {
+        let places = &self.elements()[first as usize..=last as usize];
+        // SAFETY: a place is a cell of a `u64`, nothing else runs meanwhile, and a permutation
+        // keeps every reference.
+        permute(unsafe {
+            std::slice::from_raw_parts_mut(places.as_ptr().cast_mut().cast(), places.len())
+        });
+    }
+}

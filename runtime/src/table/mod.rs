@@ -1,0 +1,257 @@
+//! Tables: an array part, named fields laid out by a shape, and a hash part.
+//!
+//! Everything here is raw, and needs only `&Vm`. A key is in exactly one part: a whole number below
+//! `size` is in the array, a name that the shape has is a field, and anything else is hashed. Nil
+//! in a place means that the key is absent.
+
+mod array;
+mod fields;
+mod hash;
+mod length;
+mod lifecycle;
+mod resize;
+pub(crate) mod shape;
+mod traverse;
+
+use std::cell::Cell;
+use std::ptr::{self, NonNull};
+
+use hash::HashPart;
+pub(crate) use lifecycle::{Part, Weakness};
+use shape::{Rest, Shape};
+pub use traverse::Cursor;
+
+use crate::heap::header::Header;
+use crate::number::to_index;
+use crate::value::{Place, tag};
+use crate::{Result, Value, View, Vm};
+
+/// The most keys in a table's array part, and in its hash part.
+pub const MAX_TABLE_SIZE: usize = 1 << 30;
+
+/// The bits of a table's header flags.
+pub(crate) mod flag {
+    /// The keys above zero may be other than exactly 1 to `border`.
+    pub const IRREGULAR: u16 = 1;
+    /// A sequence had nil put inside it, so Lua's `#` must search as Lua's does.
+    pub const PUNCTURED: u16 = 1 << 1;
+    /// It is or was a metatable, or on the way to an inherited field.
+    pub const WATCHED: u16 = 1 << 2;
+    /// A cache of an inherited field depends on which names it has.
+    pub const INHERITED: u16 = 1 << 3;
+    /// A cache holds the address of one of its places.
+    pub const PINNED: u16 = 1 << 4;
+    /// It is one of the library's, and so worth pinning.
+    pub const LIBRARY: u16 = 1 << 5;
+    /// The first of the bits that say that a metatable lacks an event.
+    pub const LACKS: u16 = 1 << 8;
+    pub const ALL_LACKS: u16 = 0xFF00;
+}
+
+/// A table. Room for its first fields follows it.
+#[repr(C)]
+pub struct Table {
+    header: Header,
+    pub(crate) shape: Cell<*const Shape>,
+    /// A place for each name of the shape.
+    fields: Cell<*const Place>,
+    /// `size` places. A key is its own index, so the first is for key 0.
+    array: Cell<*const Place>,
+    size: Cell<u32>,
+    /// The keys 1 to this are all present.
+    border: Cell<u32>,
+    /// An owned reference, or null.
+    pub(crate) meta: Cell<*const Table>,
+    hash: Cell<Option<NonNull<HashPart>>>,
+}
+
+impl Table {
+    /// The table as a value.
+    #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        View::of_object(tag::TABLE, self)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has(&self, flags: u16) -> bool {
+        self.header.flags.get() & flags != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn raise(&self, flags: u16) {
+        self.header.flags.set(self.header.flags.get() | flags);
+    }
+
+    #[inline(always)]
+    fn lower(&self, flags: u16) {
+        self.header.flags.set(self.header.flags.get() & !flags);
+    }
+
+    #[inline(always)]
+    pub(crate) fn shape(&self) -> &Shape {
+        // SAFETY: a shape is freed only when no table has it, and then through `&mut Vm`.
+        unsafe { &*self.shape.get() }
+    }
+
+    /// The part is freed when the table grows, so callers must not use it after they add a key.
+    #[inline(always)]
+    fn hash(&self) -> Option<&HashPart> {
+        // SAFETY: the table owns it.
+        self.hash.get().map(|part| unsafe { part.as_ref() })
+    }
+
+    /// Whether it has a metatable.
+    #[inline(always)]
+    pub fn has_metatable(&self) -> bool {
+        !self.meta.get().is_null()
+    }
+
+    /// Its metatable.
+    #[inline(always)]
+    pub fn metatable<'v>(&self, _: &'v Vm) -> Option<&'v Table> {
+        // SAFETY: the table owns a reference, and nothing is freed while the state is borrowed.
+        unsafe { self.meta.get().as_ref() }
+    }
+
+    /// Sets or removes its metatable.
+    #[inline]
+    pub fn set_metatable(&self, vm: &Vm, metatable: Option<&Self>) {
+        if let Some(metatable) = metatable {
+            metatable.header.retain();
+            metatable.raise(flag::WATCHED);
+        }
+        drop(self.replace_metatable(metatable.map_or(ptr::null(), ptr::from_ref)));
+        self.note_new_name(vm);
+    }
+
+    #[inline(always)]
+    fn replace_metatable(&self, new: *const Self) -> Value {
+        let old = self.meta.replace(new);
+        // SAFETY: the table owned that reference.
+        if old.is_null() { Value::NIL } else { unsafe { Value::from_object(tag::TABLE, old) } }
+    }
+
+    /// Marks it as a table of the library, whose functions are worth caching by address.
+    pub fn mark_as_library(&self) {
+        self.raise(flag::LIBRARY);
+    }
+
+    /// Drops whatever was concluded from the names that the table lacks, or from its events.
+    #[inline(always)]
+    fn note_new_name(&self, vm: &Vm) {
+        if self.has(flag::WATCHED) {
+            self.drop_conclusions(vm);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn drop_conclusions(&self, vm: &Vm) {
+        if self.has(flag::INHERITED) {
+            vm.forget_inherited();
+        }
+        self.lower(flag::INHERITED | flag::ALL_LACKS);
+    }
+
+    /// Drops the caches that point into its fields or its hash part.
+    #[inline(always)]
+    fn note_move(&self, vm: &Vm) {
+        if self.has(flag::PINNED) {
+            self.lower(flag::PINNED);
+            vm.forget_pinned();
+        }
+        self.note_new_name(vm);
+    }
+
+    /// The place of a short string, if it has one. It is good until the table gains a key.
+    #[inline(always)]
+    pub(crate) fn name_place(&self, vm: &Vm, name: View<'_>) -> Option<&Place> {
+        let shape = self.shape();
+        if let Some(position) = shape.position(name) {
+            // SAFETY: the position is the shape's.
+            return Some(unsafe { self.field(position) });
+        }
+        if shape.rest == Rest::Nowhere {
+            return None;
+        }
+        Some(&self.hash()?.find_exact(vm, name)?.value)
+    }
+
+    /// The value at `key`.
+    #[inline]
+    pub fn get<'v>(&self, vm: &'v Vm, key: View<'_>) -> View<'v> {
+        let place = if key.has_tag(tag::SHORT_STRING) {
+            self.name_place(vm, key)
+        } else if let Some(index) = to_index(key.as_float()) {
+            return self.get_integer(vm, index);
+        } else {
+            self.hash().and_then(|part| part.find(vm, key)).map(|entry| &entry.value)
+        };
+        place.map_or(View::NIL, |place| place.get(vm))
+    }
+
+    /// The value at the string `name`.
+    pub fn get_named<'v>(&self, vm: &'v Vm, name: &str) -> Result<View<'v>> {
+        Ok(self.get(vm, vm.string(name.as_bytes())?.view()))
+    }
+
+    /// Stores at the string `name`.
+    pub fn set_named(&self, vm: &Vm, name: &str, value: Value) -> Result<()> {
+        self.set(vm, vm.string(name.as_bytes())?.view(), value)
+    }
+
+    /// Stores at `key`; nil removes it. Fails for a nil or NaN key, and without memory.
+    pub fn set(&self, vm: &Vm, key: View<'_>, value: Value) -> Result<()> {
+        if key.has_tag(tag::SHORT_STRING) {
+            return self.set_short(vm, key, value);
+        }
+        match key.as_number().map(|number| (number, to_index(number))) {
+            Some((_, Some(index))) => self.set_integer(vm, index, value),
+            Some((number, _)) if number.is_nan() => Err(vm.runtime_error("table index is NaN")),
+            _ if key.is_nil() => Err(vm.runtime_error("table index is nil")),
+            _ => self.set_hashed(vm, key, value),
+        }
+    }
+
+    /// Stores at a short string, which goes to the hash part if it is new.
+    #[inline]
+    fn set_short(&self, vm: &Vm, name: View<'_>, value: Value) -> Result<()> {
+        let shape = self.shape();
+        let position = shape.position(name);
+        if self.has(flag::WATCHED) && (is_event(name) || self.get(vm, name).is_nil()) {
+            self.drop_conclusions(vm);
+        }
+        if let Some(position) = position {
+            // SAFETY: the position is the shape's.
+            unsafe { self.field(position) }.set(value);
+            return Ok(());
+        }
+        if shape.rest == Rest::Nowhere {
+            if value.view().is_nil() {
+                return Ok(());
+            }
+            self.shape.set(vm.hashed_shape(shape)?);
+        }
+        self.set_hashed(vm, name, value)
+    }
+
+    /// Stores at a key that belongs in the hash part, unless making room moves it to the array.
+    #[inline]
+    fn set_hashed(&self, vm: &Vm, key: View<'_>, value: Value) -> Result<()> {
+        if let Some(part) = self.hash()
+            && let Some(entry) = part.find(vm, key)
+        {
+            if entry.value.is_nil() {
+                part.first.set(part.first.get().min(part.position(entry) as u32));
+            }
+            entry.value.set(value);
+            return Ok(());
+        }
+        if value.view().is_nil() { Ok(()) } else { self.add_hashed(vm, key, value) }
+    }
+}
+
+/// Whether a name could be that of a metamethod.
+pub(crate) fn is_event(name: View<'_>) -> bool {
+    name.as_bytes().is_some_and(|name| name.starts_with(b"__"))
+}

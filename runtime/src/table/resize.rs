@@ -1,0 +1,214 @@
+//! Growing a table, and deciding which whole numbers belong in its array part.
+
+use std::ptr::NonNull;
+
+use super::hash::HashPart;
+use super::length::Run;
+use super::{MAX_TABLE_SIZE, Table, flag};
+use crate::number::to_index;
+use crate::value::Place;
+use crate::{Result, Value, View, Vm};
+
+/// Keys up to this always go in the array part.
+const ALWAYS_DENSE: i64 = 16;
+/// The array part may have this many places for each key; an entry of the hash part takes more.
+const SPARSENESS: usize = 4;
+
+fn buffer_size(size: usize) -> usize {
+    size_of::<Run>() + size * size_of::<Place>()
+}
+
+/// The key as a position in an array part, if it could be one other than 0.
+fn as_index(key: View<'_>) -> Option<usize> {
+    let index = usize::try_from(to_index(key.as_float())?).ok()?;
+    (1..=MAX_TABLE_SIZE).contains(&index).then_some(index)
+}
+
+impl Table {
+    /// Makes the array part reach the key `last`.
+    pub fn reserve_elements(&self, vm: &Vm, last: usize) -> Result<()> {
+        if last == 0 || last < self.size.get() as usize {
+            return Ok(());
+        }
+        if last > MAX_TABLE_SIZE {
+            return Err(vm.runtime_error("table overflow"));
+        }
+        let old = self.size.get() as usize;
+        self.resize_array(vm, last + 1)?;
+        let Some(part) = self.hash().filter(|part| part.has_indices.get()) else { return Ok(()) };
+        // Whichever is shorter: the new keys, or the entries.
+        if last - old < part.entries().len() {
+            for (index, place) in self.elements().iter().enumerate().skip(old) {
+                if let Some(entry) = part.find_exact(vm, View::integer(index as i64)) {
+                    place.fill(entry.value.take());
+                }
+            }
+        } else {
+            for entry in part.entries().iter().filter(|entry| !entry.value.is_nil()) {
+                let index = as_index(entry.key.get(vm));
+                if let Some(place) = index.and_then(|index| self.elements().get(index)) {
+                    place.fill(entry.value.take());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes room for `count` keys in a hash part that is not there yet.
+    pub fn reserve_entries(&self, vm: &Vm, count: usize) -> Result<()> {
+        if count > 0 && self.hash().is_none() {
+            self.hash.set(Some(HashPart::allocate(vm, count)?));
+        }
+        Ok(())
+    }
+
+    /// Grows the array part to take `index`, if that is small or extends a dense array.
+    pub(super) fn grow_for(&self, vm: &Vm, index: i64) -> Result<bool> {
+        let size = self.size.get() as usize;
+        let is_hashed = || {
+            self.hash().is_some_and(|part| {
+                part.has_indices.get() && part.find_exact(vm, View::integer(index)).is_some()
+            })
+        };
+        // A key with an entry stays there, for a traversal may be changing its value.
+        let grows = index <= ALWAYS_DENSE.max(size as i64)
+            && !is_hashed()
+            && (index <= ALWAYS_DENSE || self.count_elements() * SPARSENESS >= size);
+        if grows {
+            self.reserve_elements(vm, (index as usize).next_power_of_two().max(4))?;
+        }
+        Ok(grows)
+    }
+
+    fn count_elements(&self) -> usize {
+        if !self.has(flag::IRREGULAR) {
+            return self.border.get() as usize;
+        }
+        self.elements().iter().filter(|place| !place.is_nil()).count()
+    }
+
+    /// Places that are cut off must hold nil.
+    fn resize_array(&self, vm: &Vm, size: usize) -> Result<()> {
+        let old = self.size.get() as usize;
+        // SAFETY: the buffer starts with the run, and was allocated for `old` places. The new
+        // places are initialised before `size` covers them.
+        unsafe {
+            let buffer = match self.array_buffer() {
+                Some(buffer) => vm.heap.resize_buffer(buffer, buffer_size(old), buffer_size(size)),
+                None => vm.heap.allocate_buffer(buffer_size(size)),
+            };
+            let run = vm.allocated(buffer)?.cast::<Run>();
+            run.write(Run::default());
+            let array = run.add(1).cast::<Place>();
+            for index in old..size {
+                array.add(index).write(Place::default());
+            }
+            self.array.set(array.as_ptr());
+        }
+        self.size.set(size as u32);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn array_buffer(&self) -> Option<NonNull<u8>> {
+        let start = self.array.get().cast_mut().wrapping_byte_sub(size_of::<Run>());
+        NonNull::new(start.cast()).filter(|_| self.size.get() > 0)
+    }
+
+    /// # Safety
+    /// The elements were moved out, and the caller resets `size` or frees the table.
+    #[inline(always)]
+    pub(super) unsafe fn free_array(&self, vm: &Vm) {
+        if let Some(buffer) = self.array_buffer() {
+            // SAFETY: it was allocated with this size.
+            unsafe { vm.heap.free_buffer(buffer, buffer_size(self.size.get() as usize)) };
+        }
+    }
+
+    /// Adds a key that the table lacks, and that is outside the array part and the shape.
+    #[inline(never)]
+    pub(super) fn add_hashed(&self, vm: &Vm, key: View<'_>, value: Value) -> Result<()> {
+        let index = as_index(key);
+        if self.hash().is_none_or(HashPart::is_full) {
+            self.rebuild(vm, index)?;
+            if let Some(index) = index.filter(|&index| index < self.size.get() as usize) {
+                return self.set_integer(vm, index as i64, value);
+            }
+        }
+        if let Some(part) = self.hash() {
+            part.has_indices.set(part.has_indices.get() || index.is_some());
+            part.push(vm, key.to_value(), value);
+        }
+        Ok(())
+    }
+
+    /// Makes room for one more entry. If the key to come is `index`, sizes the array part anew too.
+    fn rebuild(&self, vm: &Vm, index: Option<usize>) -> Result<()> {
+        let mut size = self.size.get() as usize;
+        if let Some(index) = index {
+            let last = self.best_last_element(vm, index);
+            self.reserve_elements(vm, last)?;
+            size = if last * SPARSENESS < size { last + 1 } else { self.size.get() as usize };
+        }
+        let old = self.hash.get();
+        let entries = self.hash().map_or(&[][..], HashPart::entries);
+        let evicted = &self.elements()[size..];
+        let places = entries.iter().map(|entry| &entry.value).chain(evicted);
+        let live = places.filter(|place| !place.is_nil()).count();
+        // Counting a large array part must not happen again after only a few more keys.
+        let least = if index.is_some() { size / 64 } else { 0 };
+        let new = HashPart::allocate(vm, least.max(live + live / 2 + 1))?;
+        // SAFETY: it was just allocated.
+        let part = unsafe { new.as_ref() };
+        let add = |key: Value, value: Value| {
+            if !value.view().is_nil() {
+                part.has_indices.set(part.has_indices.get() || as_index(key.view()).is_some());
+                part.push(vm, key, value);
+            }
+        };
+        for (index, place) in (size..).zip(evicted) {
+            add(Value::integer(index as i64), place.take());
+        }
+        for entry in entries {
+            add(entry.key.take(), entry.value.take());
+        }
+        self.hash.set(Some(new));
+        if let Some(old) = old {
+            // SAFETY: its entries have moved.
+            unsafe { HashPart::free(old, vm) };
+        }
+        self.note_move(vm);
+        if size < self.size.get() as usize && self.resize_array(vm, size).is_err() {
+            // The array part keeps its size, so it takes its keys back.
+            for (index, place) in self.elements().iter().enumerate().skip(size) {
+                if let Some(entry) = part.find_exact(vm, View::integer(index as i64)) {
+                    place.fill(entry.value.take());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The largest power of two up to which the keys, with `index`, are dense enough for an array.
+    fn best_last_element(&self, vm: &Vm, index: usize) -> usize {
+        let mut counts = [0; MAX_TABLE_SIZE.ilog2() as usize + 1];
+        let mut count = |index: usize| counts[index.next_power_of_two().ilog2() as usize] += 1;
+        count(index);
+        for (index, place) in self.elements().iter().enumerate().skip(1) {
+            if !place.is_nil() {
+                count(index);
+            }
+        }
+        let entries = self.hash().map_or(&[][..], HashPart::entries);
+        let live = entries.iter().filter(|entry| !entry.value.is_nil());
+        live.filter_map(|entry| as_index(entry.key.get(vm))).for_each(count);
+        let (mut total, mut best) = (0, 0);
+        for (power, count) in counts.into_iter().enumerate() {
+            total += count;
+            if count > 0 && total * SPARSENESS > 1 << power {
+                best = 1 << power;
+            }
+        }
+        best
+    }
+}

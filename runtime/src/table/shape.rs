@@ -1,0 +1,161 @@
+//! Shapes: which named field lies where, shared by all tables that gained the same names in the
+//! same order. A field never moves once a table has it.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::ptr::NonNull;
+
+use crate::heap::header::Kind;
+use crate::{Result, Table, Value, View, Vm};
+
+/// The most fields in a shape.
+pub(crate) const MAX_FIELDS: usize = 64;
+const BUCKETS: usize = 2 * MAX_FIELDS;
+/// How many shapes there may be before unused ones are looked for.
+const FIRST_SWEEP: usize = 1024;
+
+/// Where a table's other short-string keys are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rest {
+    /// It has none, so a name that the shape lacks is absent.
+    Nowhere,
+    /// In the hash part. Such a shape gains no more fields.
+    Hashed,
+}
+
+pub(crate) struct Shape {
+    pub names: Box<[Value]>,
+    pub rest: Rest,
+    /// Open addressing on a name's address: its position plus one, or zero.
+    buckets: [u8; BUCKETS],
+    parent: Option<NonNull<Shape>>,
+    is_used: Cell<bool>,
+}
+
+impl Shape {
+    fn new(names: Box<[Value]>, rest: Rest, parent: Option<NonNull<Self>>) -> Self {
+        let mut buckets = [0; BUCKETS];
+        for (position, name) in names.iter().enumerate() {
+            let mut bucket = Self::first_bucket(name.view());
+            while buckets[bucket] != 0 {
+                bucket = (bucket + 1) % BUCKETS;
+            }
+            buckets[bucket] = position as u8 + 1;
+        }
+        Self { names, rest, buckets, parent, is_used: Cell::new(false) }
+    }
+
+    #[inline(always)]
+    fn first_bucket(name: View<'_>) -> usize {
+        ((name.bits() as u32).wrapping_mul(0x9E37_79B1) >> (32 - BUCKETS.ilog2())) as usize
+    }
+
+    #[inline(always)]
+    pub fn position(&self, name: View<'_>) -> Option<usize> {
+        let mut bucket = Self::first_bucket(name);
+        loop {
+            let position = usize::from(self.buckets[bucket]).wrapping_sub(1);
+            if self.names.get(position)?.view().is(name) {
+                return Some(position);
+            }
+            bucket = (bucket + 1) % BUCKETS;
+        }
+    }
+
+    fn footprint(fields: usize) -> usize {
+        size_of::<Self>() + (fields + 4) * size_of::<Value>()
+    }
+}
+
+/// A shape and the bits of the name added to it, or of nil for going over to [`Rest::Hashed`].
+type Transition = (NonNull<Shape>, u64);
+
+/// All of a state's shapes.
+pub(crate) struct Shapes {
+    pub empty: Shape,
+    /// The shape of a table used only as a dictionary.
+    dictionary: Shape,
+    derived: RefCell<HashMap<Transition, NonNull<Shape>, foldhash::fast::RandomState>>,
+    next_sweep: Cell<usize>,
+}
+
+impl Shapes {
+    pub fn new() -> Self {
+        Self {
+            empty: Shape::new(Box::default(), Rest::Nowhere, None),
+            dictionary: Shape::new(Box::default(), Rest::Hashed, None),
+            derived: RefCell::default(),
+            next_sweep: Cell::new(FIRST_SWEEP),
+        }
+    }
+}
+
+impl Vm {
+    /// `shape` with one more field.
+    pub(crate) fn shape_with(&self, shape: &Shape, name: View<'_>) -> Result<&Shape> {
+        self.derive_shape(shape, name, Rest::Nowhere)
+    }
+
+    /// `shape` for a table that has names in its hash part too.
+    #[inline]
+    pub(crate) fn hashed_shape(&self, shape: &Shape) -> Result<&Shape> {
+        if shape.names.is_empty() {
+            return Ok(&self.shapes.dictionary);
+        }
+        self.derive_shape(shape, View::NIL, Rest::Hashed)
+    }
+
+    fn derive_shape(&self, parent: &Shape, name: View<'_>, rest: Rest) -> Result<&Shape> {
+        let mut derived = self.shapes.derived.borrow_mut();
+        let transition = (parent.into(), name.bits());
+        let shape = match derived.get(&transition) {
+            Some(&shape) => shape,
+            None => {
+                let added = (rest == Rest::Nowhere).then(|| name.to_value());
+                let names: Box<[Value]> = parent.names.iter().cloned().chain(added).collect();
+                self.allocated(derived.try_reserve(1).ok())?;
+                self.allocated(self.heap.charge(Shape::footprint(names.len())))?;
+                let shape = Box::leak(Box::new(Shape::new(names, rest, Some(parent.into()))));
+                *derived.entry(transition).or_insert(shape.into())
+            }
+        };
+        // SAFETY: shapes are freed only through `&mut Vm`.
+        Ok(unsafe { shape.as_ref() })
+    }
+
+    /// Frees the shapes that no table has, once there are many.
+    pub(crate) fn sweep_shapes(&mut self) {
+        if !cfg!(feature = "stress")
+            && self.shapes.derived.borrow().len() < self.shapes.next_sweep.get()
+        {
+            return;
+        }
+        self.free_unused_shapes();
+        self.shapes.next_sweep.set(FIRST_SWEEP.max(2 * self.shapes.derived.borrow().len()));
+    }
+
+    pub(crate) fn free_unused_shapes(&mut self) {
+        self.for_each_container(|header| {
+            if header.kind() != Kind::Table {
+                return;
+            }
+            // SAFETY: the kind says so.
+            let mut next = Some(unsafe { header.object::<Table>() }.shape());
+            while let Some(shape) = next.filter(|shape| !shape.is_used.replace(true)) {
+                // SAFETY: a parent is kept for as long as its children are.
+                next = shape.parent.map(|parent| unsafe { parent.as_ref() });
+            }
+        });
+        self.forget_shapes();
+        self.shapes.derived.borrow_mut().retain(|_, shape| {
+            // SAFETY: it came from a box. If it is unused, no table, site or child points to it.
+            unsafe {
+                let is_used = shape.as_ref().is_used.replace(false);
+                if !is_used {
+                    self.heap.refund(Shape::footprint(Box::from_raw(shape.as_ptr()).names.len()));
+                }
+                is_used
+            }
+        });
+    }
+}

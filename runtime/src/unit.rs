@@ -1,0 +1,383 @@
+//! A loaded chunk: its functions' prototypes and its sites, as one state has them.
+
+use std::any::Any;
+use std::cell::{Cell, OnceCell};
+use std::ptr;
+
+use crate::table::shape::Shape;
+use crate::value::Place;
+use crate::{Entry, Result, Value, View, Vm};
+
+/// The rules that a chunk's operators follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// No metamethods, no coercions, and one result from every call.
+    Mini,
+    /// Lua 5.1.
+    Lua,
+}
+
+/// What happens at a site.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SiteKind {
+    /// The key is a string: a constant, or the name of a field or a global.
+    Name,
+    /// The key is a constructor's layout: names, each followed by a zero byte.
+    Constructor,
+    /// The call in `return f(x)`.
+    TailCall,
+    /// Anything else.
+    Operation,
+}
+
+/// A site's kind, its line, its function's number, its key, and the tab-separated names of its
+/// operands. It is a tuple because generated code has thousands.
+#[derive(Clone, Copy)]
+pub struct SiteSpec<'a>(pub SiteKind, pub u32, pub u32, pub &'a [u8], pub &'a str);
+
+/// One function of a chunk.
+#[derive(Clone, Copy)]
+pub struct FunctionSpec<'a> {
+    /// The name for tracebacks, or nothing.
+    pub name: &'a str,
+    /// Where it starts and ends; zeros for the top level.
+    pub lines: [u32; 2],
+    /// How its closures are called.
+    pub entry: Entry,
+}
+
+/// A chunk, as either back end describes it.
+#[derive(Clone, Copy)]
+pub struct UnitSpec<'a> {
+    /// The rules that it follows.
+    pub dialect: Dialect,
+    /// Its functions, the top level first.
+    pub functions: &'a [FunctionSpec<'a>],
+    /// Its sites.
+    pub sites: &'a [SiteSpec<'a>],
+}
+
+/// What an unbound site's `place` points to. It is never written, since it holds nil.
+static UNBOUND: u64 = View::NIL.bits();
+
+/// One operation in a chunk: what its errors say, and what it remembers of its last operands.
+#[repr(C)]
+pub struct Site {
+    /// A table of this shape has the key at `position`. For a constructor, its layout.
+    pub(crate) shape: Cell<*const Shape>,
+    pub(crate) position: Cell<u32>,
+    line: u32,
+    key: Value,
+    /// A table of this shape lacks the key.
+    pub(crate) lacking: Cell<*const Shape>,
+    /// What `place` was found through. For a store, the shape that follows `lacking`.
+    pub(crate) holder: Cell<u64>,
+    /// The key's place in some table, which unbinds the site before that could change.
+    pub(crate) place: Cell<*const Place>,
+    prototype: *const Prototype,
+    operands: u32,
+    kind: SiteKind,
+    dialect: Dialect,
+    /// The state's lists of bound sites that it is on, as bits.
+    pub(crate) lists: Cell<u8>,
+}
+
+impl Site {
+    /// The string constant, or the name of the field or global.
+    #[inline(always)]
+    pub fn key(&self) -> View<'_> {
+        self.key.view()
+    }
+
+    /// Its line in the chunk.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// What happens here.
+    #[inline(always)]
+    pub fn kind(&self) -> SiteKind {
+        self.kind
+    }
+
+    /// The rules that it follows.
+    #[inline(always)]
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// The function that it is in.
+    #[inline(always)]
+    pub fn prototype(&self) -> &Prototype {
+        // SAFETY: both belong to one unit.
+        unsafe { &*self.prototype }
+    }
+
+    /// How an error names the operand at `position`, such as `local 'a'`.
+    pub fn operand(&self, position: usize) -> Option<&str> {
+        let text = self.prototype().unit().operands.get(self.operands as usize..)?;
+        text.split('\n').next()?.split('\t').nth(position).filter(|name| !name.is_empty())
+    }
+
+    /// `chunk:line:`, as messages begin.
+    pub fn location(&self) -> String {
+        format!("{}:{}:", self.prototype().unit().short_name(), self.line)
+    }
+
+    #[inline(always)]
+    pub(crate) fn place(&self) -> &Place {
+        // SAFETY: the site is unbound before the place moves or is freed.
+        unsafe { &*self.place.get() }
+    }
+
+    pub(crate) fn unbind(&self) {
+        self.holder.set(0);
+        self.lacking.set(ptr::null());
+        self.place.set(Self::unbound());
+    }
+
+    #[inline(always)]
+    pub(crate) fn unbound() -> *const Place {
+        (&raw const UNBOUND).cast()
+    }
+}
+
+/// A function's code, of which there may be many closures.
+pub struct Prototype {
+    pub(crate) entry: Entry,
+    sites: *const [Site],
+    /// For the interpreter, its bytecode.
+    pub code: Cell<*const ()>,
+    /// The bits of the environment that all of its closures have, or of nil if they differ.
+    environment: Cell<u64>,
+    closures: Cell<usize>,
+    unit: *const Unit,
+    name: Box<str>,
+    lines: [u32; 2],
+}
+
+impl Prototype {
+    /// The sites of its whole chunk.
+    #[inline(always)]
+    pub fn sites(&self) -> &[Site] {
+        // SAFETY: both belong to one unit.
+        unsafe { &*self.sites }
+    }
+
+    /// Its chunk.
+    #[inline(always)]
+    pub fn unit(&self) -> &Unit {
+        // SAFETY: the unit owns it.
+        unsafe { &*self.unit }
+    }
+
+    /// The name for tracebacks, or nothing.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where it starts and ends; zeros for the top level.
+    pub fn lines(&self) -> [u32; 2] {
+        self.lines
+    }
+
+    /// The environment of every closure that it has, if it has some and they agree.
+    pub(crate) fn common_environment<'v>(&self, _: &'v Vm) -> Option<&'v crate::Table> {
+        // SAFETY: one of its closures owns a reference.
+        (self.closures.get() > 0)
+            .then(|| unsafe { View::from_bits(self.environment.get()) })?
+            .as_table()
+    }
+
+    #[inline(always)]
+    pub(crate) fn add_closure(&self, vm: &Vm, environment: View<'_>) {
+        if self.closures.replace(self.closures.get() + 1) == 0 {
+            std::mem::forget(self.unit().owner().to_value());
+        }
+        if self.environment.get() != environment.bits() {
+            self.note_environment(vm, environment);
+        }
+    }
+
+    /// One of its closures has come to have `environment`.
+    #[cold]
+    pub(crate) fn note_environment(&self, vm: &Vm, environment: View<'_>) {
+        let is_common = self.closures.get() == 1 || self.environment.get() == environment.bits();
+        let common = if is_common { environment } else { View::NIL };
+        let old = self.environment.replace(common.bits());
+        if old != common.bits() && old != View::NIL.bits() {
+            vm.forget_pinned();
+        }
+    }
+
+    /// # Safety
+    /// A closure that `add_closure` counted is being freed.
+    #[inline]
+    pub(crate) unsafe fn remove_closure(&self) {
+        if self.closures.replace(self.closures.get() - 1) == 1 {
+            // SAFETY: the first closure took this reference.
+            drop(unsafe { Value::from_bits(self.unit().owner.get()) });
+        }
+    }
+}
+
+/// A loaded chunk. It is the data of a userdata, which its closures and traces keep alive.
+pub struct Unit {
+    vm: *const Vm,
+    owner: Cell<u64>,
+    name: Value,
+    dialect: Dialect,
+    sites: OnceCell<Box<[Site]>>,
+    prototypes: OnceCell<Vec<Prototype>>,
+    operands: String,
+    footprint: usize,
+    _code: Box<dyn Any>,
+}
+
+impl Unit {
+    /// The userdata that keeps it alive.
+    pub fn owner(&self) -> View<'_> {
+        // SAFETY: that userdata owns this.
+        unsafe { View::from_bits(self.owner.get()) }
+    }
+
+    /// Its functions, the top level first.
+    #[inline]
+    pub fn prototypes(&self) -> &[Prototype] {
+        self.prototypes.get().map_or(&[], |prototypes| prototypes)
+    }
+
+    /// The rules that it follows.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// Its name, as Lua has it: `@file`, `=text`, or the source itself.
+    pub fn name(&self) -> View<'_> {
+        self.name.view()
+    }
+
+    /// Its name, as messages give it.
+    pub fn short_name(&self) -> String {
+        Self::shorten(self.name().as_bytes().unwrap_or_default())
+    }
+
+    /// How messages give the chunk called `name`.
+    pub fn shorten(name: &[u8]) -> String {
+        const ROOM: usize = 43;
+        if let [b'@' | b'=', rest @ ..] = name {
+            return String::from_utf8_lossy(rest).into_owned();
+        }
+        let end = name.iter().take(ROOM).take_while(|byte| !b"\r\n\0".contains(byte)).count();
+        let dots = if end < name.len() { "..." } else { "" };
+        format!("[string \"{}{dots}\"]", String::from_utf8_lossy(&name[..end]))
+    }
+
+    pub(crate) fn sites(&self) -> &[Site] {
+        self.sites.get().map_or(&[], |sites| sites)
+    }
+}
+
+impl Drop for Unit {
+    fn drop(&mut self) {
+        // SAFETY: a state drops its units before itself.
+        let vm = unsafe { &*self.vm };
+        vm.caches.units.borrow_mut().remove(&ptr::from_ref(self));
+        vm.forget_pinned();
+        vm.forget_inherited();
+        vm.heap.refund(self.footprint);
+    }
+}
+
+impl Vm {
+    /// Loads a chunk under a name in Lua's form, and gives a closure of its top level. The unit
+    /// keeps `code`, and counts `code_size` bytes for it.
+    pub fn load_unit(
+        &self,
+        spec: &UnitSpec<'_>,
+        name: &[u8],
+        code: Box<dyn Any>,
+        code_size: usize,
+        captures: &[View<'_>],
+    ) -> Result<Value> {
+        let mut operands = String::from("\n");
+        let mut offsets = self.list_with_room(spec.sites.len())?;
+        for SiteSpec(.., names) in spec.sites {
+            offsets.push(if names.is_empty() { 0 } else { operands.len() as u32 });
+            if !names.is_empty() {
+                self.allocated(operands.try_reserve(names.len() + 1).ok())?;
+                operands.extend([names, "\n"]);
+            }
+        }
+        let footprint = size_of::<Unit>()
+            + code_size
+            + operands.len()
+            + spec.sites.len() * size_of::<Site>()
+            + spec.functions.len() * size_of::<Prototype>();
+        let name = self.string(name)?;
+        self.allocated(self.heap.charge(footprint))?;
+        let (owner, sites, prototypes) = Default::default();
+        let dialect = spec.dialect;
+        let unit = Unit {
+            vm: self,
+            owner,
+            name,
+            dialect,
+            sites,
+            prototypes,
+            operands,
+            footprint,
+            _code: code,
+        };
+        let owner = self.userdata(unit, None)?;
+        let unit =
+            self.allocated(owner.view().as_userdata().and_then(|owner| owner.get::<Unit>()))?;
+        unit.owner.set(owner.view().bits());
+
+        let mut prototypes = self.list_with_room::<Prototype>(spec.functions.len())?;
+        let mut sites = self.list_with_room(spec.sites.len())?;
+        for (&SiteSpec(kind, line, function, key, _), operands) in spec.sites.iter().zip(offsets) {
+            assert!((function as usize) < spec.functions.len());
+            let has_key = matches!(kind, SiteKind::Name | SiteKind::Constructor);
+            sites.push(Site {
+                shape: Cell::new(ptr::null()),
+                position: Cell::new(0),
+                line,
+                key: if has_key { self.string(key)? } else { Value::NIL },
+                lacking: Cell::new(ptr::null()),
+                holder: Cell::new(0),
+                place: Cell::new(Site::unbound()),
+                // The list has room for them all, so it does not move.
+                prototype: prototypes.as_ptr().wrapping_add(function as usize),
+                operands,
+                kind,
+                dialect,
+                lists: Cell::new(0),
+            });
+        }
+        let sites = unit.sites.get_or_init(|| sites.into());
+        prototypes.extend(spec.functions.iter().map(|function| Prototype {
+            entry: function.entry,
+            sites: ptr::from_ref(&**sites),
+            code: Cell::new(ptr::null()),
+            environment: Cell::new(View::NIL.bits()),
+            closures: Cell::new(0),
+            unit,
+            name: function.name.into(),
+            lines: function.lines,
+        }));
+        let prototypes = unit.prototypes.get_or_init(|| prototypes);
+        self.caches.units.borrow_mut().insert(unit);
+        let environment = match dialect {
+            Dialect::Mini => self.globals().view(),
+            Dialect::Lua => self.thread_environment(),
+        };
+        self.closure(&prototypes[0], environment, captures)
+    }
+
+    fn list_with_room<T>(&self, length: usize) -> Result<Vec<T>> {
+        let mut list = Vec::new();
+        self.allocated(list.try_reserve_exact(length).ok())?;
+        Ok(list)
+    }
+}

@@ -1,0 +1,169 @@
+//! The inside of a state. Its methods are spread over the files that they belong to.
+
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
+use std::marker::PhantomPinned;
+
+use crate::control::call::Builtins;
+use crate::control::context::Context;
+use crate::control::limits::Limits;
+use crate::control::results::Buffers;
+use crate::heap::{Collector, Heap};
+use crate::object::intern::Interner;
+use crate::operations::cache::Caches;
+use crate::output::Output;
+use crate::state::Availability;
+use crate::table::shape::Shapes;
+use crate::value::Place;
+use crate::{Event, Failure, Result, Table, Type, Value, View};
+
+/// Turns source and a chunk name into a function. A syntax error is raised as a string.
+pub type Loader = fn(&mut Vm, &[u8], &[u8]) -> Result<Value>;
+
+/// The values that the state itself keeps.
+#[derive(Clone, Copy)]
+pub(crate) enum Root {
+    Globals,
+    Registry,
+    MainEnvironment,
+    OutOfMemory,
+}
+
+/// The inside of a state. `&Vm` allows reading and writing anything; `&mut Vm` also allows what can
+/// free an object, such as a call.
+#[repr(C)]
+pub struct Vm {
+    pub(crate) context: Context,
+    pub(crate) limits: Limits,
+    pub(crate) availability: Cell<Availability>,
+    pub(crate) seeds: [u64; 2],
+    pub(crate) hasher: foldhash::fast::RandomState,
+    pub(crate) interner: Interner,
+    pub(crate) buffers: Buffers,
+    pub(crate) builtins: Builtins,
+    pub(crate) failure: RefCell<Option<Failure>>,
+    pub(crate) output: Output,
+    pub(crate) collector: Collector,
+    pub(crate) userdata_made: Cell<u64>,
+    loader: Cell<Option<Loader>>,
+    roots: [Place; 4],
+    /// The metatables of the types whose values have none of their own.
+    pub(crate) metatables: [Place; Type::COUNT],
+    pub(crate) event_names: [Place; Event::COUNT],
+    /// Each type's name, once it has been asked for.
+    type_names: [Place; Type::COUNT],
+    pub(crate) characters: [Place; 256],
+    pub(crate) shapes: Shapes,
+    pub(crate) caches: Caches,
+    /// After everything that holds a value, so that it is dropped last.
+    pub(crate) heap: Heap,
+    /// Objects point back here, so `&mut Vm` must not promise the compiler that nothing else does.
+    _pinned: PhantomPinned,
+}
+
+impl Vm {
+    pub(crate) fn new() -> Self {
+        crate::number::detect_processor();
+        let hasher = foldhash::fast::RandomState::default();
+        Self {
+            context: Context::new(),
+            limits: Limits::new(),
+            availability: Cell::new(Availability::Idle),
+            seeds: [hasher.hash_one(0_u8), hasher.hash_one(1_u8) | 1],
+            hasher,
+            interner: Interner::new(),
+            buffers: Buffers::default(),
+            builtins: Builtins::new(),
+            failure: RefCell::default(),
+            output: Output::new(),
+            collector: Collector::new(),
+            userdata_made: Cell::new(0),
+            loader: Cell::new(None),
+            roots: Default::default(),
+            metatables: Default::default(),
+            event_names: Default::default(),
+            type_names: Default::default(),
+            characters: std::array::from_fn(|_| Place::default()),
+            shapes: Shapes::new(),
+            caches: Caches::new(),
+            heap: Heap::new(),
+            _pinned: PhantomPinned,
+        }
+    }
+
+    /// Makes the objects that every state has, once it lies where it will stay.
+    pub(crate) fn populate(&self) -> Result<()> {
+        self.root(Root::OutOfMemory).set(self.string(b"not enough memory")?);
+        self.root(Root::Globals).set(self.table()?);
+        self.root(Root::Registry).set(self.table()?);
+        self.root(Root::MainEnvironment).set(self.globals().view().to_value());
+        for (place, name) in self.event_names.iter().zip(Event::NAMES) {
+            place.set(self.string(name.as_bytes())?);
+        }
+        Ok(())
+    }
+
+    /// Lets go of every object that the state keeps.
+    pub(crate) fn drop_roots(&self) {
+        let groups = [
+            &self.roots[..],
+            &self.metatables,
+            &self.event_names,
+            &self.type_names,
+            &self.characters,
+        ];
+        groups.into_iter().flatten().for_each(|place| drop(place.take()));
+        self.failure.take();
+        self.buffers.clear();
+    }
+
+    #[inline(always)]
+    pub(crate) fn root(&self, root: Root) -> &Place {
+        &self.roots[root as usize]
+    }
+
+    fn root_table(&self, root: Root) -> &Table {
+        self.root(root).get(self).as_table().expect("a closed state cannot be entered")
+    }
+
+    /// The table of globals that the state started with.
+    pub fn globals(&self) -> &Table {
+        self.root_table(Root::Globals)
+    }
+
+    /// A table that scripts cannot reach, for the library and the host.
+    pub fn registry(&self) -> &Table {
+        self.root_table(Root::Registry)
+    }
+
+    /// Borrows a value from the state instead of from its owner, which may then change or go.
+    #[inline(always)]
+    pub fn peek(&self, value: View<'_>) -> View<'_> {
+        // SAFETY: it is alive now, and nothing is freed while the state is borrowed.
+        unsafe { View::from_bits(value.bits()) }
+    }
+
+    /// What `type` gives for `value`.
+    #[inline]
+    pub fn type_name(&self, value: View<'_>) -> Result<View<'_>> {
+        let place = &self.type_names[value.type_of() as usize];
+        if place.is_nil() {
+            std::hint::cold_path();
+            place.fill(self.string(value.type_name().as_bytes())?);
+        }
+        Ok(place.get(self))
+    }
+
+    /// Installs what `loadstring` and its kin call.
+    pub fn set_loader(&self, loader: Loader) {
+        self.loader.set(Some(loader));
+    }
+
+    /// Turns source into a function. `name` is in Lua's form: `@file`, `=text` or the source.
+    pub fn load(&mut self, source: &[u8], name: &[u8]) -> Result<Value> {
+        match self.loader.get() {
+            Some(loader) => self.on_large_stack(|vm| loader(vm, source, name)),
+            None => Err(self.raise_message(b"loading source needs mua's `interpreter` feature")),
+        }
+    }
+}
