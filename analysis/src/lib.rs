@@ -1,13 +1,15 @@
 //! Name resolution, type inference and warnings for mua.
 //!
-//! [`analyse`] turns source into the [`ir`] that both back ends read.
+//! [`analyse`] turns source into the [`ir`] that both back ends read, and [`warnings`] finds slips.
 #![forbid(unsafe_code)]
 
 pub mod ir;
 mod resolve;
+mod warnings;
 
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
+pub use warnings::{Warning, WarningKind, warnings};
 
 /// A source with no errors.
 #[derive(Clone, Debug)]

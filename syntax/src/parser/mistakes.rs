@@ -121,13 +121,16 @@ impl Parser<'_, '_> {
     pub(super) fn missing_statement(&mut self) -> GaveUp {
         let mut error = self.expected("a statement");
         error.labels.clear();
+        if self.at(TokenKind::Assign) && self.position >= 2 && self.starts_line(self.position - 1) {
+            let remark = "this takes the name on the next line as its operand";
+            error = error.with_label(self.tokens[self.position - 2].span, remark);
+        }
         let help = match (self.previous.kind, self.token.kind) {
             (_, TokenKind::Semicolon) => Some("one `;` can follow a statement; remove this one"),
             (TokenKind::CloseParen, TokenKind::Assign) => Some("a call cannot be assigned to"),
             (_, TokenKind::Colon) if self.next_token().kind == TokenKind::Colon => {
                 Some("there are no labels and no `goto`; those came with Lua 5.2")
             }
-            (_, TokenKind::OpenBrace | TokenKind::CloseBrace) => Some(NO_BRACES),
             (TokenKind::Else, TokenKind::Then) => Some("`else` takes no `then`"),
             (TokenKind::String, TokenKind::Colon) => {
                 Some("put the string in parentheses, as in `(\"text\"):upper()`")
@@ -216,7 +219,6 @@ impl Parser<'_, '_> {
     }
 }
 
-pub(super) const NO_BRACES: &str = "a block has no braces; it runs up to its `end`";
 const USE_THE_VALUE: &str = "a statement assigns or calls, as in `x = 1` or `print(x)`";
 
 /// Help for a word that starts a statement in another language.

@@ -111,7 +111,7 @@ impl<'a, 't> Parser<'a, 't> {
             context: Context { is_variadic: dialect == Dialect::Lua, in_loop: false },
             diagnostics: Vec::new(),
             first_error_end: u32::MAX,
-            recovery: recovery::Recovery::new(known),
+            recovery: recovery::Recovery::new(source, known),
         }
     }
 

@@ -1,6 +1,5 @@
 //! Openers and their closers: `then`, `do`, `end`, `until` and the brackets.
 
-use super::mistakes::NO_BRACES;
 use super::{GaveUp, Parse, Parser};
 use crate::{Diagnostic, TokenKind};
 
@@ -17,10 +16,7 @@ impl Parser<'_, '_> {
         if error.span == self.token.span && !self.at(TokenKind::Stray) {
             error.labels.clear();
             error = error.with_label(keyword.span, format!("this `{name}` needs a `{text}`"));
-            error = error.with_help(match self.token.kind {
-                TokenKind::OpenBrace => NO_BRACES.to_owned(),
-                _ => format!("write `{name} ... {text} ... end`"),
-            });
+            error = error.with_help(format!("write `{name} ... {text} ... end`"));
         }
         self.reject(error, &format!("'{text}' expected"));
         let (kind, starts_line) = (self.token.kind, self.starts_line(self.position));
@@ -53,6 +49,9 @@ impl Parser<'_, '_> {
     }
 
     fn missing_bracket(&mut self, closer: TokenKind, opener: usize) -> GaveUp {
+        if self.recovery.is_unsure_of_blocks && self.recovery.has_error_since(opener + 1) {
+            return GaveUp;
+        }
         let bracket = self.tokens[opener];
         let mut error = self.expected(&format!("`{}`", closer.spelling().unwrap_or_default()));
         if error.span == self.token.span && !self.at(TokenKind::Stray) {
@@ -170,7 +169,9 @@ impl Parser<'_, '_> {
                 let is_outside = self.indentation(self.position) <= self.indentation(opener)
                     && (self.indentation(exit) > self.indentation(opener)
                         || !self.starts_line(exit));
-                if self.starts_line(self.position) && is_outside {
+                let ends_operand = self.at(TokenKind::CloseParen) || self.at(TokenKind::CloseBrace);
+                let is_function = self.tokens[opener].kind == TokenKind::Function;
+                if self.starts_line(self.position) && is_outside || ends_operand && is_function {
                     return false;
                 }
                 let is_repeat = self.tokens[opener].kind == TokenKind::Repeat;

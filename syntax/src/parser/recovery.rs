@@ -3,6 +3,9 @@
 use super::{GaveUp, Parse, Parser};
 use crate::{Diagnostic, MAX_DIAGNOSTICS, Span, Token, TokenKind};
 
+/// A token that does not fit is blamed on an error at most this many tokens before it.
+const ECHO_DISTANCE: usize = 1;
+
 /// What the parser remembers for the sake of its errors.
 #[derive(Default)]
 pub(super) struct Recovery {
@@ -20,8 +23,14 @@ pub(super) struct Recovery {
 }
 
 impl Recovery {
-    pub fn new(known: &[Diagnostic]) -> Self {
-        Self { known: known.iter().map(|error| error.span).collect(), ..Self::default() }
+    pub fn new(source: &[u8], known: &[Diagnostic]) -> Self {
+        let known: Vec<Span> = known.iter().map(|error| error.span).collect();
+        // An unclosed string takes in the rest of its line.
+        let hides_block_word = |span: &Span| {
+            let mut words = source[span.range()].split(|byte| !byte.is_ascii_alphabetic());
+            words.any(|word| is_block_word(TokenKind::of_word(word)))
+        };
+        Self { is_unsure_of_blocks: known.iter().any(hides_block_word), known, ..Self::default() }
     }
 
     /// Whether `span` overlaps an error that was found before parsing.
@@ -29,7 +38,12 @@ impl Recovery {
         self.known.iter().any(|known| known.start < span.end && span.start < known.end)
     }
 
-    /// Whether such an error lies after the start of `span`, where an unclosed comment would.
+    /// Whether a token from `position` on did not fit.
+    pub fn has_error_since(&self, position: usize) -> bool {
+        self.last_error.is_some_and(|last| last >= position)
+    }
+
+    /// Whether a known error lies after the start of `span`, where an unclosed comment would.
     fn is_known_after(&self, span: Span) -> bool {
         self.known.iter().any(|known| known.end > span.start)
     }
@@ -57,18 +71,29 @@ impl Parser<'_, '_> {
     /// `lua` is how Lua starts its message.
     pub(super) fn reject(&mut self, mut error: Diagnostic, lua: &str) -> GaveUp {
         let at_end = self.at(TokenKind::EndOfInput);
-        let is_echo = self.recovery.last_error == Some(self.position)
+        let is_echo = self.recovery.has_error_since(self.position.saturating_sub(ECHO_DISTANCE))
+            || self.is_before_unclosed_string()
+            || at_end && self.recovery.is_unsure_of_blocks
             || self.recovery.is_known(self.previous.span.to(self.token.span))
             || at_end && self.recovery.is_known_after(self.previous.span);
         self.recovery.last_error = Some(self.position);
         if is_echo {
-            self.recovery.is_unsure_of_blocks = true;
+            self.recovery.is_unsure_of_blocks |= at_end;
         } else {
             error.lua = Some(self.lua_message(lua));
             error.is_unfinished = at_end && error.span == self.token.span;
             self.record(error);
         }
         GaveUp
+    }
+
+    /// Whether this line ends in an unclosed string, so that any of its quotes may be the odd one.
+    fn is_before_unclosed_string(&self) -> bool {
+        let line =
+            self.tokens[self.position..].iter().take_while(|token| token.line == self.token.line);
+        let mut strings = line.filter(|token| token.kind == TokenKind::String);
+        self.previous.kind == TokenKind::String
+            && strings.any(|string| self.recovery.known.contains(&string.span))
     }
 
     /// Ends the parse, with no more errors.
@@ -97,7 +122,8 @@ impl Parser<'_, '_> {
 
     /// After an error in the statement that starts at `start`, goes to the next one.
     pub(super) fn skip_statement(&mut self, start: usize) {
-        self.recovery.is_unsure_of_blocks = true;
+        // A statement that fails at once may be a misspelled keyword.
+        self.recovery.is_unsure_of_blocks |= self.position <= start + 1;
         let earliest = self.position.max(start + 1);
         let mut nesting = Nesting::default();
         let mut position = start;
@@ -105,6 +131,7 @@ impl Parser<'_, '_> {
             if position >= earliest && nesting.blocks == 0 && self.is_boundary(position, &nesting) {
                 break;
             }
+            self.recovery.is_unsure_of_blocks |= is_block_word(self.tokens[position].kind);
             nesting.pass(self.tokens[position]);
             position += 1;
         }
@@ -119,10 +146,20 @@ impl Parser<'_, '_> {
             || matches!(previous.kind, TokenKind::End | TokenKind::Semicolon | TokenKind::Stray);
         match token.kind {
             TokenKind::Name | TokenKind::Capture => {
-                starts_line && follows_whole && nesting.brackets == 0
+                let is_assigned = self.tokens[position + 1].kind == TokenKind::Assign;
+                let is_outside = nesting.braces == 0 && (nesting.brackets == 0 || is_assigned);
+                starts_line && follows_whole && is_outside
             }
             TokenKind::Function => starts_line && self.tokens[position + 1].kind == TokenKind::Name,
             // On the line of the error, a reserved word may have been meant as a name.
+            kind if kind.ends_block() && !starts_line => {
+                self.nesting > 1
+                    && !matches!(
+                        previous.kind,
+                        TokenKind::Dot | TokenKind::Colon | TokenKind::Local
+                    )
+                    && self.tokens[position + 1].kind != TokenKind::Assign
+            }
             kind => starts_line && (kind.ends_block() || kind.only_starts_statement()),
         }
     }
@@ -140,10 +177,17 @@ impl Parser<'_, '_> {
     }
 }
 
+/// Whether the token is part of how a block opens or closes.
+fn is_block_word(kind: TokenKind) -> bool {
+    use TokenKind::{Do, For, Function, If, Repeat, Then, While};
+    kind.ends_block() || matches!(kind, Do | For | Function | If | Repeat | Then | While)
+}
+
 /// How many blocks and brackets the skipped tokens have left open.
 #[derive(Default)]
 struct Nesting {
     blocks: usize,
+    braces: usize,
     brackets: usize,
     /// Whether a `for` or `while` is yet to meet its `do`.
     awaits_do: bool,
@@ -160,10 +204,10 @@ impl Nesting {
             }
             Do | If | Function | Repeat => self.blocks += 1,
             End | Until => self.blocks = self.blocks.saturating_sub(1),
-            OpenParen | OpenBracket | OpenBrace => self.brackets += 1,
-            CloseParen | CloseBracket | CloseBrace => {
-                self.brackets = self.brackets.saturating_sub(1)
-            }
+            OpenBrace => self.braces += 1,
+            CloseBrace => self.braces = self.braces.saturating_sub(1),
+            OpenParen | OpenBracket => self.brackets += 1,
+            CloseParen | CloseBracket => self.brackets = self.brackets.saturating_sub(1),
             _ => {}
         }
     }

@@ -1,6 +1,8 @@
 //! Habits from other languages, such as `!=` and `+=`. Once a source is known to be wrong, each is
 //! reported and replaced by the tokens that were meant, so that the parser sees no false errors.
-//! No pattern here occurs in correct code.
+//! No pattern here may occur in correct code.
+
+mod braces;
 
 use crate::lexer::stray::{self, Lookalike};
 use crate::span::line_end;
@@ -61,7 +63,9 @@ pub(crate) fn mend(source: &[u8], tokens: &[Token]) -> Mended {
             mender.rest = rest;
         }
     }
-    mender.result
+    let mut result = mender.result;
+    result.tokens = braces::mend(&result.tokens, &mut result.diagnostics);
+    result
 }
 
 struct Mender<'a> {
@@ -89,6 +93,7 @@ impl Mender<'_> {
         }
         if let Some(&(pattern, meant, help)) =
             OPERATORS.iter().find(|(pattern, ..)| text.starts_with(pattern.as_bytes()))
+            && token.kind != TokenKind::NotEqual
         {
             let span = Span::new(start, start + pattern.len());
             self.replace(span, &[meant]);
