@@ -47,6 +47,12 @@ impl Parser<'_, '_> {
             _ => format!("`{}`", String::from_utf8_lossy(text)),
         };
         let error = Diagnostic::new(token.span, format!("expected {what}, found {found}"));
+        if token.kind == TokenKind::Number
+            && text[0] == b'.'
+            && previous.span.end == token.span.start
+        {
+            return error.with_help("index with a number in brackets, as in `t[1]`");
+        }
         if previous.last_line < token.line && token.kind != TokenKind::EndOfInput {
             return error.with_label(previous.span, format!("{what} should follow this"));
         }
@@ -76,9 +82,7 @@ impl Parser<'_, '_> {
             (TokenKind::For, TokenKind::OpenParen) => {
                 error = error.with_help("a loop that counts is `for i = 1, 10 do`");
             }
-            (TokenKind::Dot, TokenKind::Number) => {
-                error = error.with_help("index with a number in brackets, as in `t[1]`");
-            }
+            (TokenKind::Colon, _) if error.help.is_none() => error = error.with_help(USE_OF_COLON),
             _ => {}
         }
         self.reject(error, "'<name>' expected")
@@ -185,9 +189,7 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn missing_arguments(&mut self) -> GaveUp {
-        let error = self.expected("the method's arguments").with_help(
-            "`a:b()` calls a method; write `a.b` to read a field, and `b = value` in a table",
-        );
+        let error = self.expected("the method's arguments").with_help(USE_OF_COLON);
         self.reject(error, "function arguments expected")
     }
 
@@ -219,6 +221,8 @@ impl Parser<'_, '_> {
     }
 }
 
+const USE_OF_COLON: &str =
+    "`a:b()` calls a method; write `a.b` to read a field, and `b = value` in a table";
 const USE_THE_VALUE: &str = "a statement assigns or calls, as in `x = 1` or `print(x)`";
 
 /// Help for a word that starts a statement in another language.

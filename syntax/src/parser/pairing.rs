@@ -66,7 +66,7 @@ impl Parser<'_, '_> {
                 error = error.with_help("an item is `name = value` or `[key] = value`");
             } else if self.at(TokenKind::Assign) {
                 error = error.with_help("`=` is not an operator; write `==` to compare");
-            } else if self.token.kind.starts_value() && is_item {
+            } else if self.token.kind.starts_value() && is_item && error.help.is_none() {
                 error = error.with_help("a `,` or an operator may be missing before this");
             }
         }

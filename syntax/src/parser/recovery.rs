@@ -3,9 +3,6 @@
 use super::{GaveUp, Parse, Parser};
 use crate::{Diagnostic, MAX_DIAGNOSTICS, Span, Token, TokenKind};
 
-/// A token that does not fit is blamed on an error at most this many tokens before it.
-const ECHO_DISTANCE: usize = 1;
-
 /// What the parser remembers for the sake of its errors.
 #[derive(Default)]
 pub(super) struct Recovery {
@@ -71,7 +68,8 @@ impl Parser<'_, '_> {
     /// `lua` is how Lua starts its message.
     pub(super) fn reject(&mut self, mut error: Diagnostic, lua: &str) -> GaveUp {
         let at_end = self.at(TokenKind::EndOfInput);
-        let is_echo = self.recovery.has_error_since(self.position.saturating_sub(ECHO_DISTANCE))
+        let nearby = self.position - usize::from(!self.starts_line(self.position));
+        let is_echo = self.recovery.has_error_since(nearby)
             || self.is_before_unclosed_string()
             || at_end && self.recovery.is_unsure_of_blocks
             || self.recovery.is_known(self.previous.span.to(self.token.span))

@@ -87,8 +87,14 @@ impl Mender<'_> {
             let previous = self.result.tokens.last();
             let follows_value =
                 previous.is_some_and(|last| last.kind.ends_value() && last.line == token.line);
-            let meant = [TokenKind::Assign, TokenKind::Nil];
-            self.replace(span, if follows_value { &meant } else { &[] });
+            match self.rest {
+                _ if follows_value => self.replace(span, &[TokenKind::Assign, TokenKind::Nil]),
+                // `++x` alone on its line.
+                [_, _, name, next, ..] if self.starts_line(token) && next.line > token.line => {
+                    self.replace(span.to(name.span), &[]);
+                }
+                _ => self.replace(span, &[]),
+            }
             return Some(no_operator(span, "++", "write it out: `x = x + 1`"));
         }
         if let Some(&(pattern, meant, help)) =
@@ -130,7 +136,7 @@ impl Mender<'_> {
     fn foreign_comment(&mut self, token: Token) -> Option<Diagnostic> {
         let start = token.span.start as usize;
         let text = &self.source[start..];
-        let starts_line = self.result.tokens.last().is_none_or(|last| last.last_line < token.line);
+        let starts_line = self.starts_line(token);
         let (opener, end) = match text {
             [b'/', b'/', ..] => ("//", line_end(self.source, start)),
             [b'/', b'*', ..] => {
@@ -171,6 +177,10 @@ impl Mender<'_> {
         follows_value
             && operand.line == slash.line
             && (matches!(operand.kind, Number | OpenParen) || operand.kind == Name && goes_on)
+    }
+
+    fn starts_line(&self, token: Token) -> bool {
+        self.result.tokens.last().is_none_or(|last| last.last_line < token.line)
     }
 
     /// Puts `meant` in place of the tokens that start within `span`.
