@@ -81,6 +81,14 @@ fn a_flood_of_errors_is_cut_short() {
 }
 
 #[test]
+fn a_misplaced_string_in_curly_quotes_is_one_error() {
+    for padding in 20..30 {
+        let source = format!("x = 1 \u{201c}{}\u{e9}\u{e9}\u{e9}\u{201d}", "a".repeat(padding));
+        assert_eq!(errors(source, Dialect::Lua).len(), 1);
+    }
+}
+
+#[test]
 fn any_three_pieces_give_a_chunk_or_errors_inside_the_source() {
     let pieces: Vec<&[u8]> =
         b"if then else end for in do function local return break until a $a 1 \

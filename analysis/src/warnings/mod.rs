@@ -18,6 +18,8 @@ use walk::Walker;
 /// Each walk knows what the one before it learned: the first finds how variables are used, and the
 /// second their types, where those come from other variables.
 const LEARNING_WALKS: usize = 2;
+/// Comparing two names takes the product of their lengths, so longer ones get no suggestion.
+const MAX_SUGGESTED_LENGTH: usize = 40;
 
 /// Something legal that is probably wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -102,6 +104,9 @@ pub fn warnings(source: &[u8], options: &Options) -> Vec<Warning> {
 
 /// The candidate that `name` is most likely a misspelling of.
 fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > MAX_SUGGESTED_LENGTH {
+        return None;
+    }
     let limit = (name.len() / 3).min(2);
     let near =
         candidates.filter(|other| *other != name && other.len().abs_diff(name.len()) <= limit);

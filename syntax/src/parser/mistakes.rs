@@ -43,7 +43,9 @@ impl Parser<'_, '_> {
         let found = match token.kind {
             TokenKind::EndOfInput => "the end of the input".to_owned(),
             TokenKind::String => "a string".to_owned(),
-            _ if text.len() > MAX_QUOTED => format!("`{}...`", &self.word(token)[..MAX_QUOTED]),
+            _ if text.len() > MAX_QUOTED => {
+                format!("`{}...`", String::from_utf8_lossy(&text[..MAX_QUOTED]))
+            }
             _ => format!("`{}`", String::from_utf8_lossy(text)),
         };
         let error = Diagnostic::new(token.span, format!("expected {what}, found {found}"));
