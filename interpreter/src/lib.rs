@@ -1,1 +1,72 @@
-//! The back end of mua that runs register bytecode.
+//! The back end of mua that runs register bytecode. Use it through `mua-lang`: nothing here is a
+//! stable interface.
+//!
+//! `compile` turns the analysed form into `bytecode`, which `machine` runs. Neither holds a rule of
+//! the language: they only choose which of the runtime's operations to call.
+#![deny(unsafe_code)]
+
+mod bytecode;
+mod compile;
+#[allow(unsafe_code)]
+mod machine;
+
+use std::ptr;
+use std::rc::Rc;
+
+pub use mua_analysis as analysis;
+use mua_analysis::ir;
+use mua_runtime::{
+    Closure, Dialect, FunctionSpec, Result, SiteKind, SiteSpec, Unit, UnitSpec, Value, Vm,
+};
+
+use bytecode::Code;
+
+/// Compiles `chunk`, and gives a closure of its top level. `name` is in Lua's form: `@file`, `=text`
+/// or the source. Captures are nil. Compiling recurses as deep as the chunk nests, so call this on
+/// a large stack.
+///
+/// # Errors
+/// Without memory, or if one statement needs more registers than there are.
+pub fn load(vm: &Vm, chunk: &ir::Chunk, name: &[u8]) -> Result<Value> {
+    let (code, links) = compile::chunk(chunk).map_err(|compile::TooComplex { line }| {
+        let name = Unit::shorten(name);
+        vm.raise_message(format!("{name}:{line}: function or expression too complex").as_bytes())
+    })?;
+    let code = Rc::new(code);
+    let functions: Vec<_> = chunk.functions.iter().map(function_spec).collect();
+    // What fails with no site of its own, such as making a cell, is placed at its function's start.
+    let starts = (0..).zip(&chunk.functions).map(|(number, function)| {
+        SiteSpec(SiteKind::Operation, function.first_line, number, &[], "")
+    });
+    let sites: Vec<_> = chunk.sites.iter().map(site_spec).chain(starts).collect();
+    let dialect = match chunk.dialect {
+        analysis::Dialect::Mini => Dialect::Mini,
+        analysis::Dialect::Lua => Dialect::Lua,
+    };
+    let spec = UnitSpec { dialect, functions: &functions, sites: &sites };
+    let size = code.iter().map(Code::size).sum();
+    let captures = vec![mua_runtime::View::NIL; chunk.function(ir::Chunk::MAIN).upvalues.len()];
+    let main = vm.load_unit(&spec, name, Box::new(Rc::clone(&code)), size, &captures)?;
+    if let Some(prototype) = main.view().as_closure().and_then(Closure::prototype) {
+        for (prototype, code) in prototype.unit().prototypes().iter().zip(code.iter()) {
+            prototype.code.set(ptr::from_ref(code).cast());
+        }
+        links.iter().for_each(|link| link.resolve(&code, prototype));
+    }
+    Ok(main)
+}
+
+fn function_spec(function: &ir::Function) -> FunctionSpec<'_> {
+    let lines = [function.first_line, function.last_line];
+    FunctionSpec { name: &function.name, lines, entry: machine::enter }
+}
+
+fn site_spec(site: &ir::Site) -> SiteSpec<'_> {
+    let kind = match site.kind {
+        ir::SiteKind::Constant | ir::SiteKind::Name => SiteKind::Name,
+        ir::SiteKind::Constructor => SiteKind::Constructor,
+        ir::SiteKind::TailCall => SiteKind::TailCall,
+        ir::SiteKind::Operation => SiteKind::Operation,
+    };
+    SiteSpec(kind, site.line, site.function.0, &site.key, &site.operands)
+}

@@ -21,9 +21,10 @@ mod unit;
 mod value;
 mod vm;
 
+pub use control::borrower::Borrower;
 pub use control::call::{Builtin, Intrinsic, NativeFunction};
 pub use control::error::{Failure, FailureKind, Raised, Result};
-pub use control::frame::{Frame, FrameGuard, Level, Slot, Storage};
+pub use control::frame::{Frame, FrameGuard, Level, Slot, Storage, TailCalls};
 pub use control::limits::Interrupter;
 pub use control::results::Values;
 #[cfg(feature = "coroutines")]

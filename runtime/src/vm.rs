@@ -45,6 +45,7 @@ pub struct Vm {
     pub(crate) output: Output,
     pub(crate) collector: Collector,
     pub(crate) userdata_made: Cell<u64>,
+    pub(crate) spare_registers: Cell<Option<Box<dyn std::any::Any>>>,
     loader: Cell<Option<Loader>>,
     roots: [Place; 4],
     /// The metatables of the types whose values have none of their own.
@@ -78,6 +79,7 @@ impl Vm {
             output: Output::new(),
             collector: Collector::new(),
             userdata_made: Cell::new(0),
+            spare_registers: Cell::new(None),
             loader: Cell::new(None),
             roots: Default::default(),
             metatables: Default::default(),
@@ -114,6 +116,7 @@ impl Vm {
         ];
         groups.into_iter().flatten().for_each(|place| drop(place.take()));
         self.failure.take();
+        self.spare_registers.take();
         self.buffers.clear();
     }
 

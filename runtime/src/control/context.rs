@@ -12,6 +12,8 @@ use crate::{Frame, Table, View, Vm};
 pub(crate) struct Context {
     /// The innermost linked frame, or null.
     pub frame: Cell<*const Frame>,
+    /// The innermost frame of the interpreter, or null.
+    pub borrower: Cell<*const crate::Borrower>,
     pub stack: Cell<StackLimits>,
     /// The bits of the innermost `xpcall`'s handler, which its caller keeps alive, or of nil.
     pub handler: Cell<u64>,
@@ -27,6 +29,7 @@ impl Context {
     pub fn new() -> Self {
         Self {
             frame: Cell::new(ptr::null()),
+            borrower: Cell::new(ptr::null()),
             stack: Cell::default(),
             handler: Cell::new(View::NIL.bits()),
             #[cfg(feature = "coroutines")]
@@ -40,6 +43,7 @@ impl Context {
     #[inline(always)]
     pub fn restore(&self, saved: &Self) {
         self.frame.set(saved.frame.get());
+        self.borrower.set(saved.borrower.get());
         self.stack.set(saved.stack.get());
         self.handler.set(saved.handler.get());
         self.thread.set(saved.thread.get());

@@ -14,7 +14,8 @@ pub struct Frame {
     /// Its caller's frame, or null.
     pub parent: Cell<*const Frame>,
     /// The bits of the function, which its caller keeps alive. Nil stands for mini-lua code; `NONE`
-    /// for a frame that only holds values; `TAIL` for the tail calls that have left the stack.
+    /// for a frame that only holds values; `TAIL` for the tail calls that have left the stack;
+    /// `MANY` for a [`TailCalls`].
     pub function: Cell<u64>,
     /// Where it is, or null. It is set before anything that may call.
     pub site: Cell<*const Site>,
@@ -29,6 +30,21 @@ impl Frame {
     pub fn new(function: View<'_>, held: *const [Value]) -> Self {
         let (parent, site) = (Cell::new(ptr::null()), Cell::new(ptr::null()));
         Self { parent, function: Cell::new(function.bits()), site, held: Cell::new(held) }
+    }
+}
+
+/// A frame that stands for several levels, each a function that ended in a tail call.
+#[repr(C)]
+pub struct TailCalls {
+    /// What is linked, by a pointer that may reach the whole of this.
+    pub frame: Frame,
+    /// How many levels it stands for.
+    pub count: Cell<u8>,
+}
+
+impl Default for TailCalls {
+    fn default() -> Self {
+        Self { frame: Frame::new(View::MANY, &[]), count: Cell::new(0) }
     }
 }
 
@@ -218,8 +234,15 @@ pub(crate) unsafe fn levels_from<'v>(top: *const Frame) -> impl Iterator<Item = 
     let mut callee_is_script = false;
     // SAFETY: the caller's promise, and a valid frame's function and site are alive.
     let frames = unsafe {
-        frames_from(top)
-            .map(|frame| (View::from_bits(frame.function.get()), frame.site.get().as_ref()))
+        let pointers = std::iter::once(top).chain(frames_from(top).map(|frame| frame.parent.get()));
+        pointers.zip(frames_from(top)).flat_map(|(pointer, frame)| {
+            let function = View::from_bits(frame.function.get());
+            if function.is(View::MANY) {
+                let count = (*pointer.cast::<TailCalls>()).count.get();
+                return std::iter::repeat_n((View::TAIL, None), count.into());
+            }
+            std::iter::repeat_n((function, frame.site.get().as_ref()), 1)
+        })
     };
     frames.filter(|(function, _)| !function.is(View::NONE)).map(move |(function, site)| {
         let is_tail = function.is(View::TAIL)

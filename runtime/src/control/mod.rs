@@ -1,5 +1,6 @@
 //! How control flows: calls and their results, frames, errors, stacks, coroutines and limits.
 
+pub(crate) mod borrower;
 pub(crate) mod call;
 pub(crate) mod context;
 pub(crate) mod error;

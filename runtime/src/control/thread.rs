@@ -228,6 +228,7 @@ impl Vm {
 
     #[inline]
     fn switch_to(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
+        self.count_borrowed();
         let outer = self.context.clone();
         thread.status.set(ThreadStatus::Running);
         thread.frames.set(ptr::null());
@@ -278,6 +279,7 @@ impl Vm {
             return Err(self.runtime_error("attempt to yield across metamethod/C-call boundary"));
         };
         let results = self.give_views(results)?;
+        self.count_borrowed();
         thread.frames.set(context.frame.get());
         let input = yielder.suspend(results);
         self.continue_in(&context);

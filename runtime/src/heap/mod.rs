@@ -38,6 +38,8 @@ pub(crate) struct Heap {
     outside: Cell<usize>,
     limit: Cell<usize>,
     wants_safe_point: Cell<bool>,
+    /// How long the queue may grow before it asks for a safe point.
+    batch: Cell<usize>,
     /// Objects whose count reached zero. One may have gained a reference since.
     queue: UnsafeCell<Vec<NonNull<Header>>>,
 }
@@ -49,6 +51,7 @@ impl Heap {
             outside: Cell::new(0),
             limit: Cell::new(0),
             wants_safe_point: Cell::new(false),
+            batch: Cell::new(QUEUE_BATCH),
             queue: UnsafeCell::default(),
         };
         heap.set_limit(usize::MAX);
@@ -81,6 +84,17 @@ impl Heap {
     #[inline(always)]
     pub fn ask_for_safe_point(&self) {
         self.wants_safe_point.set(true);
+    }
+
+    #[inline(always)]
+    pub fn reset_batch(&self) {
+        self.batch.set(QUEUE_BATCH);
+    }
+
+    /// Lets `objects` more wait in the queue, until the batch is reset.
+    #[inline(always)]
+    pub fn widen_batch(&self, objects: usize) {
+        self.batch.update(|batch| batch + objects);
     }
 
     /// Whether the limit allows `bytes` more.
@@ -193,7 +207,7 @@ impl Heap {
         }
         header.mark(Mark::Queued);
         queue.push(header.into());
-        if cfg!(feature = "stress") || queue.len() >= QUEUE_BATCH {
+        if cfg!(feature = "stress") || queue.len() >= self.batch.get() {
             self.ask_for_safe_point();
         }
     }

@@ -1,0 +1,219 @@
+//! Where a function is in its code, and access to the operands of that instruction.
+
+use std::ptr;
+
+use mua_runtime::{Closure, Prototype, Shared, Site, Value, View, Vm};
+
+use super::Borrowed;
+use super::record::{Record, code_of};
+use crate::bytecode::{Code, Instruction, Register};
+
+/// Lets a register hold `value`. See the rules of the machine for why it stays alive.
+#[inline(always)]
+pub(super) fn unbound(value: View<'_>) -> Borrowed {
+    // SAFETY: the machine has the runtime count its registers before anything is freed.
+    unsafe { View::from_bits(value.bits()) }
+}
+
+/// Lets a register hold `value`. If that was the last reference, the object is only queued.
+#[inline(always)]
+pub(super) fn disown(value: Value) -> Borrowed {
+    unbound(value.view())
+}
+
+/// A running function. This is what the fast loop keeps in the processor's registers.
+///
+/// Its methods are unchecked: each may be used only as [`Op`](crate::bytecode::Op) says that the
+/// current instruction does.
+#[derive(Clone, Copy)]
+pub(super) struct Position<'r> {
+    pub record: &'r Record,
+    pub base: *mut Borrowed,
+    pub current: *const Instruction,
+}
+
+impl<'r> Position<'r> {
+    /// Where `record` goes on.
+    #[inline(always)]
+    pub fn of(record: &'r Record) -> Self {
+        Self { record, base: record.base.get(), current: record.next_instruction.get() }
+    }
+
+    /// Leaves it in its record, which it gives.
+    #[inline(always)]
+    pub fn save(self) -> &'r Record {
+        self.record.next_instruction.set(self.current);
+        self.record
+    }
+
+    #[inline(always)]
+    pub fn instruction(self) -> &'r Instruction {
+        // SAFETY: jumps stay in the code, which ends in a return and is kept by register 0.
+        unsafe { &*self.current }
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, instructions: usize) {
+        self.current = self.current.wrapping_add(instructions);
+    }
+
+    #[inline(always)]
+    pub fn jump(&mut self) {
+        self.current = self.current.wrapping_byte_offset(self.instruction().wide() as i32 as isize);
+    }
+
+    /// Jumps if `condition` holds, and otherwise goes on.
+    #[inline(always)]
+    pub fn jump_if(&mut self, condition: bool) {
+        if condition {
+            self.jump();
+            // This keeps it a branch, which is predicted, where a conditional move would stall.
+            std::hint::black_box(());
+        } else {
+            self.skip(1);
+        }
+    }
+
+    #[inline(always)]
+    pub fn address(self, register: Register) -> *mut Borrowed {
+        self.base.wrapping_add(register.into())
+    }
+
+    /// The address of the register `offset` after `A`.
+    #[inline(always)]
+    pub fn after_a(self, offset: usize) -> *mut Borrowed {
+        self.address(self.instruction().a).wrapping_add(offset)
+    }
+
+    #[inline(always)]
+    fn read(self, register: *mut Borrowed) -> Borrowed {
+        // SAFETY: an instruction reads only registers that hold values.
+        unsafe { register.read() }
+    }
+
+    /// The register `offset` after `A`.
+    #[inline(always)]
+    pub fn get(self, offset: usize) -> Borrowed {
+        self.read(self.after_a(offset))
+    }
+
+    /// Writes the register `offset` after `A`.
+    #[inline(always)]
+    pub fn set(self, offset: usize, value: View<'_>) {
+        // SAFETY: a running function has room for its registers, and they own nothing.
+        unsafe { self.after_a(offset).write(unbound(value)) };
+    }
+
+    #[inline(always)]
+    pub fn a(self) -> Borrowed {
+        self.get(0)
+    }
+
+    #[inline(always)]
+    pub fn b(self) -> Borrowed {
+        self.read(self.address(self.instruction().b))
+    }
+
+    #[inline(always)]
+    pub fn c(self) -> Borrowed {
+        self.read(self.address(self.instruction().c))
+    }
+
+    #[inline(always)]
+    pub fn d(self) -> Borrowed {
+        self.read(self.address(self.data() as Register))
+    }
+
+    #[inline(always)]
+    pub fn data(self) -> u64 {
+        self.instruction().data.get()
+    }
+
+    #[inline(always)]
+    pub fn constant(self) -> Borrowed {
+        // SAFETY: it is not counted, or is a string that a site of this unit keeps.
+        unsafe { View::from_bits(self.data()) }
+    }
+
+    #[inline(always)]
+    pub fn site(self) -> &'r Site {
+        // SAFETY: linking put the address of one of this unit's sites there.
+        unsafe { &*ptr::with_exposed_provenance(self.data() as usize) }
+    }
+
+    #[inline(always)]
+    pub fn prototype(self) -> &'r Prototype {
+        // SAFETY: linking put the address of one of this unit's prototypes there.
+        unsafe { &*ptr::with_exposed_provenance(self.data() as usize) }
+    }
+
+    /// The `count` registers from `first` on, which must not be written while this is used.
+    #[inline(always)]
+    pub fn list(self, first: *mut Borrowed, count: usize) -> &'r [Borrowed] {
+        // SAFETY: an instruction reads only registers that hold values.
+        unsafe { std::slice::from_raw_parts(first, count) }
+    }
+
+    /// The `c` registers from `B` on.
+    #[inline(always)]
+    pub fn operands(self) -> &'r [Borrowed] {
+        self.list(self.address(self.instruction().b), self.instruction().c.into())
+    }
+
+    /// How many registers an open list has from `first` on.
+    #[inline(always)]
+    pub fn count_to_top(self, first: *mut Borrowed) -> usize {
+        (self.record.top().addr() - first.addr()) / size_of::<Borrowed>()
+    }
+
+    /// The values of `...`.
+    #[inline(always)]
+    pub fn varargs(self) -> &'r [Borrowed] {
+        let count = self.record.varargs.get();
+        self.list(self.base.wrapping_sub(count), count)
+    }
+
+    #[inline(always)]
+    pub fn closure(self) -> &'r Closure {
+        // SAFETY: register 0 is always the running closure.
+        unsafe { self.read(self.base).as_closure().unwrap_unchecked() }
+    }
+
+    #[inline(always)]
+    pub fn code(self) -> &'r Code {
+        // SAFETY: the running closure is interpreted.
+        unsafe { code_of(self.closure().view()).unwrap_unchecked() }
+    }
+
+    #[inline(always)]
+    pub fn upvalue(self, position: u16) -> Borrowed {
+        // SAFETY: a closure has each upvalue that its code uses.
+        unbound(unsafe { *self.closure().upvalues().get_unchecked(usize::from(position)) })
+    }
+
+    /// The cell that the instruction knows `value` to be.
+    #[inline(always)]
+    pub fn cell(self, value: Borrowed) -> &'r Shared {
+        // SAFETY: the register or upvalue of a shared local always holds its cell.
+        unsafe { value.as_shared().unwrap_unchecked() }
+    }
+
+    /// Makes its record wait as the innermost, with the registers in use that the instruction's
+    /// note says. Gives the site where the instruction fails.
+    #[inline]
+    pub fn wait(self, vm: &Vm) -> &'r Site {
+        let code = self.code();
+        // SAFETY: the instruction is in this code, and the closure is a script's.
+        let (position, prototype) = unsafe {
+            (
+                self.current.offset_from_unsigned(code.instructions.as_ptr()),
+                self.closure().prototype().unwrap_unchecked(),
+            )
+        };
+        let note = code.notes[position];
+        let site = &prototype.sites()[note.site.index()];
+        self.record.wait(site, self.address(note.live));
+        self.record.publish(vm);
+        site
+    }
+}

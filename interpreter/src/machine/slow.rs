@@ -1,0 +1,129 @@
+//! The slow path: one instruction in full, with everything that can call out, free or fail. This
+//! file has the calls and returns.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use mua_runtime::{Dialect, Result, Value, Vm};
+
+use super::operate::operate;
+use super::position::{Position, disown};
+use super::record::{EXIT, Record, code_of, copy_adjusted};
+use crate::bytecode::{ALL, Code, Op};
+
+/// Runs the instruction that the `running` record is at, and breaks with the results if that ends
+/// the run. An error has passed the site of the record that is then running.
+#[inline(always)]
+pub(super) fn step(vm: &mut Vm, running: &mut &Record) -> Result<ControlFlow<Value>> {
+    let at = Position::of(running);
+    let instruction = at.instruction();
+    let count = match instruction.op {
+        Op::ReturnOne if at.record.wanted.get() == EXIT => return Ok(Break(at.a().to_value())),
+        Op::Call | Op::TailCall => return call(vm, running, instruction.b.into()),
+        Op::CallOpen | Op::TailCallOpen => {
+            return call(vm, running, at.count_to_top(at.after_a(1)));
+        }
+        Op::ReturnOne => 1,
+        Op::Return => instruction.b.into(),
+        Op::ReturnOpen => at.count_to_top(at.after_a(0)),
+        _ => return operate(vm, at.record).map(Continue),
+    };
+    let results = vm.give_views(at.list(at.after_a(0), count));
+    let results = results.map_err(|raised| {
+        let site = Position::of(running).wait(vm);
+        vm.unwind(raised, site)
+    })?;
+    let wanted = at.record.wanted.get();
+    if wanted == EXIT {
+        return Ok(Break(results));
+    }
+    *running = at.record.caller();
+    running.publish(vm);
+    running.reclaim(vm);
+    receive(vm, running, wanted, results).map(Continue)
+}
+
+#[inline(always)]
+fn call(vm: &mut Vm, running: &mut &Record, count: usize) -> Result<ControlFlow<Value>> {
+    let at = Position::of(running);
+    let (record, site) = (at.record, at.site());
+    let is_tail = matches!(at.instruction().op, Op::TailCall | Op::TailCallOpen);
+    record.wait(site, at.after_a(1 + count));
+    record.publish(vm);
+    let (function, arguments) = (at.a(), at.list(at.after_a(1), count));
+    if let Some(code) = code_of(function) {
+        *running = vm.at(site, |vm| call_with_new_room(vm, record, code, count, is_tail))?;
+        return Ok(Continue(()));
+    }
+    let results = if is_tail {
+        let results = vm.tail_call_at(function, arguments, site)?;
+        if record.wanted.get() == EXIT {
+            record.reclaim(vm);
+            return Ok(Break(results));
+        }
+        vm.at(site, |vm| vm.finish(results))?
+    } else if site.dialect() == Dialect::Mini {
+        // The runtime adds the level of a call from mini-lua, so this frame must not be one too.
+        record.borrower.frame.function.set(Value::NONE.into_bits());
+        let results = vm.call_from_mini(function, arguments, site)?;
+        record.borrower.frame.function.set(at.closure().view().bits());
+        results
+    } else {
+        vm.call_at(function, arguments, site)?
+    };
+    record.reclaim(vm);
+    record.next_instruction.set(at.current.wrapping_add(1));
+    let wanted = at.instruction().c;
+    if wanted == 1 || wanted == ALL && !results.view().is_marker() {
+        at.set(0, disown(vm.first(results)));
+        record.borrower.top.set(at.after_a(1));
+        return Ok(Continue(()));
+    }
+    record.borrower.top.set(at.after_a(0));
+    receive(vm, record, wanted, results).map(Continue)
+}
+
+/// Calls interpreted `code`, which needs a new record or segment, or has run out of steps. Gives
+/// the record that runs it.
+#[cold]
+#[inline(never)]
+fn call_with_new_room<'r>(
+    vm: &Vm,
+    record: &'r Record,
+    code: &Code,
+    count: usize,
+    is_tail: bool,
+) -> Result<&'r Record> {
+    vm.spend(1)?;
+    let mut at = Position::of(record);
+    let callee = if is_tail { record } else { record.prepare_next(vm)? };
+    let start = callee.make_room(vm, at.after_a(0), 1 + count, code.room(count))?;
+    // SAFETY: the function and its arguments are at `start`, with room.
+    unsafe {
+        if is_tail {
+            record.note_tail_call();
+            at.begin(code, start, count);
+        } else {
+            at.descend(callee, code, start, count);
+        }
+    }
+    Ok(at.save())
+}
+
+/// Puts `results` at the top of `record`, which is published and not counted, as `wanted` says.
+#[inline(never)]
+fn receive(vm: &mut Vm, record: &Record, wanted: u16, results: Value) -> Result<()> {
+    vm.at(record.site(), |vm| {
+        let list = vm.take_results(results)?;
+        let values = list.views();
+        let count = if wanted == ALL { values.len() } else { wanted.into() };
+        let mut target = record.top();
+        if !record.has_room(target, count) {
+            target = record.extend(vm, target, count, Position::of(record).code().registers)?;
+        }
+        // SAFETY: there is room, and the list is not in the registers.
+        unsafe { copy_adjusted(values.as_ptr().cast(), values.len(), target, count) };
+        record.borrower.top.set(target.wrapping_add(count));
+        vm.recycle(list);
+        Ok(())
+    })
+}
