@@ -87,7 +87,11 @@ impl State {
         let is_idle = self.availability().get() == Availability::Idle;
         self.is_closing.set(!is_idle);
         if is_idle {
-            _ = self.enter(|vm| vm.restoring(Vm::empty_heap, |vm| vm.refuse_entry()));
+            _ = self.enter(|vm| {
+                vm.restoring(Vm::empty_heap, |vm| vm.refuse_entry());
+                // The host's writer may own a handle, and so the state.
+                vm.set_output(None)
+            });
         }
     }
 }

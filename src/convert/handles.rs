@@ -1,0 +1,48 @@
+//! Conversions of what is already a script's value, and of what becomes an object: chunks and
+//! userdata.
+
+use mua_runtime::Type;
+
+use crate::handle::Handle;
+use crate::{
+    AnyUserData, Chunk, Error, Function, String, Table, UserData, UserDataRef, UserDataRefMut,
+    Value,
+};
+
+impl_into_lua!([] Value, |value, inside| (&value).into_runtime(inside));
+impl_into_lua!([] & Value, |value, inside| Ok(value.view_in(inside.lua)?.to_value()));
+impl_from_lua!([] Value, |value, inside| Ok(Self::from_view(value, inside.lua)));
+
+macro_rules! handle_into_lua {
+    ($type:ty) => {
+        impl_into_lua!([] $type, |handle, inside| (&handle).into_runtime(inside));
+        impl_into_lua!([] &$type, |handle, inside| Ok(handle.0.view_in(inside.lua)?.to_value()));
+    };
+}
+
+macro_rules! handle {
+    ($type:ty, $tag:ident, $name:literal) => {
+        handle_into_lua!($type);
+        impl_from_lua!([] $type, |value, inside| match value.type_of() {
+            Type::$tag => Ok(Self(Handle::new(value.to_value(), inside.lua))),
+            _ => Err(Error::mismatch(value, $name)),
+        });
+    };
+}
+
+handle!(Table, Table, "a table");
+handle!(Function, Function, "a function");
+handle!(AnyUserData, Userdata, "a userdata");
+#[cfg(feature = "coroutines")]
+handle!(crate::Thread, Thread, "a coroutine");
+
+handle_into_lua!(String);
+impl_from_lua!([] String, |value, inside| {
+    Ok(Self(Handle::new(inside.coerce_to_string(value, "a string")?, inside.lua)))
+});
+
+impl_into_lua!([] Chunk<'_>, |chunk, inside| chunk.instantiate(inside));
+
+impl_into_lua!([T: UserData + 'static] T, |data, inside| inside.userdata(data));
+impl_from_lua!([T: 'static] UserDataRef<T>, |value, _| Self::of(value));
+impl_from_lua!([T: 'static] UserDataRefMut<T>, |value, inside| Self::of(value, inside.lua));

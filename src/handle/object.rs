@@ -1,0 +1,116 @@
+//! [`ObjectLike`]: fields and methods, of a table or a userdata alike.
+
+use mua_runtime::{Event, View};
+
+use super::Handle;
+use crate::convert::multi::Position;
+use crate::{AnyUserData, Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Result, Table};
+
+/// Using a [`Table`] or an [`AnyUserData`] as a script does, metamethods included.
+pub trait ObjectLike: sealed::Object {
+    /// `object[key]`.
+    #[inline]
+    fn get<V: FromLua>(&self, key: impl IntoLua) -> Result<V> {
+        self.handle().0.get(key)
+    }
+
+    /// `object[key] = value`.
+    #[inline]
+    fn set(&self, key: impl IntoLua, value: impl IntoLua) -> Result<()> {
+        self.handle().0.set(key, value)
+    }
+
+    /// `object:name(arguments)`.
+    fn call_method<R: FromLuaMulti>(&self, name: &str, arguments: impl IntoLuaMulti) -> Result<R> {
+        let handle = self.handle().0;
+        handle.call_member(name, Some(handle.view()), arguments)
+    }
+
+    /// `object.name(arguments)`.
+    fn call_function<R: FromLuaMulti>(
+        &self,
+        name: &str,
+        arguments: impl IntoLuaMulti,
+    ) -> Result<R> {
+        self.handle().0.call_member(name, None, arguments)
+    }
+}
+
+mod sealed {
+    pub struct Borrowed<'a>(pub(super) &'a super::Handle);
+
+    pub trait Object {
+        #[doc(hidden)]
+        fn handle(&self) -> Borrowed<'_>;
+    }
+}
+
+impl sealed::Object for Table {
+    #[inline]
+    fn handle(&self) -> sealed::Borrowed<'_> {
+        sealed::Borrowed(&self.0)
+    }
+}
+
+impl sealed::Object for AnyUserData {
+    #[inline]
+    fn handle(&self) -> sealed::Borrowed<'_> {
+        sealed::Borrowed(&self.0)
+    }
+}
+
+impl ObjectLike for Table {}
+impl ObjectLike for AnyUserData {}
+
+impl Handle {
+    #[inline]
+    pub(super) fn get<V: FromLua>(&self, key: impl IntoLua) -> Result<V> {
+        self.lua.enter(|inside| {
+            let key = key.into_runtime(inside)?;
+            let present = self.view().as_table().map(|table| table.get(inside.vm, key.view()));
+            let value = match present.filter(|value| !value.is_nil()) {
+                Some(value) => value.to_value(),
+                None => inside.run(|vm| vm.index(self.view(), key.view()))?,
+            };
+            V::from_runtime(value.view(), inside).map_err(|error| error.at_key(key.view()))
+        })
+    }
+
+    #[inline]
+    pub(super) fn set(&self, key: impl IntoLua, value: impl IntoLua) -> Result<()> {
+        self.lua.enter(|inside| {
+            let key = key.into_runtime(inside)?;
+            let value = value.into_runtime(inside).map_err(|error| error.at_key(key.view()))?;
+            match self.view().as_table().filter(|table| table.lacks(inside.vm, Event::NewIndex)) {
+                Some(table) => inside.check(table.set(inside.vm, key.view(), value)),
+                None => inside.run(|vm| vm.set_index(self.view(), key.view(), value.view())),
+            }
+        })
+    }
+
+    fn call_member<R: FromLuaMulti>(
+        &self,
+        name: &str,
+        receiver: Option<View<'_>>,
+        arguments: impl IntoLuaMulti,
+    ) -> Result<R> {
+        self.lua.enter(|inside| {
+            let key = name.into_runtime(inside)?;
+            let function = inside.run(|vm| vm.index(self.view(), key.view()))?;
+            if function.view().is_nil() {
+                let sort = if receiver.is_some() { "method" } else { "field" };
+                return Err(Error::runtime(format!(
+                    "attempt to call {sort} '{name}' (a nil value)"
+                )));
+            }
+            arguments.spread_all(inside, Position::Arguments, |inside, arguments| {
+                let mut list = inside.vm.list();
+                inside.check(list.prepend(inside.vm, arguments))?;
+                inside.check(list.prepend(inside.vm, receiver.as_slice()))?;
+                let results = inside.call(function.view(), list.views());
+                inside.vm.recycle(list);
+                results
+            })
+        })
+    }
+}

@@ -1,0 +1,18 @@
+//! Everything at once, under names that start with `Lua` where they could clash.
+//!
+//! `use mua::prelude::*` leaves Rust's own `String` and `Result` as they are.
+
+#[doc(no_inline)]
+pub use crate::{
+    AnyUserData as LuaAnyUserData, Chunk as LuaChunk, Dialect as LuaDialect, Error as LuaError,
+    ErrorKind as LuaErrorKind, ExternalError as LuaExternalError,
+    ExternalResult as LuaExternalResult, FromLua, FromLuaMulti, Function as LuaFunction, IntoLua,
+    IntoLuaMulti, Lua, MetaMethod as LuaMetaMethod, MultiValue as LuaMultiValue, Nil as LuaNil,
+    ObjectLike as LuaObjectLike, Result as LuaResult, String as LuaString, Table as LuaTable,
+    UserData as LuaUserData, UserDataFields as LuaUserDataFields,
+    UserDataMethods as LuaUserDataMethods, UserDataRef as LuaUserDataRef,
+    UserDataRefMut as LuaUserDataRefMut, Value as LuaValue, Variadic as LuaVariadic,
+};
+#[cfg(feature = "coroutines")]
+#[doc(no_inline)]
+pub use crate::{Thread as LuaThread, ThreadStatus as LuaThreadStatus};

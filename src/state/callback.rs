@@ -1,0 +1,70 @@
+//! Rust closures as functions that scripts call.
+
+use std::cell::{RefCell, RefMut};
+
+use mua_runtime::{self as runtime, Closure, View, Vm};
+
+use super::inside::Inside;
+use crate::convert::multi::Position;
+use crate::{Error, ErrorKind, FromLuaMulti, IntoLuaMulti, Lua, Result};
+
+/// What a callback does with its arguments. It gives its results as the runtime's functions do.
+pub(crate) type Body = Box<dyn Fn(&mut Inside<'_>, &[View<'_>]) -> Result<runtime::Value>>;
+
+/// The data of the userdata that is a callback's one upvalue.
+struct Callback {
+    body: Body,
+    lua: Lua,
+}
+
+fn enter(
+    vm: &mut Vm,
+    closure: &Closure,
+    arguments: &[View<'_>],
+) -> runtime::Result<runtime::Value> {
+    let callback = closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get());
+    let Some(Callback { body, lua }) = callback else {
+        return Err(vm.library_error("the state is closed"));
+    };
+    let mut inside = Inside { vm, lua };
+    body(&mut inside, arguments).map_err(|error| inside.raise(error))
+}
+
+/// The body that converts the arguments for `function`, and its results. Errors call it `name`, or
+/// else what the script called it.
+pub(crate) fn function_body<A: FromLuaMulti, R: IntoLuaMulti>(
+    name: Option<String>,
+    function: impl Fn(&Lua, A) -> Result<R> + 'static,
+) -> Body {
+    Box::new(move |inside, arguments| {
+        let arguments = A::gather_all(arguments, inside, Position::Parameters(name.as_deref()))?;
+        let results = inside.host(|lua| function(lua, arguments))?;
+        inside.give(results)
+    })
+}
+
+/// Borrows an `FnMut` for a call.
+#[inline]
+pub(crate) fn exclusive<F>(function: &RefCell<F>) -> Result<RefMut<'_, F>> {
+    function.try_borrow_mut().map_err(|_| {
+        Error::new(ErrorKind::Borrowed, "a mutable Rust function was called while it was running")
+    })
+}
+
+impl Inside<'_> {
+    /// Makes a function of `body`.
+    pub(crate) fn callback(&mut self, body: Body) -> Result<runtime::Value> {
+        let owner = self.check(self.vm.userdata(Callback { body, lua: self.lua.guest() }, None))?;
+        self.check(self.vm.native_closure(enter, &[owner.view()]))
+    }
+
+    /// Converts a callback's results.
+    #[inline(always)]
+    pub(crate) fn give(&mut self, results: impl IntoLuaMulti) -> Result<runtime::Value> {
+        results.spread_all(self, Position::Results, |inside, results| match results {
+            [] => Ok(runtime::Value::NONE),
+            [only] => Ok(only.to_value()),
+            _ => inside.check(inside.vm.give_views(results)),
+        })
+    }
+}

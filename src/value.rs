@@ -1,0 +1,190 @@
+//! [`Value`]: any value of a script, as an enum to match on.
+
+use std::ffi::c_void;
+use std::string::String as RustString;
+
+use mua_runtime::number::NumberText;
+use mua_runtime::{self as runtime, Type, View};
+
+use crate::handle::Handle;
+use crate::{AnyUserData, Error, Function, Lua, Result, String, Table};
+
+/// Any value of a script. `==` compares as `rawequal` does.
+///
+/// ```
+/// use mua::{Lua, Value};
+///
+/// let lua = Lua::new();
+/// match lua.load("6 * 7").eval()? {
+///     Value::Number(number) => assert_eq!(number, 42.0),
+///     other => panic!("a {}", other.type_name()),
+/// }
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// `nil`.
+    #[default]
+    Nil,
+    /// `true` or `false`.
+    Boolean(bool),
+    /// A number. There is no separate type of integers.
+    Number(f64),
+    /// A string of bytes.
+    String(String),
+    /// A table.
+    Table(Table),
+    /// A function, of a script or of Rust.
+    Function(Function),
+    /// A coroutine.
+    #[cfg(feature = "coroutines")]
+    Thread(crate::Thread),
+    /// Rust data.
+    UserData(AnyUserData),
+}
+
+macro_rules! accessors {
+    ($($(#[$gate:meta])* $variant:ident, $name:literal: $is:ident, $as:ident;)*) => {$(
+        #[doc = concat!("Whether it is a ", $name, ".")]
+        $(#[$gate])*
+        pub fn $is(&self) -> bool {
+            self.$as().is_some()
+        }
+
+        #[doc = concat!("The ", $name, ", if it is one.")]
+        $(#[$gate])*
+        pub fn $as(&self) -> Option<&accessors!(@type $variant)> {
+            if let Self::$variant(handle) = self { Some(handle) } else { None }
+        }
+    )*};
+    (@type UserData) => { AnyUserData };
+    (@type $variant:ident) => { crate::$variant };
+}
+
+impl Value {
+    #[inline]
+    pub(crate) fn from_view(value: View<'_>, lua: &Lua) -> Self {
+        let handle = || Handle::new(value.to_value(), lua);
+        match value.type_of() {
+            Type::Nil => Self::Nil,
+            Type::Boolean => Self::Boolean(value.is_truthy()),
+            Type::Number => Self::Number(value.as_float()),
+            Type::String => Self::String(String(handle())),
+            Type::Table => Self::Table(Table(handle())),
+            Type::Function => Self::Function(Function(handle())),
+            Type::Userdata => Self::UserData(AnyUserData(handle())),
+            #[cfg(feature = "coroutines")]
+            Type::Thread => Self::Thread(crate::Thread(handle())),
+            // Another crate may have turned the runtime's coroutines on.
+            #[cfg(not(feature = "coroutines"))]
+            Type::Thread => Self::UserData(AnyUserData(handle())),
+        }
+    }
+
+    fn handle(&self) -> Option<&Handle> {
+        match self {
+            Self::Nil | Self::Boolean(_) | Self::Number(_) => None,
+            Self::String(String(handle))
+            | Self::Table(Table(handle))
+            | Self::Function(Function(handle))
+            | Self::UserData(AnyUserData(handle)) => Some(handle),
+            #[cfg(feature = "coroutines")]
+            Self::Thread(crate::Thread(handle)) => Some(handle),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn view(&self) -> View<'_> {
+        match self {
+            Self::Boolean(boolean) => View::boolean(*boolean),
+            Self::Number(number) => View::number(*number),
+            _ => self.handle().map_or(View::NIL, Handle::view),
+        }
+    }
+
+    /// The value, for use in `lua`.
+    #[inline]
+    pub(crate) fn view_in(&self, lua: &Lua) -> Result<View<'_>> {
+        self.handle().map_or(Ok(self.view()), |handle| handle.view_in(lua))
+    }
+
+    /// What `type` calls it.
+    pub fn type_name(&self) -> &'static str {
+        self.view().type_name()
+    }
+
+    /// Whether it is nil.
+    pub fn is_nil(&self) -> bool {
+        matches!(self, Self::Nil)
+    }
+
+    /// Whether it is a boolean.
+    pub fn is_boolean(&self) -> bool {
+        self.as_boolean().is_some()
+    }
+
+    /// The boolean, if it is one.
+    pub fn as_boolean(&self) -> Option<bool> {
+        self.view().as_boolean()
+    }
+
+    /// Whether it is a number.
+    pub fn is_number(&self) -> bool {
+        self.as_number().is_some()
+    }
+
+    /// The number, if it is one.
+    pub fn as_number(&self) -> Option<f64> {
+        self.view().as_number()
+    }
+
+    /// The number, if it is a whole one that an `i64` holds.
+    pub fn as_integer(&self) -> Option<i64> {
+        crate::convert::scalar::whole(self.as_number()?)
+    }
+
+    accessors! {
+        String, "string": is_string, as_string;
+        Table, "table": is_table, as_table;
+        Function, "function": is_function, as_function;
+        #[cfg(feature = "coroutines")]
+        Thread, "coroutine": is_thread, as_thread;
+        UserData, "userdata": is_userdata, as_userdata;
+    }
+
+    /// An address that tells a table, function, coroutine or userdata from every other one of its
+    /// state. It is null for nil, booleans and numbers.
+    pub fn to_pointer(&self) -> *const c_void {
+        self.handle().map_or(std::ptr::null(), Handle::to_pointer)
+    }
+
+    /// What `tostring` gives for it, by its `__tostring` if it has one. Bytes that are not UTF-8
+    /// become U+FFFD.
+    pub fn to_string(&self) -> Result<RustString> {
+        let lossy = |bytes: &[u8]| RustString::from_utf8_lossy(bytes).into_owned();
+        match (self, self.handle()) {
+            (Self::String(string), _) => Ok(string.to_string_lossy()),
+            (_, Some(handle)) => handle.lua.enter(|inside| {
+                let value = handle.view();
+                let handler = inside.vm.metamethod(value, runtime::Event::ToString).to_value();
+                if handler.view().is_nil() {
+                    return Ok(match handle.lua.core.dialect {
+                        crate::Dialect::Mini => value.type_name().into(),
+                        crate::Dialect::Lua => {
+                            format!("{}: {:#010x}", value.type_name(), value.address())
+                        }
+                    });
+                }
+                let text = inside.run(|vm| vm.call_one(handler.view(), &[value]))?;
+                let text = text.view().as_bytes().map(lossy);
+                text.ok_or_else(|| Error::runtime("'__tostring' must return a string"))
+            }),
+            (Self::Number(number), _) => {
+                Ok(lossy(NumberText::new(*number, runtime::Dialect::Mini).bytes()))
+            }
+            (Self::Boolean(boolean), _) => Ok(boolean.to_string()),
+            _ => Ok("nil".into()),
+        }
+    }
+}
