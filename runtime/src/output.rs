@@ -11,6 +11,8 @@ const CAPACITY: usize = 16 << 10;
 pub(crate) struct Output {
     buffer: RefCell<Vec<u8>>,
     is_pending: Cell<bool>,
+    /// Whether the script has asked for each write to be sent on at once.
+    is_eager: Cell<bool>,
     writer: RefCell<Option<Box<dyn Write>>>,
 }
 
@@ -19,6 +21,7 @@ impl Output {
         Self {
             buffer: RefCell::default(),
             is_pending: Cell::new(false),
+            is_eager: Cell::new(false),
             writer: RefCell::default(),
         }
     }
@@ -55,6 +58,11 @@ impl Vm {
         self.output.writer.replace(writer)
     }
 
+    #[cfg(feature = "lua51")]
+    pub(crate) fn set_output_eager(&self, is_eager: bool) {
+        self.output.is_eager.set(is_eager);
+    }
+
     /// Writes to the output.
     pub fn write_output(&self, bytes: &[u8]) -> Result<()> {
         if self.output.buffer.borrow().len() + bytes.len() > CAPACITY {
@@ -65,7 +73,7 @@ impl Vm {
         }
         self.output.buffer.borrow_mut().extend_from_slice(bytes);
         self.output.is_pending.set(true);
-        if self.output.is_interactive() && bytes.contains(&b'\n') {
+        if self.output.is_eager.get() || self.output.is_interactive() && bytes.contains(&b'\n') {
             self.flush_output()?;
         }
         Ok(())

@@ -9,6 +9,7 @@ use crate::control::context::Context;
 use crate::control::limits::Limits;
 use crate::control::results::Buffers;
 use crate::heap::{Collector, Heap};
+use crate::library::LibraryState;
 use crate::object::intern::Interner;
 use crate::operations::cache::Caches;
 use crate::output::Output;
@@ -43,6 +44,7 @@ pub struct Vm {
     pub(crate) builtins: Builtins,
     pub(crate) failure: RefCell<Option<Failure>>,
     pub(crate) output: Output,
+    pub(crate) library: LibraryState,
     pub(crate) collector: Collector,
     pub(crate) userdata_made: Cell<u64>,
     pub(crate) spare_registers: Cell<Option<Box<dyn std::any::Any>>>,
@@ -77,6 +79,7 @@ impl Vm {
             builtins: Builtins::new(),
             failure: RefCell::default(),
             output: Output::new(),
+            library: LibraryState::default(),
             collector: Collector::new(),
             userdata_made: Cell::new(0),
             spare_registers: Cell::new(None),
@@ -115,6 +118,8 @@ impl Vm {
             &self.characters,
         ];
         groups.into_iter().flatten().for_each(|place| drop(place.take()));
+        #[cfg(feature = "lua51")]
+        self.library.lua.clear();
         self.failure.take();
         self.spare_registers.take();
         self.buffers.clear();

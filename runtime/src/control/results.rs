@@ -136,6 +136,22 @@ impl Vm {
         self.give_before(values, Value::NONE)
     }
 
+    /// Returns `count` results, which `result` gives by position without calling anything.
+    #[cfg(feature = "lua51")]
+    #[inline]
+    pub(crate) fn give_each(&self, count: usize, result: impl Fn(usize) -> Value) -> Result<Value> {
+        if count < 2 {
+            return Ok(if count == 0 { Value::NONE } else { result(0) });
+        }
+        self.spend(count / 4)?;
+        self.buffers.with_results(|results| {
+            results.clear();
+            self.reserve(results, count)?;
+            results.extend((0..count).map(result));
+            Ok(Value::MANY)
+        })
+    }
+
     /// Returns the values of a list.
     #[inline]
     pub fn give_list(&self, mut list: Values) -> Value {

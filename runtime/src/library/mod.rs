@@ -1,7 +1,87 @@
 //! The libraries of both dialects.
+//!
+//! `common` is mini-lua's whole library, which Lua shares under its looser rules; `lua` is the rest
+//! of Lua's. Each file lists its own functions, so adding one touches only that file.
 
-use crate::{Library, Result, Vm};
+#![forbid(unsafe_code)]
 
-pub(crate) fn open(_vm: &mut Vm, _library: Library) -> Result<()> {
-    Ok(())
+mod arguments;
+mod buffer;
+mod common;
+mod kernels;
+#[cfg(feature = "lua51")]
+mod lua;
+
+use std::cell::Cell;
+
+pub use kernels::{random, substring, to_bits};
+
+use crate::{Builtin, Dialect, Intrinsic, Library, NativeFunction, Result, Table, Value, Vm};
+
+/// What the library keeps in a state.
+#[derive(Default)]
+pub(crate) struct LibraryState {
+    is_lua: Cell<bool>,
+    random: Cell<u64>,
+    /// The room of the last [`Buffer`](buffer::Buffer), for the next.
+    scratch: Cell<Vec<u8>>,
+    #[cfg(feature = "lua51")]
+    pub lua: lua::LuaState,
+}
+
+/// Whose rules the library follows. That is the state's choice, not the calling chunk's.
+#[inline(always)]
+fn dialect(vm: &Vm) -> Dialect {
+    if vm.library.is_lua.get() { Dialect::Lua } else { Dialect::Mini }
+}
+
+/// Fills a new state's globals.
+pub(crate) fn open(vm: &mut Vm, library: Library) -> Result<()> {
+    vm.library.is_lua.set(library != Library::Mini);
+    match library {
+        Library::Mini => common::open(vm),
+        #[cfg(feature = "lua51")]
+        Library::Lua | Library::Sandboxed => lua::open(vm, library),
+    }
+}
+
+/// A library function.
+const fn function(name: &'static str, function: NativeFunction) -> Builtin {
+    Builtin { name, function, intrinsic: None }
+}
+
+/// A library function whose work the back ends may do in line.
+const fn intrinsic(name: &'static str, intrinsic: Intrinsic, function: NativeFunction) -> Builtin {
+    Builtin { name, function, intrinsic: Some(intrinsic) }
+}
+
+/// Stores each function under its name, and leaves room for `spare` more keys.
+fn install(vm: &Vm, table: &Table, lists: &[&'static [Builtin]], spare: usize) -> Result<()> {
+    table.reserve_entries(vm, lists.iter().map(|list| list.len()).sum::<usize>() + spare)?;
+    let mut builtins = lists.iter().copied().flatten();
+    builtins.try_for_each(|builtin| table.set_named(vm, builtin.name, vm.register(builtin)))
+}
+
+/// An empty table, borrowed from the state. It is garbage until something stores it.
+fn new_table(vm: &Vm) -> Result<&Table> {
+    vm.allocated(vm.peek(vm.table()?.view()).as_table())
+}
+
+/// Makes the global table `name`, as [`install`] fills it.
+fn module<'v>(
+    vm: &'v Vm,
+    name: &str,
+    lists: &[&'static [Builtin]],
+    spare: usize,
+) -> Result<&'v Table> {
+    let table = new_table(vm)?;
+    table.mark_as_library();
+    install(vm, table, lists, spare)?;
+    vm.globals().set_named(vm, name, owned(table))?;
+    Ok(table)
+}
+
+#[inline]
+fn owned(table: &Table) -> Value {
+    table.view().to_value()
 }

@@ -3,6 +3,8 @@
 mod text;
 
 pub use text::{NumberText, parse};
+#[cfg(feature = "lua51")]
+pub(crate) use text::{is_space, split_sign};
 
 /// The largest whole number below which every whole number is a double.
 pub const MAX_EXACT: i64 = 1 << 53;
@@ -67,4 +69,14 @@ pub fn modulo(left: f64, right: f64) -> f64 {
 #[inline(always)]
 pub fn power(left: f64, right: f64) -> f64 {
     if right == 2.0 { left * left } else { left.powf(right) }
+}
+
+/// C's `ldexp`.
+pub(crate) fn times_power_of_two(number: f64, exponent: i64) -> f64 {
+    // No one double is a large enough factor to cross the whole range.
+    let exponent = exponent.clamp(-3000, 3000);
+    let factor = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
+    let last = exponent.clamp(-1000, 1000);
+    let middle = (exponent - last).clamp(-1000, 1000);
+    number * factor(exponent - last - middle) * factor(middle) * factor(last)
 }

@@ -4,95 +4,278 @@ use std::io::Write;
 
 use crate::Dialect;
 
-/// A number written as C's `%.14g` writes it.
+/// The significant digits that a number is shown with.
+const PRECISION: usize = 14;
+
+const POWERS_OF_TEN: [u64; 20] = {
+    let mut powers = [1; 20];
+    let mut exponent = 1;
+    while exponent < powers.len() {
+        powers[exponent] = powers[exponent - 1] * 10;
+        exponent += 1;
+    }
+    powers
+};
+
+const DIGIT_PAIRS: [[u8; 2]; 100] = {
+    let mut pairs = [[0; 2]; 100];
+    let mut pair = 0;
+    while pair < 100 {
+        pairs[pair as usize] = [b'0' + pair / 10, b'0' + pair % 10];
+        pair += 1;
+    }
+    pairs
+};
+
+/// A number written in decimal. The text is built backwards from the end of the bytes.
 pub struct NumberText {
     bytes: [u8; 32],
-    start: u8,
-    end: u8,
+    start: usize,
 }
 
 impl NumberText {
-    /// Only Lua shows the sign of a NaN.
+    /// As C's `%.14g` writes it. Only Lua shows the sign of a NaN.
     #[inline]
     pub fn new(number: f64, dialect: Dialect) -> Self {
-        let mut text = Self { bytes: [0; 32], start: 32, end: 32 };
+        let mut text = Self::empty();
         match super::to_index(number).map(i64::unsigned_abs) {
-            Some(mut digits) if digits < 100_000_000_000_000 => loop {
-                text.prepend(b'0' + (digits % 10) as u8);
-                digits /= 10;
-                if digits == 0 {
-                    break;
-                }
-            },
-            _ => text.write_magnitude(number.abs()),
+            Some(whole) if whole < POWERS_OF_TEN[PRECISION] => text.prepend_digits(whole),
+            _ => text.prepend_magnitude(number.abs()),
         }
         if number.is_sign_negative() && !(number.is_nan() && dialect == Dialect::Mini) {
-            text.prepend(b'-');
+            text.prepend(b"-");
         }
         text
+    }
+
+    /// Every digit of a whole number.
+    #[cfg(feature = "lua51")]
+    #[inline]
+    pub(crate) fn whole(number: u64) -> Self {
+        let mut text = Self::empty();
+        text.prepend_digits(number);
+        text
+    }
+
+    /// As C's `%.Nf` writes it, unless that takes more than 19 digits.
+    #[cfg(feature = "lua51")]
+    #[inline]
+    pub(crate) fn fixed(magnitude: f64, decimals: usize) -> Option<Self> {
+        let mut text = Self::empty();
+        text.prepend_fraction(scale(magnitude, decimals)?, decimals);
+        Some(text)
     }
 
     /// The text.
     #[inline]
     pub fn bytes(&self) -> &[u8] {
-        &self.bytes[self.start.into()..self.end.into()]
+        &self.bytes[self.start..]
     }
 
     #[inline]
-    fn prepend(&mut self, byte: u8) {
-        self.start -= 1;
-        self.bytes[usize::from(self.start)] = byte;
+    fn empty() -> Self {
+        Self { bytes: [0; 32], start: 32 }
+    }
+
+    #[inline(always)]
+    fn prepend(&mut self, bytes: &[u8]) {
+        self.start -= bytes.len();
+        self.bytes[self.start..][..bytes.len()].copy_from_slice(bytes);
+    }
+
+    #[inline]
+    fn prepend_digits(&mut self, mut whole: u64) {
+        while whole >= 100 {
+            self.prepend(&DIGIT_PAIRS[(whole % 100) as usize]);
+            whole /= 100;
+        }
+        self.prepend(&DIGIT_PAIRS[whole as usize]);
+        self.start += usize::from(whole < 10);
+    }
+
+    /// Writes `digits` with a point before the last `decimals` of them.
+    fn prepend_fraction(&mut self, mut digits: u64, decimals: usize) {
+        for _ in 0..decimals {
+            self.prepend(&[b'0' + (digits % 10) as u8]);
+            digits /= 10;
+        }
+        if decimals > 0 {
+            self.prepend(b".");
+        }
+        self.prepend_digits(digits);
     }
 
     #[inline(never)]
-    fn write_magnitude(&mut self, number: f64) {
-        let mut rest = &mut self.bytes[1..];
-        if !number.is_finite() {
-            _ = rest.write_all(if number.is_nan() { b"nan" } else { b"inf" });
-        } else {
-            // One digit, the point, thirteen digits, `e` and the exponent.
-            let mut scientific = [0; 24];
-            _ = write!(&mut scientific[..], "{number:.13e}");
-            let exponent = str::from_utf8(&scientific[16..]).unwrap_or_default();
-            let exponent: i32 = exponent.trim_end_matches('\0').parse().unwrap_or(0);
-            scientific[1] = scientific[0];
-            let all = str::from_utf8(&scientific[1..15]).unwrap_or_default();
-            let digits = all.trim_end_matches('0');
-            let point = |after: usize| if digits.len() > after { "." } else { "" };
-            _ = match exponent {
-                -4..0 => write!(rest, "0.{}{digits}", &"000"[..(-exponent - 1) as usize]),
-                0..14 => {
-                    let whole = exponent as usize + 1;
-                    write!(
-                        rest,
-                        "{}{}{}",
-                        &all[..whole],
-                        point(whole),
-                        digits.get(whole..).unwrap_or("")
-                    )
-                }
-                _ => write!(rest, "{}{}{}e{exponent:+03}", &digits[..1], point(1), &digits[1..]),
-            };
+    fn prepend_magnitude(&mut self, magnitude: f64) {
+        if !magnitude.is_finite() {
+            return self.prepend(if magnitude.is_nan() { b"nan" } else { b"inf" });
         }
-        let unused = rest.len();
-        (self.start, self.end) = (1, (self.bytes.len() - unused) as u8);
+        let (mut digits, exponent) = significant_digits(magnitude);
+        let mut decimals = PRECISION - 1;
+        if (-4..PRECISION as i32).contains(&exponent) {
+            decimals = (decimals as i32 - exponent) as usize;
+        } else {
+            self.prepend_digits(exponent.unsigned_abs().into());
+            if exponent.abs() < 10 {
+                self.prepend(b"0");
+            }
+            self.prepend(if exponent < 0 { b"e-" } else { b"e+" });
+        }
+        for (zeros, power) in [(8, 100_000_000), (4, 10_000), (2, 100), (1, 10)] {
+            if decimals >= zeros && digits % power == 0 {
+                (digits, decimals) = (digits / power, decimals - zeros);
+            }
+        }
+        self.prepend_fraction(digits, decimals);
+    }
+}
+
+/// `magnitude` times ten to the `decimals`, exactly, rounded to the nearest whole number or else the
+/// even one. `None` outside the range in which 128 bits are enough for that.
+#[inline]
+fn scale(magnitude: f64, decimals: usize) -> Option<u64> {
+    let power = *POWERS_OF_TEN.get(decimals)?;
+    if magnitude == 0.0 {
+        return Some(0);
+    }
+    let bits = magnitude.to_bits();
+    let shift = 1075_u64.checked_sub(bits >> 52).filter(|shift| (1..128).contains(shift))?;
+    let product = u128::from(bits & ((1 << 52) - 1) | 1 << 52) * u128::from(power);
+    let just_under_half = (1 << (shift - 1)) - 1;
+    ((product + just_under_half + (product >> shift & 1)) >> shift).try_into().ok()
+}
+
+/// The first digits of a positive number, rounded, and the power of ten of the first.
+fn significant_digits(magnitude: f64) -> (u64, i32) {
+    // 1233 / 4096 is the logarithm of 2, which makes this the exponent or one less.
+    let least = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
+    for exponent in [least, least + 1] {
+        let decimals = usize::try_from(PRECISION as i32 - 1 - exponent).ok();
+        match decimals.and_then(|decimals| scale(magnitude, decimals)) {
+            Some(digits) if digits < POWERS_OF_TEN[PRECISION] => return (digits, exponent),
+            Some(_) => {}
+            None => break,
+        }
+    }
+    let mut bytes = [b' '; 24];
+    _ = write!(&mut bytes[..], "{magnitude:.*e}", PRECISION - 1);
+    let (mantissa, exponent) = bytes.split_at(PRECISION + 1);
+    let digits = mantissa.iter().filter(|byte| byte.is_ascii_digit());
+    let exponent = str::from_utf8(exponent[1..].trim_ascii_end()).unwrap_or_default();
+    (digits.fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0')), exponent.parse().unwrap_or(0))
+}
+
+/// Whether C's `isspace` holds. Rust's own test leaves out the vertical tab.
+#[inline(always)]
+pub(crate) const fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// `text` without the white space around it, and then without its sign; and whether that was `-`.
+#[inline]
+pub(crate) fn split_sign(text: &[u8]) -> (bool, &[u8]) {
+    let start = text.iter().take_while(|&&byte| is_space(byte)).count();
+    let end = text.iter().rposition(|&byte| !is_space(byte)).map_or(start, |last| last + 1);
+    match &text[start..end] {
+        [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
+        all => (false, all),
     }
 }
 
 /// The number that `text` spells, with a sign and white space around it allowed.
 pub fn parse(text: &[u8], dialect: Dialect) -> Option<f64> {
-    let is_space = |character| matches!(character, ' ' | '\t'..='\r');
-    let text = str::from_utf8(text).ok()?.trim_matches(is_space);
-    let magnitude = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let number = match magnitude.as_bytes() {
-        [b'0', b'x' | b'X', digits @ ..] if !digits.is_empty() => {
-            digits.iter().try_fold(0.0, |sum, &digit| {
-                Some(sum * 16.0 + f64::from(char::from(digit).to_digit(16)?))
-            })?
-        }
-        [b'0'..=b'9' | b'.', ..] => magnitude.parse().ok()?,
-        [b'i' | b'I' | b'n' | b'N', ..] if dialect == Dialect::Lua => magnitude.parse().ok()?,
+    let (is_negative, text) = split_sign(text);
+    let in_full = || str::from_utf8(text).ok()?.parse().ok();
+    let magnitude = match text {
+        [b'0', b'x' | b'X', digits @ ..] => parse_hexadecimal(digits, dialect)?,
+        [b'0'..=b'9' | b'.', ..] => parse_short_decimal(text).or_else(in_full)?,
+        [b'i' | b'I' | b'n' | b'N', ..] if dialect == Dialect::Lua => in_full()?,
         _ => return None,
     };
-    Some(if text.starts_with('-') { -number } else { number })
+    Some(if is_negative { -magnitude } else { magnitude })
+}
+
+/// Up to 15 digits with at most a point among them: both sides of the division are exact.
+#[inline]
+fn parse_short_decimal(text: &[u8]) -> Option<f64> {
+    if text.len() > 15 {
+        return None;
+    }
+    let (mut digits, mut point) = (0_i64, None);
+    for (position, &byte) in text.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+            b'.' if point.is_none() && text.len() > 1 => point = Some(position),
+            _ => return None,
+        }
+    }
+    Some(match point {
+        Some(point) => digits as f64 / POWERS_OF_TEN[text.len() - 1 - point] as f64,
+        None => digits as f64,
+    })
+}
+
+/// Lua also takes a fraction and a binary exponent, as in `0x1.8p3`.
+fn parse_hexadecimal(text: &[u8], dialect: Dialect) -> Option<f64> {
+    let (mut mantissa, mut exponent, mut has_digit, mut has_point) = (0_u64, 0_i64, false, false);
+    for (position, &byte) in text.iter().enumerate() {
+        match (char::from(byte).to_digit(16), byte, dialect) {
+            (Some(digit), ..) => {
+                has_digit = true;
+                exponent -= 4 * i64::from(has_point);
+                if mantissa >> 60 == 0 {
+                    mantissa = mantissa << 4 | u64::from(digit);
+                } else {
+                    // A digit that does not fit can still break a tie in rounding.
+                    mantissa |= u64::from(digit != 0);
+                    exponent += 4;
+                }
+            }
+            (_, b'.', Dialect::Lua) if !has_point => has_point = true,
+            (_, b'p' | b'P', Dialect::Lua) => {
+                let written: i32 = str::from_utf8(&text[position + 1..]).ok()?.parse().ok()?;
+                exponent += i64::from(written);
+                break;
+            }
+            _ => return None,
+        }
+    }
+    has_digit.then(|| super::times_power_of_two(mantissa as f64, exponent))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Doubles of every size, short decimals, and the neighbours of the powers of ten.
+    fn samples() -> impl Iterator<Item = f64> {
+        let bits = (1..30_000_u64).map(|index| index.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 1);
+        let decimals = bits.clone().map(|bits| {
+            (bits >> (bits % 61)) as f64 / POWERS_OF_TEN[(bits % 19) as usize] as f64 + 0.5e-7
+        });
+        let edges = (-20..20).flat_map(|exponent| {
+            let power = 10_f64.powi(exponent);
+            [power.next_down(), power, power.next_up(), power * 0.999_999_999_999_94, power * 2.5]
+        });
+        bits.map(f64::from_bits).chain(decimals).chain(edges).filter(|number| number.is_finite())
+    }
+
+    #[test]
+    fn fourteen_digits_are_rounded_as_the_standard_library_rounds() {
+        for number in samples() {
+            let text = NumberText::new(number, Dialect::Lua);
+            let expected = format!("{number:.13e}").parse().ok();
+            assert_eq!(parse(text.bytes(), Dialect::Lua), expected, "{number:e}");
+        }
+    }
+
+    #[cfg(feature = "lua51")]
+    #[test]
+    fn fixed_decimals_are_rounded_as_the_standard_library_rounds() {
+        for (number, decimals) in samples().zip((0..20).cycle()).chain([(0.5, 0), (0.375, 2)]) {
+            if let Some(text) = NumberText::fixed(number, decimals) {
+                assert_eq!(text.bytes(), format!("{number:.decimals$}").as_bytes());
+            }
+        }
+    }
 }

@@ -135,6 +135,7 @@ impl Table {
     pub fn insert(&self, vm: &Vm, index: i64, length: i64, value: Value) -> Result<()> {
         if !self.is_plain_sequence(index, length) || value.view().is_nil() {
             for from in (index..=length).rev() {
+                vm.spend(1)?;
                 self.set_integer(vm, from + 1, self.get_integer(vm, from).to_value())?;
             }
             return self.set_integer(vm, index, value);
@@ -151,6 +152,7 @@ impl Table {
             self.rearrange(index, length, |bits| bits.rotate_left(1));
         } else {
             for to in index..length {
+                vm.spend(1)?;
                 self.set_integer(vm, to, self.get_integer(vm, to + 1).to_value())?;
             }
         }

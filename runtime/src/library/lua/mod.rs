@@ -1,0 +1,155 @@
+//! The rest of Lua 5.1's library, and LuaJIT's `bit`.
+
+mod base;
+mod bit;
+#[cfg(feature = "coroutines")]
+mod coroutine;
+mod date;
+mod debug;
+mod environment;
+mod format;
+mod garbage;
+mod io;
+mod load;
+mod math;
+mod os;
+mod package;
+mod pattern;
+mod search;
+mod string;
+mod system;
+mod table;
+
+use std::cell::OnceCell;
+
+use super::arguments::{Arguments, bad_argument};
+use super::{common, install, module, new_table, owned};
+use crate::value::Place;
+use crate::{Builtin, Library, Result, Table, Value, View, Vm};
+
+/// The values that the library keeps where scripts cannot change them.
+#[derive(Clone, Copy)]
+enum Kept {
+    FileMetatable,
+    Input,
+    Output,
+    Package,
+    /// What `package.loaded` has for a module while it loads.
+    Loading,
+    /// The functions that `string.dump` has named.
+    Dumps,
+}
+
+/// What Lua's library keeps in a state.
+#[derive(Default)]
+pub(crate) struct LuaState {
+    kept: [Place; Kept::Dumps as usize + 1],
+    patterns: pattern::Cache,
+    pacing: garbage::Pacing,
+    time_zone: OnceCell<tz::TimeZone>,
+}
+
+impl LuaState {
+    /// Lets go of every value.
+    pub fn clear(&self) {
+        self.kept.iter().for_each(|place| drop(place.take()));
+        self.patterns.clear();
+    }
+}
+
+impl Kept {
+    #[inline]
+    fn get(self, vm: &Vm) -> View<'_> {
+        vm.library.lua.kept[self as usize].get(vm)
+    }
+
+    fn set(self, vm: &Vm, value: Value) {
+        vm.library.lua.kept[self as usize].set(value);
+    }
+
+    fn get_or_make(self, vm: &Vm, make: impl FnOnce() -> Result<Value>) -> Result<View<'_>> {
+        if self.get(vm).is_nil() {
+            self.set(vm, make()?);
+        }
+        Ok(self.get(vm))
+    }
+}
+
+/// Opens all of the library, or what a sandbox may have of it.
+pub(super) fn open(vm: &Vm, library: Library) -> Result<()> {
+    let is_trusted = library == Library::Lua;
+    let trusted = |list: &'static [Builtin]| if is_trusted { list } else { &[] };
+    let globals = vm.globals();
+    let lists = [
+        base::FUNCTIONS,
+        environment::FUNCTIONS,
+        garbage::FUNCTIONS,
+        load::FUNCTIONS,
+        trusted(load::FROM_FILES),
+        package::GLOBALS,
+    ];
+    install(vm, globals, &lists, 32)?;
+    vm.register(&base::IPAIRS_STEP);
+    globals.set_named(vm, "_G", owned(globals))?;
+    globals.set_named(vm, "_VERSION", vm.string(b"Lua 5.1")?)?;
+
+    let (loaded, preload) = (new_table(vm)?, new_table(vm)?);
+    vm.registry().set_named(vm, "loaded", owned(loaded))?;
+    vm.registry().set_named(vm, "preload", owned(preload))?;
+    loaded.reserve_entries(vm, 12)?;
+    loaded.set_named(vm, "_G", owned(globals))?;
+    let open = |name, lists: &[&'static [Builtin]], spare| {
+        let table = module(vm, name, lists, spare)?;
+        loaded.set_named(vm, name, owned(table)).map(|()| table)
+    };
+
+    let lists = [common::string::FUNCTIONS, string::FUNCTIONS, search::FUNCTIONS];
+    string::complete(vm, open("string", &lists, 1)?)?;
+    math::complete(vm, open("math", &[common::math::FUNCTIONS, math::FUNCTIONS], 3)?)?;
+    open("table", &[common::table::FUNCTIONS, table::FUNCTIONS], 0)?;
+    open("bit", &[bit::FUNCTIONS], 0)?;
+    #[cfg(feature = "coroutines")]
+    open("coroutine", &[coroutine::FUNCTIONS], 0)?;
+    open("os", &[date::FUNCTIONS, trusted(os::FUNCTIONS)], 0)?;
+    if is_trusted {
+        open("debug", &[debug::FUNCTIONS, environment::FOR_DEBUG], 0)?;
+        io::complete(vm, open("io", &[io::FUNCTIONS], 3)?)?;
+        package::complete(vm, open("package", &[package::FUNCTIONS], 6)?, loaded, preload)?;
+    }
+    Ok(())
+}
+
+/// Gives a function its name from Lua 5.0 too.
+fn alias(vm: &Vm, table: &Table, old_name: &str, name: &str) -> Result<()> {
+    table.set_named(vm, old_name, table.get_named(vm, name)?.to_value())
+}
+
+/// The meaning of a string argument that must be one of `options`, or else is `default`.
+fn choice<T: Copy>(
+    vm: &Vm,
+    arguments: &[View<'_>],
+    position: usize,
+    default: Option<T>,
+    options: &[(&str, T)],
+) -> Result<T> {
+    if let Some(default) = default.filter(|_| arguments.at(position).is_nil()) {
+        return Ok(default);
+    }
+    let text = arguments.text(vm, position)?;
+    let found = options.iter().find(|(name, _)| name.as_bytes() == &*text);
+    found.map(|&(_, meaning)| meaning).ok_or_else(|| {
+        bad_argument(vm, position, format!("invalid option '{}'", String::from_utf8_lossy(&text)))
+    })
+}
+
+/// The arguments after the first `count`.
+#[inline(always)]
+fn after<'s, 'a>(arguments: &'s [View<'a>], count: usize) -> &'s [View<'a>] {
+    arguments.get(count..).unwrap_or_default()
+}
+
+/// What C would see of `bytes`.
+#[inline]
+fn before_zero(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())]
+}

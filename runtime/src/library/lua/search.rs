@@ -1,0 +1,200 @@
+//! `string.find`, `match`, `gmatch` and `gsub`.
+
+use super::base::is_text;
+use super::pattern::{Captured, Caret, Pattern, Span};
+use crate::library::arguments::{Arguments, bad_argument};
+use crate::library::buffer::{BYTES_PER_STEP, Buffer, build};
+use crate::library::function;
+use crate::library::kernels::offset_before;
+use crate::{Builtin, Closure, Result, Value, Values, View, Vm};
+
+pub static FUNCTIONS: &[Builtin] = &[
+    function("find", find),
+    function("gmatch", each_match),
+    function("gsub", substitute),
+    function("match", first_match),
+];
+
+/// A match, for as long as no script has run since.
+#[derive(Clone, Copy)]
+struct Match<'m> {
+    pattern: &'m Pattern,
+    subject: &'m [u8],
+    whole: Span,
+}
+
+impl Match<'_> {
+    #[inline]
+    fn capture(self, vm: &Vm, index: usize) -> Result<Value> {
+        match self.pattern.capture(vm, index, self.whole)? {
+            Captured::Text(span) => vm.string(span.of(self.subject)),
+            Captured::Position(position) => Ok(Value::integer(position as i64)),
+        }
+    }
+
+    /// `before`, followed by every capture.
+    fn captures(self, vm: &Vm, before: &[View<'_>]) -> Result<Values> {
+        let mut list = vm.list();
+        before.iter().try_for_each(|value| list.push(vm, value.to_value()))?;
+        for index in 0..self.pattern.capture_count() {
+            list.push(vm, self.capture(vm, index)?)?;
+        }
+        Ok(list)
+    }
+
+    /// Returns the captures, or else the whole match.
+    #[inline]
+    fn give(self, vm: &Vm) -> Result<Value> {
+        match self.pattern.capture_count() {
+            0 | 1 => self.capture(vm, 0),
+            2 => vm.give([self.capture(vm, 0)?, self.capture(vm, 1)?]),
+            _ => Ok(vm.give_list(self.captures(vm, &[])?)),
+        }
+    }
+}
+
+fn find(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (subject, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
+    let from = offset_before(&subject, arguments.integer_or(vm, 2, 1)?);
+    let ends = |span: Span| [span.start + 1, span.end].map(|end| Value::integer(end as i64));
+    if arguments.at(3).is_truthy() || is_plain(&source) {
+        let found = find_plain(vm, &subject, &source, from)?;
+        return found.map_or(Ok(Value::NIL), |span| vm.give(ends(span)));
+    }
+    let pattern = Pattern::of(vm, source.view(), Caret::Anchor)?;
+    match pattern.find(vm, &subject, from)? {
+        None => Ok(Value::NIL),
+        Some(whole) if pattern.capture_count() == 0 => vm.give(ends(whole)),
+        Some(whole) => {
+            let found = Match { pattern: &pattern, subject: &subject, whole };
+            Ok(vm.give_list(found.captures(vm, Value::views(&ends(whole)))?))
+        }
+    }
+}
+
+/// Whether a pattern can only match itself.
+#[inline]
+fn is_plain(source: &[u8]) -> bool {
+    let is_special =
+        |byte| matches!(byte, b'^' | b'$' | b'*' | b'+' | b'?' | b'.' | b'(' | b'[' | b'%' | b'-');
+    !source.iter().take_while(|&&byte| byte != 0).any(|&byte| is_special(byte))
+}
+
+fn find_plain(vm: &Vm, subject: &[u8], text: &[u8], from: usize) -> Result<Option<Span>> {
+    let rest = &subject[from..];
+    let offset = match *text {
+        [byte] => memchr::memchr(byte, rest),
+        _ => memchr::memmem::find(rest, text),
+    };
+    vm.spend((offset.unwrap_or(rest.len()) + text.len()) / BYTES_PER_STEP)?;
+    Ok(offset.map(|offset| Span { start: from + offset, end: from + offset + text.len() }))
+}
+
+fn first_match(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (subject, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
+    let from = offset_before(&subject, arguments.integer_or(vm, 2, 1)?);
+    let pattern = Pattern::of(vm, source.view(), Caret::Anchor)?;
+    match pattern.find(vm, &subject, from)? {
+        Some(whole) => Match { pattern: &pattern, subject: &subject, whole }.give(vm),
+        None => Ok(Value::NIL),
+    }
+}
+
+fn each_match(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (subject, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
+    let offset = vm.shared(Value::integer(0))?;
+    vm.native_closure(next_match, &[subject.view(), source.view(), offset.view()])
+}
+
+fn next_match(vm: &mut Vm, iterator: &Closure, _: &[View<'_>]) -> Result<Value> {
+    let upvalues = iterator.upvalues();
+    let (Some(subject), Some(offset)) = (upvalues.at(0).as_bytes(), upvalues.at(2).as_shared())
+    else {
+        return Ok(Value::NONE);
+    };
+    let pattern = Pattern::of(vm, upvalues.at(1), Caret::Literal)?;
+    let from = crate::number::truncate(offset.get(vm).as_float()) as usize;
+    let Some(whole) = pattern.find(vm, subject, from)? else { return Ok(Value::NONE) };
+    offset.set(Value::integer(whole.end.max(whole.start + 1) as i64));
+    Match { pattern: &pattern, subject, whole }.give(vm)
+}
+
+fn substitute(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (text, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
+    let (replacement, most) = (arguments.at(2), arguments.integer_or(vm, 3, i64::MAX)?);
+    let template = is_text(replacement).then(|| arguments.text(vm, 2)).transpose()?;
+    if template.is_none() && !replacement.is_function() && replacement.as_table().is_none() {
+        return Err(bad_argument(vm, 2, "string/function/table expected"));
+    }
+    let (subject, pattern) = (&*text, &*Pattern::of(vm, source.view(), Caret::Anchor)?);
+    let most = if pattern.is_anchored() { most.min(1) } else { most };
+    let mut next = if most > 0 { pattern.find(vm, subject, 0)? } else { None };
+    if next.is_none() {
+        return vm.give([text.view().to_value(), Value::integer(0)]);
+    }
+    let mut count = 0;
+    let result = build(vm, |vm, buffer| {
+        let mut copied = 0;
+        while let Some(whole) = next {
+            buffer.push(vm, &subject[copied..whole.start])?;
+            let found = Match { pattern, subject, whole };
+            match &template {
+                Some(template) => expand(vm, buffer, template, found)?,
+                None => replace(vm, buffer, replacement, found)?,
+            }
+            (copied, count) = (whole.end, count + 1);
+            let from = whole.end.max(whole.start + 1);
+            next = if count < most { pattern.find(vm, subject, from)? } else { None };
+        }
+        buffer.push(vm, &subject[copied..])
+    })?;
+    vm.give([result, Value::integer(count)])
+}
+
+/// Writes `template`, with the whole match for `%0` and the captures for `%1` to `%9`.
+#[inline]
+fn expand(vm: &Vm, buffer: &mut Buffer, mut template: &[u8], found: Match<'_>) -> Result<()> {
+    vm.charge_steps(template.len() / BYTES_PER_STEP);
+    while let Some(escape) = template.iter().position(|&byte| byte == b'%') {
+        buffer.push(vm, &template[..escape])?;
+        // Lua reads the zero that ends a C string when the `%` is last.
+        match template.get(escape + 1).copied().unwrap_or(0) {
+            b'0' => buffer.push(vm, found.whole.of(found.subject))?,
+            digit @ b'1'..=b'9' => {
+                match found.pattern.capture(vm, usize::from(digit - b'1'), found.whole)? {
+                    Captured::Text(span) => buffer.push(vm, span.of(found.subject))?,
+                    Captured::Position(position) => {
+                        buffer.push_value(vm, View::integer(position as i64))?;
+                    }
+                }
+            }
+            other => buffer.push(vm, &[other])?,
+        }
+        template = template.get(escape + 2..).unwrap_or_default();
+    }
+    buffer.push(vm, template)
+}
+
+/// Writes what a function or a table gives for the match; for nil or false, the match itself.
+#[inline]
+fn replace(vm: &mut Vm, buffer: &mut Buffer, source: View<'_>, found: Match<'_>) -> Result<()> {
+    let value = if source.as_table().is_some() {
+        let key = found.capture(vm, 0)?;
+        vm.index(source, key.view())?
+    } else if found.pattern.capture_count() <= 1 {
+        let capture = found.capture(vm, 0)?;
+        vm.call_one(source, &[capture.view()])?
+    } else {
+        let captures = found.captures(vm, &[])?;
+        let value = vm.call_one(source, captures.views());
+        vm.recycle(captures);
+        value?
+    };
+    if !value.view().is_truthy() {
+        buffer.push(vm, found.whole.of(found.subject))?;
+    } else if !buffer.push_value(vm, value.view())? {
+        let kind = value.view().type_name();
+        return Err(vm.library_error(format!("invalid replacement value (a {kind})")));
+    }
+    vm.safe_point()
+}

@@ -1,0 +1,92 @@
+//! The part of `table` that only Lua has.
+
+use crate::library::arguments::Arguments;
+use crate::library::buffer::BYTES_PER_STEP;
+use crate::library::{function, intrinsic};
+use crate::{Builtin, Cursor, Intrinsic, Result, Value, View, Vm};
+
+pub static FUNCTIONS: &[Builtin] = &[
+    function("foreach", for_each),
+    function("foreachi", for_each_index),
+    function("getn", |vm, arguments| Ok(Value::integer(arguments.table(vm, 0)?.length(vm)))),
+    intrinsic("insert", Intrinsic::Insert, insert),
+    function("maxn", largest_key),
+    intrinsic("remove", Intrinsic::Remove, remove),
+    function("setn", |vm, arguments| {
+        arguments.table(vm, 0)?;
+        Err(vm.library_error("'setn' is obsolete"))
+    }),
+];
+
+/// Pays for moving the keys from `index` to `length`.
+#[inline]
+fn spend_on_move(vm: &Vm, index: i64, length: i64) -> Result<()> {
+    let count = length.saturating_sub(index).max(0).min(length) as usize;
+    vm.spend(count / (BYTES_PER_STEP / size_of::<Value>()))
+}
+
+fn insert(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let table = arguments.table(vm, 0)?;
+    match *arguments {
+        [_, value] => table.push(vm, value.to_value())?,
+        [_, _, value] => {
+            let (index, length) = (arguments.integer(vm, 1)?, table.length(vm));
+            spend_on_move(vm, index, length)?;
+            table.insert(vm, index, length, value.to_value())?;
+        }
+        _ => return Err(vm.library_error("wrong number of arguments to 'insert'")),
+    }
+    Ok(Value::NONE)
+}
+
+fn remove(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let table = arguments.table(vm, 0)?;
+    let length = table.length(vm);
+    let index = arguments.integer_or(vm, 1, length)?;
+    if !(1..=length).contains(&index) {
+        return Ok(Value::NONE);
+    }
+    spend_on_move(vm, index, length)?;
+    table.remove(vm, index, length)
+}
+
+fn largest_key(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let table = arguments.table(vm, 0)?;
+    let (mut cursor, mut largest) = (Cursor::default(), 0.0);
+    while let Some((key, _)) = table.next(vm, &mut cursor) {
+        vm.spend(1)?;
+        largest = key.as_number().filter(|&key| key > largest).unwrap_or(largest);
+    }
+    Ok(Value::number(largest))
+}
+
+fn for_each(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (table, mut cursor) = (arguments.table(vm, 0)?, Cursor::default());
+    visit(vm, arguments.function(vm, 1)?, |vm| {
+        table.next(vm, &mut cursor).map(|(key, value)| [key.to_value(), value.to_value()])
+    })
+}
+
+fn for_each_index(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let table = arguments.table(vm, 0)?;
+    let mut indices = 1..=table.length(vm);
+    visit(vm, arguments.function(vm, 1)?, |vm| {
+        indices.next().map(|index| [Value::integer(index), table.get_integer(vm, index).to_value()])
+    })
+}
+
+/// Calls `visitor` with each pair, until it returns something other than nil.
+fn visit(
+    vm: &mut Vm,
+    visitor: View<'_>,
+    mut next_pair: impl FnMut(&Vm) -> Option<[Value; 2]>,
+) -> Result<Value> {
+    while let Some(pair) = next_pair(vm) {
+        vm.spend(1)?;
+        let result = vm.holding(&pair, |vm| vm.call_one(visitor, Value::views(&pair)))?;
+        if !result.view().is_nil() {
+            return Ok(result);
+        }
+    }
+    Ok(Value::NONE)
+}
