@@ -1,3 +1,5 @@
-//! What the macros' expansions refer to. None of it is a stable interface.
+//! What the macros' expansions and the `mua` command refer to. None of it is a stable interface.
 
 pub use crate::chunk::compiled::{Capture, Program, capture, chunk, stub};
+#[cfg(feature = "interpreter")]
+pub use crate::state::command::{exit, finalize, interpret};

@@ -1,6 +1,8 @@
 //! [`Lua`]: a state, who keeps it open, and the values that the host makes in it.
 
 pub(crate) mod callback;
+#[cfg(feature = "interpreter")]
+pub(crate) mod command;
 pub(crate) mod inside;
 pub(crate) mod limits;
 #[cfg(feature = "lua51")]

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 
 use super::children::Container;
-use super::header::Mark;
+use super::header::{Header, Mark};
 use crate::{Event, Result, Userdata, Value, Vm};
 
 /// The heap size below which cycles are left alone.
@@ -205,8 +205,8 @@ impl Vm {
         )
     }
 
-    /// Runs every remaining `__gc`, closes every coroutine and empties every object.
-    pub(crate) fn empty_heap(&mut self) {
+    /// Runs the `__gc` of every userdata, garbage or not.
+    pub fn finalize_all(&mut self) {
         self.for_each_container(|header| {
             if let Some(Container::Userdata(userdata)) = Container::of(header) {
                 self.collector.finalize_later(self, userdata);
@@ -214,6 +214,30 @@ impl Vm {
         });
         // As in Lua, an error here has nowhere to go.
         while self.run_finalizers().is_err() {}
+    }
+
+    /// Drops the data of every userdata, which flushes files, and ends the process. Nothing else is
+    /// freed, since the system does that faster.
+    pub fn exit(&mut self, status: i32) -> ! {
+        self.flush_quietly();
+        self.refuse_entry();
+        self.for_each_container(|header| self.take_host_data(header));
+        drop(self.collector.to_drop.take());
+        std::process::exit(status)
+    }
+
+    fn take_host_data(&self, header: &Header) {
+        // A unit must outlive its closures, which a handle may still own.
+        if let Some(Container::Userdata(userdata)) = Container::of(header)
+            && userdata.get::<crate::Unit>().is_none()
+        {
+            self.collector.drop_later(userdata.take_payload());
+        }
+    }
+
+    /// Runs every remaining `__gc`, closes every coroutine and empties every object.
+    pub(crate) fn empty_heap(&mut self) {
+        self.finalize_all();
         self.refuse_entry();
         #[cfg(feature = "coroutines")]
         self.for_each_container(|header| {
@@ -225,12 +249,7 @@ impl Vm {
         self.drop_roots();
         self.collector.to_finalize.take();
         self.for_each_container(|header| {
-            // A unit must outlive its closures, which a handle may still own.
-            if let Some(Container::Userdata(userdata)) = Container::of(header)
-                && userdata.get::<crate::Unit>().is_none()
-            {
-                self.collector.drop_later(userdata.take_payload());
-            }
+            self.take_host_data(header);
             self.discard(header);
         });
         self.free_remains();

@@ -1,0 +1,116 @@
+//! One state, with the sources that were loaded into it.
+
+use std::ffi::OsString;
+use std::time::{Duration, Instant};
+
+use mua::{Chunk, ErrorKind, Function, Lua, Variadic};
+use mua_analysis::{Analysis, Dialect};
+
+use super::{Outcome, Source, Stop, failure};
+
+/// What the command line has forbidden a script.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Limits {
+    /// Whether it is kept from files, commands and the environment.
+    pub is_sandboxed: bool,
+    /// The most bytes that it may hold.
+    pub max_memory: Option<usize>,
+    /// The longest that it may run.
+    pub timeout: Option<Duration>,
+}
+
+/// A state whose errors can be shown with their source.
+pub struct Session {
+    /// The state.
+    pub lua: Lua,
+    /// Its library and its source's language.
+    pub dialect: Dialect,
+    /// What it is forbidden.
+    pub limits: Limits,
+    /// When the timeout began to count.
+    pub started: Instant,
+    sources: Vec<Source>,
+}
+
+impl Session {
+    /// A new state.
+    pub fn new(dialect: Dialect, limits: Limits) -> Outcome<Self> {
+        let lua = match dialect {
+            Dialect::Mini => Lua::mini(),
+            Dialect::Lua if limits.is_sandboxed => Lua::sandboxed(),
+            Dialect::Lua => Lua::new(),
+        };
+        let session = Self { lua, dialect, limits, started: Instant::now(), sources: Vec::new() };
+        if let Some(bytes) = limits.max_memory {
+            session.check(session.lua.set_memory_limit(bytes))?;
+        }
+        Ok(session)
+    }
+
+    /// The function that interprets `source`.
+    pub fn load(&mut self, source: Source) -> Outcome<Function> {
+        let analysis = source.analyse()?;
+        self.load_analysed(source, &analysis)
+    }
+
+    /// The function that interprets `analysis`, whose lines are those of `source`.
+    pub fn load_analysed(&mut self, source: Source, analysis: &Analysis) -> Outcome<Function> {
+        let function = mua::__private::interpret(&self.lua, &analysis.chunk, &source.chunk_name());
+        self.sources.push(source);
+        self.check(function)
+    }
+
+    /// The function of `chunk`, which was compiled from `source`.
+    #[allow(dead_code, reason = "it is for built programs")]
+    pub fn load_compiled(&mut self, source: Source, chunk: Chunk<'_>) -> Outcome<Function> {
+        let function = self.lua.load(chunk).set_name(source.chunk_name()).into_function();
+        self.sources.push(source);
+        self.check(function)
+    }
+
+    /// Interprets `source`.
+    pub fn run(&mut self, source: Source) -> Outcome {
+        let function = self.load(source)?;
+        self.check(function.call(()))
+    }
+
+    /// Calls a script, which is `words[position]` of the command line, with the words after it.
+    pub fn run_script(&self, script: &Function, words: &[OsString], position: usize) -> Outcome {
+        let with_arguments = || {
+            let strings = words.iter().map(|word| self.lua.create_string(word.as_encoded_bytes()));
+            let strings = strings.collect::<mua::Result<Vec<_>>>()?;
+            let all = self.lua.create_table_from((-(position as i64)..).zip(&strings))?;
+            self.lua.globals().set("arg", all)?;
+            script.call(strings[position + 1..].iter().collect::<Variadic<_>>())
+        };
+        self.check(match self.dialect {
+            Dialect::Lua => with_arguments(),
+            Dialect::Mini => script.call(()),
+        })
+    }
+
+    /// Reports the error, if there is one to report.
+    pub fn check<T>(&self, result: mua::Result<T>) -> Outcome<T> {
+        result.map_err(|error| {
+            let timeout = self.limits.timeout.filter(|&timeout| self.started.elapsed() >= timeout);
+            let stop = match error.kind() {
+                ErrorKind::Exit(status) => return Stop::Exit(status),
+                ErrorKind::OutputClosed => return Stop::Exit(0),
+                ErrorKind::Interrupted if timeout.is_none() => Stop::Interrupted,
+                _ => Stop::Failed,
+            };
+            failure::show(&error, &self.sources, Limits { timeout, ..self.limits });
+            stop
+        })
+    }
+
+    /// Runs the remaining `__gc`s, flushes the files, and ends the process. Memory is left to the
+    /// system, which frees a large heap faster.
+    pub fn exit(&self, outcome: Outcome) -> ! {
+        // As in Lua, `os.exit` runs no `__gc`.
+        if !matches!(outcome, Err(Stop::Exit(_))) {
+            mua::__private::finalize(&self.lua);
+        }
+        mua::__private::exit(&self.lua, super::status(outcome))
+    }
+}
