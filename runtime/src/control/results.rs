@@ -243,6 +243,14 @@ impl Vm {
         });
     }
 
+    /// How many values `results` is or stands for.
+    pub(crate) fn count_results(&self, results: View<'_>) -> usize {
+        if results.is(View::MANY) {
+            return self.buffers.with_results(|results| results.len());
+        }
+        usize::from(!results.is_marker())
+    }
+
     /// All of `results`.
     #[inline]
     pub fn take_results(&self, results: Value) -> Result<Values> {

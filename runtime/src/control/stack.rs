@@ -6,6 +6,7 @@ use std::mem::MaybeUninit;
 use crate::{FailureKind, Raised, Result, Vm};
 
 /// The room below the limit. Whatever runs between two checks must fit in it.
+#[cfg(feature = "coroutines")]
 pub(super) const RED_ZONE: usize = if cfg!(debug_assertions) { 128 << 10 } else { 64 << 10 };
 /// How much of the host's own stack, whose size is unknown, is used above the red zone.
 const HOST_ALLOWANCE: usize = match (cfg!(feature = "coroutines"), cfg!(debug_assertions)) {
@@ -36,7 +37,7 @@ impl StackLimits {
     }
 
     #[cfg(feature = "coroutines")]
-    pub fn on(
+    pub(super) fn on(
         self,
         stack: &corosensei::stack::DefaultStack,
         segment: super::segment::Segment,

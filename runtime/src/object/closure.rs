@@ -66,7 +66,7 @@ impl Closure {
     #[inline(always)]
     pub(crate) fn native(&self) -> Option<Entry> {
         // SAFETY: the kind tells which field is in use.
-        (self.header.kind() == Kind::Native).then(|| unsafe { self.code.native })
+        if self.header.kind() == Kind::Native { Some(unsafe { self.code.native }) } else { None }
     }
 
     /// The table that holds its globals.

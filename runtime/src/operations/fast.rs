@@ -16,7 +16,7 @@ const STRINGS: u64 = 1;
 impl Site {
     /// The key's place in `table`, if that has the shape that the site remembers.
     #[inline(always)]
-    fn cached_place<'t>(&self, table: &'t Table) -> Option<&'t Place> {
+    pub(crate) fn cached_place<'t>(&self, table: &'t Table) -> Option<&'t Place> {
         // SAFETY: the position is that of the key in this shape.
         (table.shape.get() == self.shape.get())
             .then(|| unsafe { table.field(self.position.get() as usize) })

@@ -85,7 +85,7 @@ impl Vm {
     }
 
     /// The globals of the running function, whose frame is the innermost.
-    fn running_environment(&self, site: &Site) -> Value {
+    pub(crate) fn running_environment(&self, site: &Site) -> Value {
         // SAFETY: a linked frame is valid, and its function is alive.
         let function =
             unsafe { self.top_frame().as_ref().map(|frame| View::from_bits(frame.function.get())) };

@@ -6,6 +6,7 @@
 pub(crate) mod cache;
 mod fast;
 mod index;
+mod intrinsics;
 pub(crate) mod metamethod;
 pub(crate) mod operators;
 

@@ -160,7 +160,16 @@ impl Table {
         Ok(removed)
     }
 
-    fn is_plain_sequence(&self, index: i64, length: i64) -> bool {
+    /// Takes the last value of a plain sequence that is not empty.
+    #[inline(always)]
+    pub(crate) fn pop(&self) -> Option<Value> {
+        let last = self.border.get();
+        let place = self.element(last.into()).filter(|_| last > 0 && !self.has(flag::IRREGULAR))?;
+        self.border.set(last - 1);
+        Some(place.take())
+    }
+
+    pub(crate) fn is_plain_sequence(&self, index: i64, length: i64) -> bool {
         !self.has(flag::IRREGULAR)
             && length == self.border.get().into()
             && (1..=length).contains(&index)

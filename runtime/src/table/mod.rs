@@ -124,6 +124,18 @@ impl Table {
         self.note_new_name(vm);
     }
 
+    /// Sets its metatable if it has none and nothing inherits from it, and tells whether it did.
+    #[inline(always)]
+    pub(crate) fn give_first_metatable(&self, metatable: &Self) -> bool {
+        let is_plain = !self.has_metatable() && !self.has(flag::WATCHED);
+        if is_plain {
+            metatable.header.retain();
+            metatable.raise(flag::WATCHED);
+            self.meta.set(metatable);
+        }
+        is_plain
+    }
+
     #[inline(always)]
     fn replace_metatable(&self, new: *const Self) -> Value {
         let old = self.meta.replace(new);

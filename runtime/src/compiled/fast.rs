@@ -1,0 +1,210 @@
+//! Small steps of generated code. Those that can panic do so only if code generation is wrong.
+
+use crate::number::to_index;
+use crate::{Closure, Event, Result, Shared, Site, Table, Value, View, Vm};
+
+#[cold]
+#[inline(never)]
+pub(super) extern "C" fn mismatch() -> ! {
+    panic!("generated code does not fit its chunk")
+}
+
+/// The sites of the chunk that `running` belongs to.
+#[inline(always)]
+pub fn sites<const N: usize>(running: &Closure) -> &[Site; N] {
+    match running.prototype().and_then(|prototype| prototype.sites().first_chunk()) {
+        Some(sites) => sites,
+        None => mismatch(),
+    }
+}
+
+/// The upvalues of `running`.
+#[inline(always)]
+pub fn upvalues<const N: usize>(running: &Closure) -> &[View<'_>; N] {
+    match running.upvalues().first_chunk() {
+        Some(upvalues) => upvalues,
+        None => mismatch(),
+    }
+}
+
+/// The argument at `position`, or nil.
+#[inline(always)]
+pub fn argument<'a>(arguments: &[View<'a>], position: usize) -> View<'a> {
+    if position < arguments.len() { arguments[position] } else { View::NIL }
+}
+
+/// The cell of a shared local.
+#[inline(always)]
+pub fn cell(value: View<'_>) -> &Shared {
+    match value.as_shared() {
+        Some(cell) => cell,
+        None => mismatch(),
+    }
+}
+
+/// The closure, if `value` is one of the function that `site` is in.
+#[inline(always)]
+pub fn closure_of<'a>(value: View<'a>, site: &Site) -> Option<&'a Closure> {
+    match value.as_closure() {
+        Some(closure) if closure.is_of(site.prototype()) => Some(closure),
+        _ => None,
+    }
+}
+
+/// As [`closure_of`], for a local that is only ever given a closure of one function.
+#[inline(always)]
+pub fn known_closure(value: View<'_>) -> Option<&Closure> {
+    value.as_closure()
+}
+
+/// `math.min` of two numbers.
+#[inline(always)]
+pub fn minimum(first: f64, second: f64) -> f64 {
+    if second < first { second } else { first }
+}
+
+/// `math.max` of two numbers.
+#[inline(always)]
+pub fn maximum(first: f64, second: f64) -> f64 {
+    if second > first { second } else { first }
+}
+
+impl Site {
+    /// Whether the pure form of the function that this site stands for has ever given up.
+    #[inline(always)]
+    pub fn has_given_up(&self) -> bool {
+        self.position.get() != 0
+    }
+
+    /// Notes that it has.
+    #[inline(always)]
+    pub fn give_up(&self) {
+        self.position.set(1);
+    }
+}
+
+impl<'a> View<'a> {
+    /// `number`, unless that is NaN.
+    #[inline(always)]
+    pub fn number_or(number: f64, otherwise: Self) -> Self {
+        if number.is_nan() { otherwise } else { View::number(number) }
+    }
+}
+
+impl Vm {
+    /// A [safe point](Self::safe_point) in a script.
+    #[inline(always)]
+    pub fn safe_point_at(&mut self, site: &Site) -> Result<()> {
+        if self.wants_safe_point() { self.tidy_at(site) } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn tidy_at(&mut self, site: &Site) -> Result<()> {
+        self.safe_point().map_err(|raised| self.unwind(raised, site))
+    }
+
+    /// `object.name`, for an object that may well be a string.
+    #[inline(always)]
+    pub fn try_any_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if object.as_string().is_some() { self.try_string_method(site) } else { self.try_method(object, site) }
+    }
+
+    /// `table[number]`.
+    #[inline(always)]
+    pub fn try_number_key(&self, table: &Table, number: f64) -> Option<View<'_>> {
+        self.try_element(table, to_index(number)?)
+    }
+
+    /// `table[key]`, for a key that is unlikely to be a number.
+    pub fn try_key(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
+        let value = table.get(self, key);
+        (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
+    }
+
+    /// `table.name = value`, for a number or a boolean.
+    #[inline(always)]
+    pub fn try_set_plain_field(&self, table: &Table, site: &Site, value: View<'static>) -> Option<()> {
+        match site.cached_place(table) {
+            Some(place) if place.get(self).as_number().is_some() => place.fill(value.to_value()),
+            _ => return self.set_other_field(table, site, value),
+        }
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn set_other_field(&self, table: &Table, site: &Site, value: View<'_>) -> Option<()> {
+        self.try_set_field(table, site, value.to_value())
+    }
+
+    /// `table[index] = value`, for a number or a boolean. It never replaces a table, so loops may
+    /// keep the rows that they have read.
+    #[inline(always)]
+    pub fn try_set_plain_element(&self, table: &Table, index: i64, value: View<'static>) -> Option<()> {
+        match table.element(index) {
+            Some(place) if !place.is_nil() && !place.get(self).is_counted() => place.fill(value.to_value()),
+            Some(place) if place.is_nil() && !table.has_metatable() => {
+                table.fill_element(place, index, value.to_value());
+            }
+            _ => return self.set_other_key(table, View::integer(index), value),
+        }
+        Some(())
+    }
+
+    /// As [`try_set_plain_element`](Self::try_set_plain_element), for any key.
+    #[inline(always)]
+    pub fn try_set_plain_index(&self, table: &Table, key: View<'_>, value: View<'static>) -> Option<()> {
+        match to_index(key.as_float()) {
+            Some(index) => self.try_set_plain_element(table, index, value),
+            None => self.set_other_key(table, key, value),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn set_other_key(&self, table: &Table, key: View<'_>, value: View<'_>) -> Option<()> {
+        if table.get(self, key).as_table().is_some() {
+            return None;
+        }
+        self.try_set_index(table, key, value.to_value())
+    }
+
+    /// A constructor's table, with a value for each field of its layout, and its positional items.
+    pub fn construct_filled(&self, site: &Site, fields: &[View<'_>], elements: &[View<'_>]) -> Result<Value> {
+        let value = self.construct(site, elements.len())?;
+        if let Some(table) = value.view().as_table() {
+            for (position, field) in fields.iter().enumerate() {
+                table.initialize_field(position, field.to_value());
+            }
+            for (index, element) in (1..).zip(elements) {
+                table.initialize_element(index, element.to_value());
+            }
+        }
+        Ok(value)
+    }
+
+    /// A closure of the function that `site` is in.
+    #[inline]
+    pub fn inner_closure(&self, site: &Site, environment: View<'_>, upvalues: &[View<'_>]) -> Result<Value> {
+        self.closure(site.prototype(), environment, upvalues)
+    }
+
+    /// Returns `values`, of which the last may be a marker.
+    pub fn give_open(&self, values: &[View<'_>]) -> Result<Value> {
+        match values {
+            [values @ .., last] if last.is_marker() => self.give_before(values, last.to_value()),
+            _ => self.give_views(values),
+        }
+    }
+
+    /// Stores the results that `rest` is or stands for as a constructor's last items.
+    pub fn initialize_results(&self, table: &Table, positional: u32, rest: View<'_>) -> Result<()> {
+        // Room comes first, so that a failure leaves the results where they are.
+        table.reserve_elements(self, positional as usize + self.count_results(rest))?;
+        let list = self.take_results(rest.to_value())?;
+        table.initialize_rest(self, positional, list.views())?;
+        self.recycle(list);
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! The `for` loops of generated code.
+
+use crate::number::{MAX_EXACT, floor, truncate};
+use crate::{Cursor, Intrinsic, Result, Site, Table, Value, View, Vm};
+
+/// The cursor of a generic `for` that must call its iterator.
+pub const NO_CURSOR: i64 = -1;
+
+/// The last value of a whole counter that goes up to `limit`.
+#[inline(always)]
+pub fn ascending_limit(limit: f64) -> i64 {
+    if limit.abs() < MAX_EXACT as f64 {
+        truncate(floor(limit))
+    } else if limit > 0.0 {
+        MAX_EXACT
+    } else {
+        -MAX_EXACT
+    }
+}
+
+/// The last value of a whole counter that goes down to `limit`.
+#[inline(always)]
+pub fn descending_limit(limit: f64) -> i64 {
+    -ascending_limit(-limit)
+}
+
+impl Vm {
+    /// The three values of a generic `for` that are given by `function(table)`, where the function
+    /// is likely to be `pairs` or `ipairs`.
+    #[inline(always)]
+    pub fn start_iteration(&mut self, function: View<'_>, table: View<'_>, site: &Site) -> Result<[Value; 3]> {
+        if table.as_table().is_some() {
+            if function.is_intrinsic(Intrinsic::Ipairs) {
+                return Ok([Intrinsic::IpairsStep.view().to_value(), table.to_value(), Value::integer(0)]);
+            }
+            if function.is_intrinsic(Intrinsic::Pairs) {
+                return Ok([Intrinsic::Next.view().to_value(), table.to_value(), Value::NIL]);
+            }
+        }
+        self.call_for_three(function, &[table], site)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn call_for_three(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<[Value; 3]> {
+        let results = self.call_for_all(function, arguments, site)?;
+        Ok(self.spread(results))
+    }
+
+    /// 0 if these three values walk a table from its start with `step`; otherwise [`NO_CURSOR`].
+    #[inline(always)]
+    pub fn first_cursor(&self, step: Intrinsic, [iterator, table, control]: [View<'_>; 3]) -> i64 {
+        let start = if step == Intrinsic::Next { View::NIL } else { View::integer(0) };
+        if iterator.is_intrinsic(step) && table.as_table().is_some() && control.is(start) { 0 } else { NO_CURSOR }
+    }
+
+    /// The next key, its value and the cursor after it, as `ipairs` goes.
+    #[inline(always)]
+    pub fn next_in_sequence(&self, table: &Table, cursor: i64) -> Option<(i64, View<'_>, i64)> {
+        let value = table.get_integer(self, cursor + 1);
+        if value.is_nil() { None } else { Some((cursor + 1, value, cursor + 1)) }
+    }
+
+    /// The next key, its value and the cursor after it, as `pairs` goes.
+    #[inline(always)]
+    pub fn next_in_table(&self, table: &Table, cursor: i64) -> Option<(View<'_>, View<'_>, i64)> {
+        let mut cursor = Cursor(cursor as u32);
+        let (key, value) = table.next(self, &mut cursor)?;
+        Some((key, value, cursor.0.into()))
+    }
+
+    /// One turn of any generic `for` with at most two variables: the key, the value and the next
+    /// cursor. The key is nil at the end.
+    pub(super) fn step_at(&mut self, [iterator, state, control]: [View<'_>; 3], cursor: i64, site: &Site) -> Result<([Value; 2], i64)> {
+        let Some(table) = state.as_table().filter(|_| cursor != NO_CURSOR) else {
+            let [key, value, _] = self.call_for_three(iterator, &[state, control], site)?;
+            return Ok(([key, value], NO_CURSOR));
+        };
+        let next = if iterator.is_intrinsic(Intrinsic::Next) {
+            self.next_in_table(table, cursor)
+        } else {
+            let next = self.next_in_sequence(table, cursor);
+            next.map(|(index, value, cursor)| (View::integer(index), value, cursor))
+        };
+        let (key, value, cursor) = next.unwrap_or((View::NIL, View::NIL, cursor));
+        Ok(([key.to_value(), value.to_value()], cursor))
+    }
+}

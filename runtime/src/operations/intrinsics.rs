@@ -1,0 +1,151 @@
+//! The usual cases of the [`Intrinsic`](crate::Intrinsic) functions, for a back end that has seen
+//! that the callee is the library's. Each gives `None`, having changed nothing, where the library
+//! function itself must decide. Positions are whole numbers, so no dialect's conversion matters.
+
+use crate::number::{self, NumberText};
+use crate::{Dialect, Event, Table, Value, View, Vm};
+
+/// The byte at a position from 1.
+#[inline(always)]
+fn byte_at(bytes: &[u8], position: i64) -> Option<u8> {
+    bytes.get((position as usize).wrapping_sub(1)).copied()
+}
+
+#[allow(clippy::unused_self, reason = "back ends call every kernel in the same way")]
+impl Vm {
+    /// `string.byte(text, position)`, where that gives a value.
+    #[inline(always)]
+    pub fn try_byte(&self, text: View<'_>, position: i64) -> Option<i64> {
+        byte_at(text.as_bytes()?, position).map(i64::from)
+    }
+
+    /// `string.char(code)`.
+    #[inline(always)]
+    pub fn try_char(&self, code: i64) -> Option<View<'_>> {
+        self.character(code.try_into().ok()?).ok()
+    }
+
+    /// `string.len(text)`.
+    #[inline(always)]
+    pub fn try_len(&self, text: View<'_>) -> Option<i64> {
+        Some(text.as_bytes()?.len() as i64)
+    }
+
+    /// `string.sub(text, position, position)`.
+    #[inline(always)]
+    pub fn try_character(&self, text: View<'_>, position: i64) -> Option<View<'_>> {
+        match byte_at(text.as_bytes()?, position) {
+            Some(byte) => self.character(byte).ok(),
+            None => self.character_outside(text, position),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn character_outside(&self, text: View<'_>, position: i64) -> Option<View<'_>> {
+        Some(self.peek(self.try_sub(text, position, position)?.view()))
+    }
+
+    /// `string.sub(text, first, last)`.
+    pub fn try_sub(&self, text: View<'_>, first: i64, last: i64) -> Option<Value> {
+        let is_small = |position| i32::try_from(position).is_ok();
+        let text = text.as_string().filter(|_| is_small(first) && is_small(last))?;
+        crate::library::substring(self, text, first, last).ok()
+    }
+
+    /// `type(value)`.
+    #[inline(always)]
+    pub fn try_type(&self, value: View<'_>) -> Option<View<'_>> {
+        self.type_name(value).ok()
+    }
+
+    /// `tostring(value)`, for a string or a number.
+    pub fn try_tostring(&self, value: View<'_>) -> Option<Value> {
+        if !self.metamethod(value, Event::ToString).is_nil() {
+            return None;
+        }
+        match value.as_number().filter(|number| !number.is_nan()) {
+            Some(number) => self.string(NumberText::new(number, Dialect::Lua).bytes()).ok(),
+            None => value.as_string().map(|_| value.to_value()),
+        }
+    }
+
+    /// `tonumber(value)`, where both dialects agree.
+    pub fn try_tonumber(&self, value: View<'_>) -> Option<View<'static>> {
+        match value.to_number(Dialect::Mini) {
+            Some(number) => Some(View::number(number)),
+            None => value.to_number(Dialect::Lua).is_none().then_some(View::NIL),
+        }
+    }
+
+    /// `assert(value, ...)`, for its first result.
+    #[inline(always)]
+    pub fn try_assert(&self, value: View<'_>) -> Option<View<'_>> {
+        value.is_truthy().then(|| self.peek(value))
+    }
+
+    /// `select(position, ...)`, for its first result.
+    #[inline(always)]
+    pub fn try_select(&self, position: i64, values: &[View<'_>]) -> Option<View<'_>> {
+        values.get((position as usize).wrapping_sub(1)).map(|&value| self.peek(value))
+    }
+
+    /// `rawget(table, key)`.
+    #[inline(always)]
+    pub fn try_rawget(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
+        Some(self.present_index(table, key))
+    }
+
+    /// `getmetatable(value)`.
+    #[inline]
+    pub fn try_getmetatable(&self, value: View<'_>) -> Option<View<'_>> {
+        let Some(metatable) = self.metatable(value) else { return Some(View::NIL) };
+        metatable.event(self, Event::Metatable).is_nil().then(|| metatable.view())
+    }
+
+    /// `setmetatable(table, metatable)`, for a table that has none yet.
+    #[inline(always)]
+    pub fn try_setmetatable(&self, table: &Table, metatable: &Table) -> Option<()> {
+        table.give_first_metatable(metatable).then_some(())
+    }
+
+    /// `table.insert(table, value)`.
+    #[inline(always)]
+    pub fn try_append(&self, table: &Table, value: Value) -> Option<()> {
+        self.try_set_element(table, table.length(self) + 1, value)
+    }
+
+    /// `table.insert(table, position, value)`, for a short move.
+    pub fn try_insert(&self, table: &Table, position: i64, value: Value) -> Option<()> {
+        let length = table.length(self);
+        let is_plain = table.is_plain_sequence(position.min(length), length) && position <= length + 1;
+        self.charge_steps(length as usize / 64);
+        (is_plain && !value.view().is_nil()).then(|| table.insert(self, position, length, value).ok())?
+    }
+
+    /// `table.remove(table)`, where that gives a value.
+    #[inline]
+    pub fn try_pop(&self, table: &Table) -> Option<Value> {
+        table.pop()
+    }
+
+    /// `table.remove(table, position)`, where that gives a value.
+    pub fn try_remove(&self, table: &Table, position: i64) -> Option<Value> {
+        let length = table.length(self);
+        self.charge_steps(length as usize / 64);
+        table.is_plain_sequence(position, length).then(|| table.remove(self, position, length).ok())?
+    }
+
+    /// `math.random()`.
+    #[inline(always)]
+    pub fn try_random(&self) -> Option<f64> {
+        Some(crate::library::random(self))
+    }
+
+    /// `math.random(low, high)`.
+    #[inline(always)]
+    pub fn try_random_between(&self, low: i64, high: i64) -> Option<f64> {
+        let (low, high) = (f64::from(i32::try_from(low).ok()?), f64::from(i32::try_from(high).ok()?));
+        (low <= high).then(|| number::floor(crate::library::random(self) * (high - low + 1.0)) + low)
+    }
+}
