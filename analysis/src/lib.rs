@@ -3,6 +3,7 @@
 //! [`analyse`] turns source into the [`ir`] that both back ends read, and [`warnings`] finds slips.
 #![forbid(unsafe_code)]
 
+pub mod infer;
 pub mod ir;
 mod resolve;
 mod warnings;

@@ -13,7 +13,9 @@ impl Vm {
         function: View<'_>,
     ) -> Result<Value> {
         match arguments {
-            [before @ .., last] if last.is_marker() => self.spread_and_call(again, function, before, *last, site),
+            [before @ .., last] if last.is_marker() => {
+                self.spread_and_call(again, function, before, *last, site)
+            }
             _ => call(self, arguments),
         }
     }
@@ -27,30 +29,55 @@ impl Vm {
         rest: View<'_>,
         site: &Site,
     ) -> Result<Value> {
-        self.with_spread_arguments(before, rest.to_value(), site, |vm, all| call(vm, function, all, site))
+        self.with_spread_arguments(before, rest.to_value(), site, |vm, all| {
+            call(vm, function, all, site)
+        })
     }
 
     /// A call in Lua, for all of its results.
-    pub fn call_for_all(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<Value> {
+    pub fn call_for_all(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
         let call = |vm: &mut Self, arguments: &[View<'_>]| vm.call_at(function, arguments, site);
         self.with_open_arguments(arguments, site, call, Self::call_for_all, function)
     }
 
     /// A call in Lua, for its first result.
-    pub fn call_for_one(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<Value> {
-        let call = |vm: &mut Self, arguments: &[View<'_>]| vm.call_at(function, arguments, site).map(|results| vm.first(results));
+    pub fn call_for_one(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        let call = |vm: &mut Self, arguments: &[View<'_>]| {
+            vm.call_at(function, arguments, site).map(|results| vm.first(results))
+        };
         self.with_open_arguments(arguments, site, call, Self::call_for_one, function)
     }
 
     /// A tail call in Lua.
-    pub fn call_for_tail(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<Value> {
-        let call = |vm: &mut Self, arguments: &[View<'_>]| vm.tail_call_at(function, arguments, site);
+    pub fn call_for_tail(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        let call =
+            |vm: &mut Self, arguments: &[View<'_>]| vm.tail_call_at(function, arguments, site);
         self.with_open_arguments(arguments, site, call, Self::call_for_tail, function)
     }
 
     /// A call in mini-lua of the global that `name` names.
     #[cold]
-    pub fn call_global(&mut self, name: &Site, arguments: &[View<'_>], site: &Site) -> Result<Value> {
+    pub fn call_global(
+        &mut self,
+        name: &Site,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
         let function = self.global_at(name)?;
         self.call_from_mini(function.view(), arguments, site)
     }

@@ -1,7 +1,8 @@
-//! Constant tables, which generated code gives as data: that costs rustc far less than statements.
+//! Constructors in generated code. Constant tables come as data, which costs rustc far less than
+//! statements do.
 
 use super::fast::mismatch;
-use crate::{Result, Site, Value, Vm};
+use crate::{Result, Site, Table, Value, View, Vm};
 
 /// One piece of a constant table, in prefix order.
 #[derive(Clone, Copy)]
@@ -22,10 +23,68 @@ pub enum Datum {
     Keyed,
 }
 
+/// The table that a constructor has made.
+#[inline(always)]
+pub(super) fn made(table: View<'_>) -> &Table {
+    table.as_table().unwrap_or_else(|| mismatch())
+}
+
 impl Vm {
+    /// A constructor's table, with the first fields of its layout and its positional items.
+    pub fn construct_filled(
+        &self,
+        site: &Site,
+        fields: &[View<'_>],
+        elements: &[View<'_>],
+    ) -> Result<Value> {
+        let value = self.construct(site, 0)?;
+        let table = made(value.view());
+        for (position, field) in fields.iter().enumerate() {
+            table.initialize_field(position, field.to_value());
+        }
+        table.initialize_rest(self, 0, elements)?;
+        Ok(value)
+    }
+
+    /// A constructor's table, with every field of its layout and its positional items.
+    #[inline(always)]
+    pub fn construct_sequence<const FIELDS: usize, const ELEMENTS: usize>(
+        &self,
+        site: &Site,
+        fields: [Value; FIELDS],
+        elements: [Value; ELEMENTS],
+    ) -> Result<Value> {
+        let value = self.construct_record(site, fields)?;
+        made(value.view()).initialize_elements(self, elements)?;
+        Ok(value)
+    }
+
+    /// Stores the results that `rest` is or stands for as a constructor's last items.
+    pub fn initialize_results(&self, table: &Table, positional: u32, rest: View<'_>) -> Result<()> {
+        // Room comes first, so that a failure leaves the results where they are.
+        table.reserve_elements(self, positional as usize + self.count_results(rest))?;
+        let list = self.take_results(rest.to_value())?;
+        table.initialize_rest(self, positional, list.views())?;
+        self.recycle(list);
+        Ok(())
+    }
+
+    /// Lua 5.0's `arg`.
+    pub fn argument_table(&self, values: &[View<'_>]) -> Result<Value> {
+        let value = self.table()?;
+        made(value.view()).initialize_rest(self, 0, values)?;
+        made(value.view()).set_named(self, "n", Value::integer(values.len() as i64))?;
+        Ok(value)
+    }
+
+    /// A constant table.
+    pub fn construct_data(&self, sites: &[Site], mut data: &[Datum]) -> Result<Value> {
+        self.build_data(sites, &mut data)
+    }
+
     /// The value at the front of `data`, which it leaves after that value. The parser bounds how
     /// deeply constructors nest.
-    pub(super) fn build_data(&self, sites: &[Site], data: &mut &[Datum]) -> Result<Value> {
+    fn build_data(&self, sites: &[Site], data: &mut &[Datum]) -> Result<Value> {
         let (site, elements, items) = match data.split_off_first() {
             Some(Datum::Nil) => return Ok(Value::NIL),
             Some(&Datum::Boolean(value)) => return Ok(Value::boolean(value)),
@@ -35,7 +94,7 @@ impl Vm {
             Some(Datum::Named(_) | Datum::Keyed) | None => mismatch(),
         };
         let value = self.construct(&sites[site as usize], elements as usize)?;
-        let Some(table) = value.view().as_table() else { mismatch() };
+        let table = made(value.view());
         let mut positional = 0;
         for _ in 0..items {
             match data.first() {
@@ -46,7 +105,12 @@ impl Vm {
                 Some(Datum::Keyed) => {
                     data.split_off_first();
                     let key = self.build_data(sites, data)?;
-                    table.initialize_keyed(self, positional, key.view(), self.build_data(sites, data)?)?;
+                    table.initialize_keyed(
+                        self,
+                        positional,
+                        key.view(),
+                        self.build_data(sites, data)?,
+                    )?;
                 }
                 _ => {
                     positional += 1;

@@ -1,7 +1,9 @@
 //! Small steps of generated code. Those that can panic do so only if code generation is wrong.
 
 use crate::number::to_index;
-use crate::{Closure, Event, Result, Shared, Site, Table, Value, View, Vm};
+use crate::operations::cache::Binding;
+use crate::table::flag;
+use crate::{Closure, Event, Operator, Result, Shared, Site, Table, Value, View, Vm};
 
 #[cold]
 #[inline(never)]
@@ -33,6 +35,12 @@ pub fn argument<'a>(arguments: &[View<'a>], position: usize) -> View<'a> {
     if position < arguments.len() { arguments[position] } else { View::NIL }
 }
 
+/// The arguments after the first `count`.
+#[inline(always)]
+pub fn arguments_after<'s, 'a>(arguments: &'s [View<'a>], count: usize) -> &'s [View<'a>] {
+    arguments.get(count..).unwrap_or_default()
+}
+
 /// The cell of a shared local.
 #[inline(always)]
 pub fn cell(value: View<'_>) -> &Shared {
@@ -49,24 +57,6 @@ pub fn closure_of<'a>(value: View<'a>, site: &Site) -> Option<&'a Closure> {
         Some(closure) if closure.is_of(site.prototype()) => Some(closure),
         _ => None,
     }
-}
-
-/// As [`closure_of`], for a local that is only ever given a closure of one function.
-#[inline(always)]
-pub fn known_closure(value: View<'_>) -> Option<&Closure> {
-    value.as_closure()
-}
-
-/// `math.min` of two numbers.
-#[inline(always)]
-pub fn minimum(first: f64, second: f64) -> f64 {
-    if second < first { second } else { first }
-}
-
-/// `math.max` of two numbers.
-#[inline(always)]
-pub fn maximum(first: f64, second: f64) -> f64 {
-    if second > first { second } else { first }
 }
 
 impl Site {
@@ -107,24 +97,49 @@ impl Vm {
     /// `object.name`, for an object that may well be a string.
     #[inline(always)]
     pub fn try_any_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
-        if object.as_string().is_some() { self.try_string_method(site) } else { self.try_method(object, site) }
+        if object.as_string().is_some() {
+            self.try_string_method(site)
+        } else {
+            self.try_method(object, site)
+        }
     }
 
-    /// `table[number]`.
+    /// The metamethod that an operator would run, for operands of which one is a table.
     #[inline(always)]
-    pub fn try_number_key(&self, table: &Table, number: f64) -> Option<View<'_>> {
-        self.try_element(table, to_index(number)?)
+    pub fn try_overload(
+        &self,
+        operator: Operator,
+        left: View<'_>,
+        right: View<'_>,
+        site: &Site,
+    ) -> Option<View<'_>> {
+        let has_no_say =
+            |operand: View<'_>| operand.as_number().is_some() && self.metatable(operand).is_none();
+        let table = left.as_table().or_else(|| right.as_table().filter(|_| has_no_say(left)))?;
+        if table.meta.get().addr() as u64 == site.holder.get() {
+            return Some(site.place().get(self));
+        }
+        self.bind_event(table, operator.event(), site)
     }
 
-    /// `table[key]`, for a key that is unlikely to be a number.
-    pub fn try_key(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
-        let value = table.get(self, key);
-        (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
+    #[cold]
+    #[inline(never)]
+    fn bind_event(&self, table: &Table, event: Event, site: &Site) -> Option<View<'_>> {
+        let metatable = table.metatable(self)?;
+        let place = metatable.name_place(self, self.event_names[event as usize].get(self))?;
+        metatable.raise(flag::INHERITED);
+        self.bind(site, Binding::Inherited, table.meta.get().addr() as u64, place);
+        Some(place.get(self))
     }
 
     /// `table.name = value`, for a number or a boolean.
     #[inline(always)]
-    pub fn try_set_plain_field(&self, table: &Table, site: &Site, value: View<'static>) -> Option<()> {
+    pub fn try_set_plain_field(
+        &self,
+        table: &Table,
+        site: &Site,
+        value: View<'static>,
+    ) -> Option<()> {
         match site.cached_place(table) {
             Some(place) if place.get(self).as_number().is_some() => place.fill(value.to_value()),
             _ => return self.set_other_field(table, site, value),
@@ -141,9 +156,16 @@ impl Vm {
     /// `table[index] = value`, for a number or a boolean. It never replaces a table, so loops may
     /// keep the rows that they have read.
     #[inline(always)]
-    pub fn try_set_plain_element(&self, table: &Table, index: i64, value: View<'static>) -> Option<()> {
+    pub fn try_set_plain_element(
+        &self,
+        table: &Table,
+        index: i64,
+        value: View<'static>,
+    ) -> Option<()> {
         match table.element(index) {
-            Some(place) if !place.is_nil() && !place.get(self).is_counted() => place.fill(value.to_value()),
+            Some(place) if !place.is_nil() && !place.get(self).is_counted() => {
+                place.fill(value.to_value())
+            }
             Some(place) if place.is_nil() && !table.has_metatable() => {
                 table.fill_element(place, index, value.to_value());
             }
@@ -154,7 +176,12 @@ impl Vm {
 
     /// As [`try_set_plain_element`](Self::try_set_plain_element), for any key.
     #[inline(always)]
-    pub fn try_set_plain_index(&self, table: &Table, key: View<'_>, value: View<'static>) -> Option<()> {
+    pub fn try_set_plain_index(
+        &self,
+        table: &Table,
+        key: View<'_>,
+        value: View<'static>,
+    ) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_plain_element(table, index, value),
             None => self.set_other_key(table, key, value),
@@ -170,23 +197,14 @@ impl Vm {
         self.try_set_index(table, key, value.to_value())
     }
 
-    /// A constructor's table, with a value for each field of its layout, and its positional items.
-    pub fn construct_filled(&self, site: &Site, fields: &[View<'_>], elements: &[View<'_>]) -> Result<Value> {
-        let value = self.construct(site, elements.len())?;
-        if let Some(table) = value.view().as_table() {
-            for (position, field) in fields.iter().enumerate() {
-                table.initialize_field(position, field.to_value());
-            }
-            for (index, element) in (1..).zip(elements) {
-                table.initialize_element(index, element.to_value());
-            }
-        }
-        Ok(value)
-    }
-
     /// A closure of the function that `site` is in.
     #[inline]
-    pub fn inner_closure(&self, site: &Site, environment: View<'_>, upvalues: &[View<'_>]) -> Result<Value> {
+    pub fn inner_closure(
+        &self,
+        site: &Site,
+        environment: View<'_>,
+        upvalues: &[View<'_>],
+    ) -> Result<Value> {
         self.closure(site.prototype(), environment, upvalues)
     }
 
@@ -196,15 +214,5 @@ impl Vm {
             [values @ .., last] if last.is_marker() => self.give_before(values, last.to_value()),
             _ => self.give_views(values),
         }
-    }
-
-    /// Stores the results that `rest` is or stands for as a constructor's last items.
-    pub fn initialize_results(&self, table: &Table, positional: u32, rest: View<'_>) -> Result<()> {
-        // Room comes first, so that a failure leaves the results where they are.
-        table.reserve_elements(self, positional as usize + self.count_results(rest))?;
-        let list = self.take_results(rest.to_value())?;
-        table.initialize_rest(self, positional, list.views())?;
-        self.recycle(list);
-        Ok(())
     }
 }

@@ -24,14 +24,34 @@ pub fn descending_limit(limit: f64) -> i64 {
     -ascending_limit(-limit)
 }
 
+/// 0 if these three values walk a table from its start with `step`; otherwise [`NO_CURSOR`].
+#[inline(always)]
+pub fn first_cursor(step: Intrinsic, &[iterator, table, control]: &[View<'_>; 3]) -> i64 {
+    let start = if let Intrinsic::Next = step { View::NIL } else { View::integer(0) };
+    if iterator.is_intrinsic(step) && table.as_table().is_some() && control.is(start) {
+        0
+    } else {
+        NO_CURSOR
+    }
+}
+
 impl Vm {
     /// The three values of a generic `for` that are given by `function(table)`, where the function
     /// is likely to be `pairs` or `ipairs`.
     #[inline(always)]
-    pub fn start_iteration(&mut self, function: View<'_>, table: View<'_>, site: &Site) -> Result<[Value; 3]> {
+    pub fn start_iteration(
+        &mut self,
+        function: View<'_>,
+        table: View<'_>,
+        site: &Site,
+    ) -> Result<[Value; 3]> {
         if table.as_table().is_some() {
             if function.is_intrinsic(Intrinsic::Ipairs) {
-                return Ok([Intrinsic::IpairsStep.view().to_value(), table.to_value(), Value::integer(0)]);
+                return Ok([
+                    Intrinsic::IpairsStep.view().to_value(),
+                    table.to_value(),
+                    Value::integer(0),
+                ]);
             }
             if function.is_intrinsic(Intrinsic::Pairs) {
                 return Ok([Intrinsic::Next.view().to_value(), table.to_value(), Value::NIL]);
@@ -42,16 +62,14 @@ impl Vm {
 
     #[cold]
     #[inline(never)]
-    fn call_for_three(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<[Value; 3]> {
+    fn call_for_three(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<[Value; 3]> {
         let results = self.call_for_all(function, arguments, site)?;
         Ok(self.spread(results))
-    }
-
-    /// 0 if these three values walk a table from its start with `step`; otherwise [`NO_CURSOR`].
-    #[inline(always)]
-    pub fn first_cursor(&self, step: Intrinsic, [iterator, table, control]: [View<'_>; 3]) -> i64 {
-        let start = if step == Intrinsic::Next { View::NIL } else { View::integer(0) };
-        if iterator.is_intrinsic(step) && table.as_table().is_some() && control.is(start) { 0 } else { NO_CURSOR }
     }
 
     /// The next key, its value and the cursor after it, as `ipairs` goes.
@@ -71,7 +89,12 @@ impl Vm {
 
     /// One turn of any generic `for` with at most two variables: the key, the value and the next
     /// cursor. The key is nil at the end.
-    pub(super) fn step_at(&mut self, [iterator, state, control]: [View<'_>; 3], cursor: i64, site: &Site) -> Result<([Value; 2], i64)> {
+    pub(super) fn step_at(
+        &mut self,
+        [iterator, state, control]: [View<'_>; 3],
+        cursor: i64,
+        site: &Site,
+    ) -> Result<([Value; 2], i64)> {
         let Some(table) = state.as_table().filter(|_| cursor != NO_CURSOR) else {
             let [key, value, _] = self.call_for_three(iterator, &[state, control], site)?;
             return Ok(([key, value], NO_CURSOR));

@@ -4,18 +4,21 @@ mod calls;
 mod data;
 mod fast;
 mod loops;
+mod numbers;
 mod scratch;
 
+pub use core::default::Default;
+pub use core::mem::drop;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 
 pub use data::Datum;
-pub use fast::{argument, cell, closure_of, known_closure, maximum, minimum, sites, upvalues};
-pub use loops::{NO_CURSOR, ascending_limit, descending_limit};
+pub use fast::{argument, arguments_after, cell, closure_of, sites, upvalues};
+pub use loops::{NO_CURSOR, ascending_limit, descending_limit, first_cursor};
+pub use numbers::*;
 pub use scratch::Scratch;
 pub(crate) use scratch::Scratches;
 
-#[cfg(feature = "lua51")]
 pub use crate::library::to_bits;
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
 pub use crate::{

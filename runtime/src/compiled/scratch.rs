@@ -7,8 +7,8 @@ use std::cell::{Cell, UnsafeCell};
 use std::ptr::{self, NonNull};
 
 use super::Datum;
-use super::fast::mismatch;
-use crate::{Frame, Operator, Result, Site, Table, Value, View, Vm};
+use super::data::made;
+use crate::{Frame, Operator, Result, Site, Value, View, Vm};
 
 struct Record {
     frame: Frame,
@@ -65,7 +65,8 @@ impl Vm {
     #[inline(never)]
     pub fn scratch(&self) -> Scratch {
         // SAFETY: a linked frame is valid. The function's own must stay the innermost.
-        let link = unsafe { self.top_frame().as_ref() }.map_or(&self.context.frame, |top| &top.parent);
+        let link =
+            unsafe { self.top_frame().as_ref() }.map_or(&self.context.frame, |top| &top.parent);
         self.open_scratch(View::NONE, link)
     }
 
@@ -108,7 +109,8 @@ impl Scratch {
         let bits = value.view().bits();
         if value.view().is_counted() {
             // SAFETY: the record lives as long as `self`; see `values`.
-            let (record, values) = unsafe { (self.record.as_ref(), &mut *self.record.as_ref().values.get()) };
+            let (record, values) =
+                unsafe { (self.record.as_ref(), &mut *self.record.as_ref().values.get()) };
             values.push(value);
             record.frame.held.set(ptr::from_ref(values.as_slice()));
         }
@@ -125,7 +127,12 @@ impl Scratch {
     /// Runs an operation that allocates. Garbage may be what it lacks room for, so it gets a safe
     /// point first, and a second try after a collection.
     #[inline(always)]
-    fn allocate(&self, vm: &mut Vm, site: &Site, mut make: impl FnMut(&Vm) -> Result<Value>) -> Result<View<'_>> {
+    fn allocate(
+        &self,
+        vm: &mut Vm,
+        site: &Site,
+        mut make: impl FnMut(&Vm) -> Result<Value>,
+    ) -> Result<View<'_>> {
         let attempt = |vm: &mut Vm| {
             vm.safe_point()?;
             make(vm).or_else(|_| vm.safe_point().and_then(|()| make(vm)))
@@ -169,14 +176,26 @@ impl Scratch {
 
     /// A closure of the function that `code` is in.
     #[inline(never)]
-    pub fn closure(&self, vm: &mut Vm, code: &Site, upvalues: &[View<'_>], site: &Site) -> Result<View<'_>> {
+    pub fn closure(
+        &self,
+        vm: &mut Vm,
+        code: &Site,
+        upvalues: &[View<'_>],
+        site: &Site,
+    ) -> Result<View<'_>> {
         let environment = vm.running_environment(site);
         self.allocate(vm, site, |vm| vm.inner_closure(code, environment.view(), upvalues))
     }
 
     /// A constructor's table, with the first fields of its layout and its positional items.
     #[inline(never)]
-    pub fn table(&self, vm: &mut Vm, fields: &[View<'_>], elements: &[View<'_>], site: &Site) -> Result<View<'_>> {
+    pub fn table(
+        &self,
+        vm: &mut Vm,
+        fields: &[View<'_>],
+        elements: &[View<'_>],
+        site: &Site,
+    ) -> Result<View<'_>> {
         self.allocate(vm, site, |vm| vm.construct_filled(site, fields, elements))
     }
 
@@ -190,37 +209,56 @@ impl Scratch {
     #[inline(never)]
     pub fn data(&self, vm: &mut Vm, data: &[Datum], site: &Site) -> Result<View<'_>> {
         let sites = site.prototype().sites();
-        self.allocate(vm, site, |vm| vm.build_data(sites, &mut { data }))
+        self.allocate(vm, site, |vm| vm.construct_data(sites, data))
     }
 
     /// Lua 5.0's `arg`.
     #[inline(never)]
-    pub fn argument_table(&self, vm: &mut Vm, values: &[View<'_>], site: &Site) -> Result<View<'_>> {
-        self.allocate(vm, site, |vm| {
-            let value = vm.table()?;
-            let table = self.fresh(value.view());
-            table.initialize_rest(vm, 0, values)?;
-            table.set_named(vm, "n", Value::integer(values.len() as i64))?;
-            Ok(value)
-        })
+    pub fn argument_table(
+        &self,
+        vm: &mut Vm,
+        values: &[View<'_>],
+        site: &Site,
+    ) -> Result<View<'_>> {
+        self.allocate(vm, site, |vm| vm.argument_table(values))
     }
 
-    /// The table that a constructor has made.
-    #[inline(always)]
-    pub fn fresh<'t>(&self, table: View<'t>) -> &'t Table {
-        table.as_table().unwrap_or_else(|| mismatch())
+    /// Stores a constructor's named item.
+    #[inline(never)]
+    pub fn initialize_field(&self, table: View<'_>, position: usize, value: View<'_>) {
+        made(table).initialize_field(position, value.to_value());
+    }
+
+    /// Stores a constructor's positional item, after `positional` others.
+    #[inline(never)]
+    pub fn initialize_element(&self, table: View<'_>, positional: u32, value: View<'_>) {
+        made(table).initialize_element(positional + 1, value.to_value());
     }
 
     /// Stores a constructor's keyed item.
     #[inline(never)]
-    pub fn initialize_keyed(&self, vm: &mut Vm, table: View<'_>, positional: u32, [key, value]: [View<'_>; 2], site: &Site) -> Result<()> {
-        vm.at(site, |vm| self.fresh(table).initialize_keyed(vm, positional, key, value.to_value()))
+    pub fn initialize_keyed(
+        &self,
+        vm: &mut Vm,
+        table: View<'_>,
+        positional: u32,
+        [key, value]: [View<'_>; 2],
+        site: &Site,
+    ) -> Result<()> {
+        vm.at(site, |vm| made(table).initialize_keyed(vm, positional, key, value.to_value()))
     }
 
     /// Stores a constructor's last items.
     #[inline(never)]
-    pub fn initialize_results(&self, vm: &mut Vm, table: View<'_>, positional: u32, rest: View<'_>, site: &Site) -> Result<()> {
-        vm.at(site, |vm| vm.initialize_results(self.fresh(table), positional, rest))
+    pub fn initialize_results(
+        &self,
+        vm: &mut Vm,
+        table: View<'_>,
+        positional: u32,
+        rest: View<'_>,
+        site: &Site,
+    ) -> Result<()> {
+        vm.at(site, |vm| vm.initialize_results(made(table), positional, rest))
     }
 
     /// `values` as results. The last may be a marker.
@@ -239,7 +277,13 @@ impl Scratch {
 
     /// One turn of a generic `for`: the key, which is nil at the end, its value and the next cursor.
     #[inline(never)]
-    pub fn step(&self, vm: &mut Vm, state: [View<'_>; 3], cursor: i64, site: &Site) -> Result<(View<'_>, View<'_>, i64)> {
+    pub fn step(
+        &self,
+        vm: &mut Vm,
+        state: [View<'_>; 3],
+        cursor: i64,
+        site: &Site,
+    ) -> Result<(View<'_>, View<'_>, i64)> {
         let ([key, value], cursor) = vm.step_at(state, cursor, site)?;
         Ok((self.keep(key), self.keep(value), cursor))
     }

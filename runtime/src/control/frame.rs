@@ -54,6 +54,14 @@ pub struct FrameGuard<'f> {
     frame: &'f Frame,
 }
 
+impl FrameGuard<'_> {
+    /// Notes where its function is.
+    #[inline(always)]
+    pub fn at(&self, site: &Site) {
+        self.frame.site.set(site);
+    }
+}
+
 impl Drop for FrameGuard<'_> {
     #[inline(always)]
     fn drop(&mut self) {
@@ -98,6 +106,12 @@ impl Slot<'_> {
     pub fn fill(&mut self, value: Value) {
         // SAFETY: as in `set`. If it did hold something, that is leaked.
         unsafe { self.0.write(value) };
+    }
+
+    /// Drops its value.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.take();
     }
 
     /// Moves its value out, leaving nil.

@@ -70,6 +70,13 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
+        self.look_up_library_field(object, site)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn look_up_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        object.as_table()?.raise(flag::PINNED);
         self.look_up_method(object, site)
     }
 
@@ -198,6 +205,7 @@ impl Vm {
     #[inline(never)]
     fn look_up_global(&self, site: &Site) -> Option<View<'_>> {
         let environment = self.site_environment(site)?;
+        environment.raise(flag::PINNED);
         let value = environment.get(self, site.key());
         if !value.is_nil() {
             self.bind_global(environment, site);

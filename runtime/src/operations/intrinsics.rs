@@ -78,12 +78,6 @@ impl Vm {
         }
     }
 
-    /// `assert(value, ...)`, for its first result.
-    #[inline(always)]
-    pub fn try_assert(&self, value: View<'_>) -> Option<View<'_>> {
-        value.is_truthy().then(|| self.peek(value))
-    }
-
     /// `select(position, ...)`, for its first result.
     #[inline(always)]
     pub fn try_select(&self, position: i64, values: &[View<'_>]) -> Option<View<'_>> {
@@ -105,8 +99,8 @@ impl Vm {
 
     /// `setmetatable(table, metatable)`, for a table that has none yet.
     #[inline(always)]
-    pub fn try_setmetatable(&self, table: &Table, metatable: &Table) -> Option<()> {
-        table.give_first_metatable(metatable).then_some(())
+    pub fn try_setmetatable(&self, table: View<'_>, metatable: &Table) -> Option<()> {
+        table.as_table()?.give_first_metatable(metatable).then_some(())
     }
 
     /// `table.insert(table, value)`.
@@ -118,9 +112,11 @@ impl Vm {
     /// `table.insert(table, position, value)`, for a short move.
     pub fn try_insert(&self, table: &Table, position: i64, value: Value) -> Option<()> {
         let length = table.length(self);
-        let is_plain = table.is_plain_sequence(position.min(length), length) && position <= length + 1;
+        let is_plain =
+            table.is_plain_sequence(position.min(length), length) && position <= length + 1;
         self.charge_steps(length as usize / 64);
-        (is_plain && !value.view().is_nil()).then(|| table.insert(self, position, length, value).ok())?
+        (is_plain && !value.view().is_nil())
+            .then(|| table.insert(self, position, length, value).ok())?
     }
 
     /// `table.remove(table)`, where that gives a value.
@@ -133,7 +129,9 @@ impl Vm {
     pub fn try_remove(&self, table: &Table, position: i64) -> Option<Value> {
         let length = table.length(self);
         self.charge_steps(length as usize / 64);
-        table.is_plain_sequence(position, length).then(|| table.remove(self, position, length).ok())?
+        table
+            .is_plain_sequence(position, length)
+            .then(|| table.remove(self, position, length).ok())?
     }
 
     /// `math.random()`.
@@ -145,7 +143,9 @@ impl Vm {
     /// `math.random(low, high)`.
     #[inline(always)]
     pub fn try_random_between(&self, low: i64, high: i64) -> Option<f64> {
-        let (low, high) = (f64::from(i32::try_from(low).ok()?), f64::from(i32::try_from(high).ok()?));
-        (low <= high).then(|| number::floor(crate::library::random(self) * (high - low + 1.0)) + low)
+        let (low, high) =
+            (f64::from(i32::try_from(low).ok()?), f64::from(i32::try_from(high).ok()?));
+        (low <= high)
+            .then(|| number::floor(crate::library::random(self) * (high - low + 1.0)) + low)
     }
 }

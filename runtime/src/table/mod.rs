@@ -39,7 +39,7 @@ pub(crate) mod flag {
     pub const WATCHED: u16 = 1 << 2;
     /// A cache of an inherited field depends on which names it has.
     pub const INHERITED: u16 = 1 << 3;
-    /// A cache holds the address of one of its places.
+    /// A cache may hold the address of one of its places, and a loop the value of one of its names.
     pub const PINNED: u16 = 1 << 4;
     /// It is one of the library's, and so worth pinning.
     pub const LIBRARY: u16 = 1 << 5;
@@ -169,7 +169,6 @@ impl Table {
     #[inline(always)]
     fn note_move(&self, vm: &Vm) {
         if self.has(flag::PINNED) {
-            self.lower(flag::PINNED);
             vm.forget_pinned();
         }
         self.note_new_name(vm);

@@ -54,6 +54,31 @@ impl Table {
         Ok(())
     }
 
+    /// Gives a table that has no array part yet a constructor's positional items.
+    #[inline(always)]
+    pub(crate) fn initialize_elements<const N: usize>(
+        &self,
+        vm: &Vm,
+        elements: [Value; N],
+    ) -> Result<()> {
+        if self.size.get() > 0 || elements.iter().any(|element| element.view().is_nil()) {
+            std::hint::cold_path();
+            return self.initialize_rest(vm, 0, Value::views(&elements));
+        }
+        let run = vm.allocated(vm.heap.allocate_buffer(buffer_size(N + 1)))?.cast::<Run>();
+        // SAFETY: the buffer is new, with room for the run, key 0 and the elements.
+        unsafe {
+            run.write(Run::default());
+            let array = run.add(1).cast::<Place>();
+            array.write(Place::default());
+            array.add(1).cast().write(elements);
+            self.array.set(array.as_ptr());
+        }
+        self.size.set(N as u32 + 1);
+        self.border.set(N as u32);
+        Ok(())
+    }
+
     /// Makes room for `count` keys in a hash part that is not there yet.
     pub fn reserve_entries(&self, vm: &Vm, count: usize) -> Result<()> {
         if count > 0 && self.hash().is_none() {

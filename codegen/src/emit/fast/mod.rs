@@ -1,0 +1,275 @@
+//! The fast form of a region, and the pure form of a function.
+//!
+//! Fast code only borrows the state, so nothing is freed while it runs, and every value is a view.
+//! It assumes numbers where there is arithmetic, plain tables, and the callees that were predicted.
+//! Where that fails it *gives up*, before the statement has changed anything.
+
+mod call;
+mod expression;
+mod memory;
+mod statement;
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use self::memory::{Hoisting, Memory};
+use super::function::Function;
+use super::operand::{Operand, Type};
+use super::resume::Points;
+use crate::classes::{Class, Classes};
+use crate::flat::{Label, Statement, VariableId};
+use crate::plan::Pure;
+use crate::walk;
+
+/// What a fast loop gives instead of a point when it has ended.
+pub const DONE: u32 = u32::MAX;
+/// What it gives when it stops between two turns, for a safe point.
+pub const AGAIN: u32 = u32::MAX - 1;
+
+/// The pieces of a region's fast form.
+pub struct FastRegion {
+    /// Declarations that outlive the fast form.
+    pub before: TokenStream,
+    /// What runs once before a loop's first turn.
+    pub hoisted: TokenStream,
+    pub code: TokenStream,
+    /// Writes a loop's shadows back to their variables.
+    pub after: TokenStream,
+    pub carried: Vec<(VariableId, Type)>,
+    /// The last point that it resumes at, if it can give up at all.
+    pub last_point: Option<u32>,
+}
+
+/// What fast code is the code of.
+#[derive(Clone, Copy)]
+enum Owner {
+    Straight,
+    Loop(Label),
+    Pure(Class),
+}
+
+/// How fast code holds a variable that is not simply read from its home.
+#[derive(Clone, Copy)]
+enum Binding {
+    /// In a Rust local of the same name.
+    Inner(Type),
+    /// A loop keeps the variable's bits in an `f64`. While that is NaN, the variable is unchanged.
+    NumberShadow,
+    /// A loop keeps a view in its place.
+    ViewShadow,
+}
+
+struct Fast<'f, 'p, 'c> {
+    function: &'f mut Function<'p, 'c>,
+    owner: Owner,
+    classes: Classes<'p, 'c>,
+    points: &'f Points,
+    bindings: HashMap<VariableId, Binding>,
+    assigned: HashSet<VariableId>,
+    memory: Memory<'c>,
+    hoisting: Option<Hoisting<'c>>,
+    point: u32,
+    last_point: Option<u32>,
+    code: TokenStream,
+}
+
+/// The type of a variable that only ever holds values of `class`.
+pub fn type_of(class: Class) -> Type {
+    match class {
+        Class::Number => Type::Float,
+        Class::Boolean => Type::Boolean,
+        Class::Existing => Type::View,
+        Class::New => Type::Owned,
+    }
+}
+
+pub fn pure_form<'p, 'c>(function: &mut Function<'p, 'c>, pure: &'p Pure<'c>) -> TokenStream {
+    let points = Points::default();
+    let mut fast = Fast::new(function, &pure.body.statements, &points, Owner::Pure(pure.result));
+    fast.statements(&pure.body.statements);
+    fast.code
+}
+
+/// The fast form of `block`, which is the body of the loop `label` if there is one.
+pub fn region<'p, 'c>(
+    function: &mut Function<'p, 'c>,
+    block: &'p [Statement<'c>],
+    points: &Points,
+    label: Option<Label>,
+) -> FastRegion {
+    let mut fast = Fast::new(function, block, points, label.map_or(Owner::Straight, Owner::Loop));
+    let (mut before, mut after) = Default::default();
+    if label.is_some() {
+        (before, after) = fast.shadows(block);
+        fast.hoisting = Some(fast.plan_hoisting(block));
+    }
+    fast.statements(block);
+
+    let mut code = TokenStream::new();
+    let mut carried = Vec::new();
+    for &variable in &points.carried {
+        let Some(&Binding::Inner(kind)) = fast.bindings.get(&variable) else { continue };
+        let (name, blank) = (fast.function.name(variable), kind.blank());
+        before.extend(quote!(let mut #name = #blank;));
+        // Otherwise the last turn's value would have to be kept, in case this one gives up early.
+        code.extend(label.map(|_| quote!(#name = #blank;)));
+        carried.push((variable, kind));
+    }
+    code.extend(fast.code);
+    let hoisted = fast.hoisting.map(|hoisting| hoisting.code).unwrap_or_default();
+    FastRegion { before, hoisted, code, after, carried, last_point: fast.last_point }
+}
+
+impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
+    fn new(
+        function: &'f mut Function<'p, 'c>,
+        block: &'p [Statement<'c>],
+        points: &'f Points,
+        owner: Owner,
+    ) -> Self {
+        let classes = Classes::new(function.plan, function.body, block, |variable| {
+            !function.has_home(variable)
+        });
+        let mut assigned = HashSet::new();
+        walk::statements(block, &mut |statement| {
+            if let Statement::Assign(variable, _) = statement {
+                assigned.insert(*variable);
+            }
+        });
+        let (bindings, memory, code) = Default::default();
+        Self {
+            function,
+            owner,
+            classes,
+            points,
+            bindings,
+            assigned,
+            memory,
+            hoisting: None,
+            point: 0,
+            last_point: None,
+            code,
+        }
+    }
+
+    /// Gives shadows to the outer variables that the loop assigns to, so that no turn counts a
+    /// reference. Gives their declarations, and the code that writes them back.
+    fn shadows(&mut self, block: &[Statement<'c>]) -> (TokenStream, TokenStream) {
+        let mut classes = BTreeMap::new();
+        walk::statements(block, &mut |statement| {
+            if let Statement::Assign(variable, value) = statement
+                && self.function.has_home(*variable)
+                && self.function.kept_type(*variable) == Type::Owned
+            {
+                let class = self.classes.of(value);
+                classes
+                    .entry(*variable)
+                    .and_modify(|all: &mut Class| *all = all.join(class))
+                    .or_insert(class);
+            }
+        });
+        let (mut before, mut after) = (TokenStream::new(), TokenStream::new());
+        for (variable, class) in classes {
+            let (name, shadow) = (self.function.name(variable), self.shadow(variable));
+            let binding = match class {
+                Class::New => continue,
+                Class::Number => {
+                    before.extend(quote!(let mut #shadow = #name.view().as_float();));
+                    after.extend(
+                        quote!(if !#shadow.is_nan() { #name.set(Value::number(#shadow)); }),
+                    );
+                    Binding::NumberShadow
+                }
+                Class::Boolean | Class::Existing => {
+                    before.extend(quote!(let mut #shadow = vm.peek(#name.view());));
+                    after.extend(quote!(#name.set(#shadow.to_value());));
+                    Binding::ViewShadow
+                }
+            };
+            self.bindings.insert(variable, binding);
+        }
+        (before, after)
+    }
+
+    fn shadow(&self, variable: VariableId) -> Ident {
+        format_ident!("{}_shadow", self.function.name(variable))
+    }
+
+    fn emit(&mut self, tokens: TokenStream) {
+        self.code.extend(tokens);
+    }
+
+    /// Runs `build` for code in a Rust block of its own, which may not run. Gives that code.
+    fn apart<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> (TokenStream, T) {
+        let outer = std::mem::take(&mut self.code);
+        self.memory.enter();
+        let result = build(self);
+        self.memory.leave();
+        (std::mem::replace(&mut self.code, outer), result)
+    }
+
+    /// The statement that gives up.
+    fn give_up(&mut self) -> TokenStream {
+        if let Owner::Pure(_) = self.owner {
+            return quote!(return None;);
+        }
+        self.last_point = self.last_point.max(Some(self.point));
+        let point = Literal::u32_unsuffixed(self.point);
+        quote!(break 'fast #point;)
+    }
+
+    fn give_up_if(&mut self, condition: TokenStream) {
+        let give_up = self.give_up();
+        self.emit(quote!(if #condition { #give_up }));
+    }
+
+    fn bind(&mut self, value: TokenStream, kind: Type) -> Operand {
+        let name = self.function.fresh("t");
+        self.emit(quote!(let #name = #value;));
+        Operand::new(name, kind)
+    }
+
+    /// Binds what the `Option` `value` holds, or gives up.
+    fn attempt(&mut self, value: TokenStream, kind: Type) -> Operand {
+        let (name, give_up) = (self.function.fresh("t"), self.give_up());
+        self.emit(quote!(let Some(#name) = #value else { #give_up };));
+        Operand::new(name, kind)
+    }
+
+    /// Gives up unless `operand` is a number other than NaN, or is known to be a number.
+    fn number(&mut self, operand: Operand) -> Operand {
+        if matches!(operand.kind, Type::Integer(_) | Type::Float) {
+            operand
+        } else {
+            self.not_nan(&operand)
+        }
+    }
+
+    fn not_nan(&mut self, operand: &Operand) -> Operand {
+        let number = self.bind(operand.float(), Type::Float);
+        self.give_up_if(quote!(#number.is_nan()));
+        number
+    }
+
+    /// Checks `operand` if it is unchecked.
+    fn checked(&mut self, operand: Operand) -> Operand {
+        if operand.kind == Type::Unchecked { self.not_nan(&operand) } else { operand }
+    }
+
+    /// Checks `operand`, and if it is owned, gives a view that outlives it.
+    fn lasting(&mut self, operand: Operand) -> Operand {
+        match operand.kind {
+            Type::Owned => self.bind(quote!(vm.peek(#operand.view())), Type::View),
+            _ => self.checked(operand),
+        }
+    }
+
+    /// Converts `operand` to `kind`, which its class or its proven type allows.
+    fn convert(&mut self, operand: Operand, kind: Type) -> Operand {
+        let operand =
+            if kind == Type::Owned { self.checked(operand) } else { self.lasting(operand) };
+        operand.known_as(kind)
+    }
+}

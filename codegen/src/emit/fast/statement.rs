@@ -1,0 +1,234 @@
+//! Statements in fast code.
+
+use mua_analysis::infer::Proven;
+use mua_analysis::ir::KeyOrder;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::memory::Precision;
+use super::{Binding, DONE, Fast, Owner, type_of};
+use crate::emit::operand::{Operand, Type, views};
+use crate::emit::site;
+use crate::emit::structure::branch;
+use crate::flat::{Expression, Item, Label, Role, Statement, Step, VariableId};
+
+impl<'p, 'c> Fast<'_, 'p, 'c> {
+    pub fn statements(&mut self, block: &'p [Statement<'c>]) {
+        for statement in block {
+            self.point = self.points.span(statement).resumes_at;
+            self.statement(statement);
+            self.effects(statement).into_iter().for_each(|effect| self.forget(effect));
+        }
+    }
+
+    fn block(&mut self, block: &'p [Statement<'c>]) -> TokenStream {
+        self.apart(|this| this.statements(block)).0
+    }
+
+    fn statement(&mut self, statement: &'p Statement<'c>) {
+        let tokens = match statement {
+            Statement::Declare(variable, value) => {
+                let value = self.value_for(*variable, value);
+                return self.declare(*variable, value);
+            }
+            Statement::Assign(variable, value) => {
+                let moved =
+                    self.function.take_temporary(value).filter(|_| self.is_at_home(*variable));
+                let value = moved.unwrap_or_else(|| self.value_for(*variable, value));
+                return self.assign(*variable, value);
+            }
+            Statement::Store(place, value) => return self.store(place, value),
+            Statement::Evaluate(value) => return drop(self.checked_value(value)),
+            Statement::Initialize { table, item, value, .. } => {
+                return self.initialize(table, item, value);
+            }
+            Statement::If(condition, then, otherwise) => {
+                branch(&self.test(condition), &self.block(then), &self.block(otherwise))
+            }
+            Statement::Block(label, block) => {
+                self.function.open_label(*label);
+                let block = self.block(block);
+                self.function.close_label(quote!({ #block }))
+            }
+            Statement::Exit(label) => self.exit(*label),
+            Statement::Return(values) => self.give(values),
+            Statement::Step(step) => return self.step(step),
+            _ => unreachable!("a region holds no call, loop or region"),
+        };
+        self.emit(tokens);
+    }
+
+    fn exit(&mut self, label: Label) -> TokenStream {
+        match self.owner {
+            Owner::Loop(own) if own == label => quote!(break 'fast #DONE;),
+            _ => self.function.exit(label),
+        }
+    }
+
+    /// Whether the variable is read and written in its home.
+    fn is_at_home(&self, variable: VariableId) -> bool {
+        self.function.has_home(variable) && !self.bindings.contains_key(&variable)
+    }
+
+    fn value_for(&mut self, variable: VariableId, value: &'p Expression<'c>) -> Operand {
+        match self.function.body.variable(variable).proven {
+            Proven::Boolean => Operand::new(self.test(value), Type::Boolean),
+            _ => self.value(value),
+        }
+    }
+
+    fn declare(&mut self, variable: VariableId, value: Operand) {
+        if self.function.has_home(variable) {
+            return self.assign(variable, value);
+        }
+        let mut value = self.lasting(value);
+        match self.function.body.variable(variable).proven {
+            Proven::Any if !self.assigned.contains(&variable) => {}
+            Proven::Any => match type_of(self.classes.of_variable(variable)) {
+                Type::Owned => value = value.known_as(Type::View),
+                kind => value = value.known_as(kind),
+            },
+            proven => value = value.known_as(Type::of(proven)),
+        }
+        self.bindings.insert(variable, Binding::Inner(value.kind));
+        let keyword = (!self.points.carried.contains(&variable)).then(|| quote!(let mut));
+        let name = self.function.name(variable);
+        self.emit(quote!(#keyword #name = #value;));
+    }
+
+    fn assign(&mut self, variable: VariableId, value: Operand) {
+        let (name, value) = match self.bindings.get(&variable).copied() {
+            None => {
+                let value = self.checked(value);
+                return self.emit(self.function.write(variable, &value));
+            }
+            Some(Binding::Inner(kind)) => {
+                (self.function.name(variable), self.convert(value, kind).tokens)
+            }
+            Some(Binding::ViewShadow) => {
+                (self.shadow(variable), self.convert(value, Type::View).tokens)
+            }
+            Some(Binding::NumberShadow) if matches!(value.kind, Type::Integer(_)) => {
+                (self.shadow(variable), value.float())
+            }
+            Some(Binding::NumberShadow) => (self.shadow(variable), self.not_nan(&value).tokens),
+        };
+        self.emit(quote!(#name = #value;));
+    }
+
+    fn store(&mut self, place: &'p Expression<'c>, source: &'p Expression<'c>) {
+        let is_plain = self.classes.of(source).is_plain();
+        let value = self.checked_value(source);
+        let plain = value.known_as(type_of(self.classes.of(source))).view();
+        let owned = value.owned();
+        let store = match place {
+            Expression::Cell(holder, _) => {
+                let holder = self.value(holder);
+                return self.emit(quote!(cell(#holder).set(#owned);));
+            }
+            Expression::Global(name) => {
+                let site = site(*name);
+                quote!(vm.try_set_global(#site, #owned))
+            }
+            Expression::Field(table, _, name) => {
+                let (table, site) = (self.table(table), site(*name));
+                if is_plain {
+                    quote!(vm.try_set_plain_field(#table, #site, #plain))
+                } else {
+                    quote!(vm.try_set_field(#table, #site, #owned))
+                }
+            }
+            Expression::Index(pair, _) => {
+                let (table, key) = (self.table(&pair[0]), self.checked_value(&pair[1]));
+                let view = key.view();
+                match (key.kind, is_plain) {
+                    (Type::Integer(_), true) => {
+                        quote!(vm.try_set_plain_element(#table, #key, #plain))
+                    }
+                    (Type::Integer(_), false) => quote!(vm.try_set_element(#table, #key, #owned)),
+                    (_, true) => quote!(vm.try_set_plain_index(#table, #view, #plain)),
+                    (_, false) => quote!(vm.try_set_index(#table, #view, #owned)),
+                }
+            }
+            _ => unreachable!("nothing else is a place"),
+        };
+        self.give_up_if(quote!(#store.is_none()));
+    }
+
+    fn initialize(
+        &mut self,
+        table: &'p Expression<'c>,
+        item: &'p Item<'c>,
+        value: &'p Expression<'c>,
+    ) {
+        let table = self.table(table);
+        if let (Item::Rest(before), Expression::Varargs) = (item, value) {
+            return self.give_up_if(quote!(#table.initialize_rest(vm, #before, rest).is_err()));
+        }
+        let value = self.checked_value(value);
+        let (owned, view) = (value.owned(), value.view());
+        match item {
+            Item::Named(position) => self.emit(quote!(#table.initialize_field(#position, #owned);)),
+            Item::Positional(before) => {
+                self.emit(quote!(#table.initialize_element(#before + 1, #owned);))
+            }
+            Item::Keyed(before, key) => {
+                let key = self.checked_value(key).view();
+                self.give_up_if(
+                    quote!(#table.initialize_keyed(vm, #before, #key, #owned).is_err()),
+                );
+            }
+            Item::Rest(before) => {
+                self.give_up_if(quote!(vm.initialize_results(#table, #before, #view).is_err()))
+            }
+        }
+    }
+
+    fn give(&mut self, values: &'p [Expression<'c>]) -> TokenStream {
+        if let Owner::Pure(class) = self.owner {
+            let value = self.value(&values[0]);
+            let value = self.convert(value, type_of(class));
+            return quote!(return Some(#value););
+        }
+        let may_be_marker = |value: &Expression<'_>| match value {
+            Expression::Variable(variable) => {
+                self.function.body.variable(*variable).role == Role::Temporary
+            }
+            _ => matches!(value, Expression::Varargs),
+        };
+        let results = match values {
+            [] => quote!(Value::NONE),
+            [only @ Expression::Variable(variable)] if self.is_at_home(*variable) => {
+                self.function.take(only).unwrap_or_else(|| self.function.read(*variable)).owned()
+            }
+            [only] => self.checked_value(only).owned(),
+            [.., last] if may_be_marker(last) => {
+                let values = views(&self.checked_values(values));
+                self.attempt(quote!(vm.give_open(#values).ok()), Type::Owned).tokens
+            }
+            _ => {
+                let values = self.checked_values(values);
+                let values = values.iter().map(Operand::owned);
+                self.attempt(quote!(vm.give([#(#values),*]).ok()), Type::Owned).tokens
+            }
+        };
+        self.function.return_value(&results)
+    }
+
+    fn step(&mut self, step: &'p Step<'c>) {
+        let (table, cursor) =
+            (self.table(&step.state[1]), self.read(&step.cursor, Precision::Exact));
+        if !matches!(step.state[0], Expression::Iterator(_)) {
+            self.give_up_if(quote!(#cursor == NO_CURSOR));
+        }
+        let (method, key) = match step.order {
+            KeyOrder::Sequence => (quote!(next_in_sequence), Type::of(Proven::LENGTH)),
+            KeyOrder::All => (quote!(next_in_table), Type::View),
+        };
+        let found =
+            [key, Type::View, cursor.kind].map(|kind| Operand::new(self.function.fresh("t"), kind));
+        let leave = self.exit(step.label);
+        self.emit(quote!(let Some((#(#found),*)) = vm.#method(#table, #cursor) else { #leave };));
+        step.found.iter().zip(found).for_each(|(&variable, value)| self.declare(variable, value));
+    }
+}

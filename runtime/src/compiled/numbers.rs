@@ -1,0 +1,58 @@
+//! The functions of `math` and `bit` that generated code does in line, on numbers.
+
+/// `math.min` of two.
+#[inline(always)]
+pub fn minimum(first: f64, second: f64) -> f64 {
+    if second < first { second } else { first }
+}
+
+/// `math.max` of two.
+#[inline(always)]
+pub fn maximum(first: f64, second: f64) -> f64 {
+    if second > first { second } else { first }
+}
+
+/// `math.min` of three.
+#[inline(always)]
+pub fn minimum_of_three(first: f64, second: f64, third: f64) -> f64 {
+    minimum(minimum(first, second), third)
+}
+
+/// `math.max` of three.
+#[inline(always)]
+pub fn maximum_of_three(first: f64, second: f64, third: f64) -> f64 {
+    maximum(maximum(first, second), third)
+}
+
+/// `math.fmod`.
+#[inline(always)]
+pub fn remainder(left: f64, right: f64) -> f64 {
+    left % right
+}
+
+macro_rules! bitwise {
+    ($($(#[$doc:meta])* $name:ident($($word:ident),*) = $result:expr;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub fn $name($($word: i32),*) -> i64 {
+            $result.into()
+        }
+    )*};
+}
+
+bitwise! {
+    /// `bit.band`.
+    bit_and(left, right) = left & right;
+    /// `bit.bor`.
+    bit_or(left, right) = left | right;
+    /// `bit.bxor`.
+    bit_xor(left, right) = left ^ right;
+    /// `bit.bnot`.
+    bit_not(word) = !word;
+    /// `bit.lshift`.
+    shift_left(word, count) = word.wrapping_shl(count as u32);
+    /// `bit.rshift`.
+    shift_right(word, count) = (word as u32).wrapping_shr(count as u32) as i32;
+    /// `bit.arshift`.
+    shift_right_signed(word, count) = word.wrapping_shr(count as u32);
+}
