@@ -8,6 +8,7 @@ mod chunk;
 mod convert;
 mod error;
 mod handle;
+mod macros;
 pub mod prelude;
 mod state;
 mod userdata;
@@ -23,6 +24,7 @@ pub use handle::string::String;
 pub use handle::table::{Table, TablePairs, TableSequence};
 #[cfg(feature = "coroutines")]
 pub use handle::thread::{Thread, ThreadStatus};
+pub use macros::{include_lua, include_mua, lua, mua};
 pub use state::Lua;
 pub use state::limits::InterruptHandle;
 pub use userdata::borrow::{AnyUserData, UserDataRef, UserDataRefMut};

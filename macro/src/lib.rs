@@ -1,1 +1,38 @@
-//! The procedural macros of mua; use them through mua-lang.
+//! The procedural macros of mua; use them through mua-lang, which documents them.
+//!
+//! Each form of input becomes a `Snippet`: source text, and the way back from it to Rust's spans.
+#![forbid(unsafe_code)]
+
+mod expand;
+mod file;
+mod report;
+mod snippet;
+mod string;
+mod tokens;
+
+use mua_analysis::Dialect;
+use proc_macro::TokenStream;
+
+/// Gives a `Chunk` of mini-lua, from tokens or from one string literal.
+#[proc_macro]
+pub fn mua(input: TokenStream) -> TokenStream {
+    expand::inline(input, Dialect::Mini).into()
+}
+
+/// Gives a `Chunk` of Lua 5.1, from tokens or from one string literal.
+#[proc_macro]
+pub fn lua(input: TokenStream) -> TokenStream {
+    expand::inline(input, Dialect::Lua).into()
+}
+
+/// Gives a `Chunk` of mini-lua, from a file.
+#[proc_macro]
+pub fn include_mua(input: TokenStream) -> TokenStream {
+    expand::include(input, Dialect::Mini).into()
+}
+
+/// Gives a `Chunk` of Lua 5.1, from a file.
+#[proc_macro]
+pub fn include_lua(input: TokenStream) -> TokenStream {
+    expand::include(input, Dialect::Lua).into()
+}

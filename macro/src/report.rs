@@ -1,0 +1,135 @@
+//! Shows errors and warnings through rustc.
+
+use std::fmt::Write;
+
+use mua_analysis::syntax::{Lines, Position};
+use mua_analysis::{Diagnostic, Warning};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
+use crate::snippet::{Origin, Snippet};
+
+/// How many characters of a long line are shown on each side of the place.
+const CONTEXT: usize = 60;
+
+/// An error in the macro's input itself, not in the script.
+pub(crate) struct Refusal {
+    span: Span,
+    message: String,
+}
+
+impl Refusal {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, message: message.into() }
+    }
+
+    /// A statement that fails to compile with the message.
+    pub fn to_error(&self) -> TokenStream {
+        syn::Error::new(self.span, &self.message).into_compile_error()
+    }
+}
+
+/// A statement for each error.
+pub(crate) fn errors(snippet: &Snippet, errors: &[Diagnostic]) -> TokenStream {
+    let writer = Writer::new(snippet);
+    let refuse = |error| Refusal::new(writer.span(error), writer.message(error)).to_error();
+    errors.iter().map(refuse).collect()
+}
+
+/// A statement for each warning. Stable Rust lets a macro warn only by using a deprecated item.
+pub(crate) fn warnings(snippet: &Snippet, warnings: &[Warning]) -> TokenStream {
+    let writer = Writer::new(snippet);
+    let warn = |Warning { kind, diagnostic, .. }: &Warning| {
+        let (span, name) = (writer.span(diagnostic), kind.name());
+        let mut note = writer.message(diagnostic);
+        _ = write!(note, "\nnote: the comment `-- mua: allow({name})` silences this");
+        let name = Ident::new(name, span);
+        quote!({
+            #[deprecated(note = #note)]
+            fn #name() {}
+            let _ = #name;
+        })
+    };
+    warnings.iter().map(warn).collect()
+}
+
+struct Writer<'a> {
+    snippet: &'a Snippet,
+    lines: Lines<'a>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(snippet: &'a Snippet) -> Self {
+        Self { snippet, lines: Lines::new(&snippet.text) }
+    }
+
+    fn span(&self, diagnostic: &Diagnostic) -> Span {
+        let span = diagnostic.span;
+        // What is missing at the end is reported on the last token.
+        self.snippet.span_at(span.start.min(span.end.saturating_sub(1)))
+    }
+
+    /// rustc shows a token by itself, but cannot point into a string or another file.
+    fn message(&self, diagnostic: &Diagnostic) -> String {
+        let quotes_source = !matches!(self.snippet.origin, Origin::Tokens(_));
+        let mut text = diagnostic.message.clone();
+        if quotes_source {
+            self.quote(&mut text, diagnostic.span);
+        }
+        for label in &diagnostic.labels {
+            if quotes_source {
+                _ = write!(text, "\nnote: {}", label.message);
+                self.quote(&mut text, label.span);
+            } else {
+                let place = self.snippet.span_at(label.span.start).unwrap();
+                let (line, column) = (place.line(), place.column());
+                _ = write!(text, "\nnote: line {line}, column {column}: {}", label.message);
+            }
+        }
+        if let Some(help) = &diagnostic.help {
+            _ = write!(text, "\nhelp: {help}");
+        }
+        text
+    }
+
+    /// Adds the place of `span`, its line, and carets under it.
+    fn quote(&self, text: &mut String, span: mua_analysis::Span) {
+        let Position { line, column } = self.lines.position(span.start);
+        let whole = self.lines.spans()[line as usize - 1];
+        let part =
+            |start: u32, end: u32| printable(&self.snippet.text[start as usize..end as usize]);
+        let (start, end) = (span.start.min(whole.end), span.end.min(whole.end));
+        let before = clip_start(&part(whole.start, start));
+        let width = part(start, end).chars().count().clamp(1, CONTEXT);
+        let rest = clip_end(&part(start, whole.end));
+
+        let number = self.snippet.lines.get(line - 1).to_string();
+        let (margin, indent) = (" ".repeat(number.len()), " ".repeat(before.chars().count()));
+        let file = &self.snippet.file;
+        _ = match self.snippet.origin {
+            Origin::File(_) => write!(text, "\n{margin}--> {file}:{number}:{column}"),
+            _ => write!(text, "\n{margin}--> line {line}, column {column} of the string"),
+        };
+        _ = write!(text, "\n{number} | {before}{rest}\n{margin} | {indent}{}", "^".repeat(width));
+    }
+}
+
+/// Source as text that keeps its columns on a terminal.
+fn printable(source: &[u8]) -> String {
+    let text = String::from_utf8_lossy(source).replace('\t', "    ");
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+fn clip_start(text: &str) -> String {
+    match text.char_indices().nth_back(CONTEXT) {
+        Some((offset, _)) => format!("...{}", &text[offset..]),
+        None => text.to_owned(),
+    }
+}
+
+fn clip_end(text: &str) -> String {
+    match text.char_indices().nth(CONTEXT) {
+        Some((offset, _)) => format!("{}...", &text[..offset]),
+        None => text.to_owned(),
+    }
+}

@@ -1,0 +1,92 @@
+//! The source that a macro was given, and where each part of it is in the Rust program.
+
+use mua_analysis::ir::Chunk;
+use mua_analysis::{Dialect, Options};
+use proc_macro2::{Ident, Span};
+
+/// Source text with the way back to the macro's input.
+pub(crate) struct Snippet {
+    pub text: Vec<u8>,
+    /// The file that errors name.
+    pub file: String,
+    /// For each line of the text, its line in that file.
+    pub lines: LineMap,
+    pub origin: Origin,
+}
+
+/// How the source was given.
+pub(crate) enum Origin {
+    /// As tokens, each with its offset in the text, in order. There is at least one.
+    Tokens(Vec<(u32, Span)>),
+    /// In this string literal.
+    String(Span),
+    /// In the file that this literal names.
+    File(Span),
+}
+
+/// The lines of a file that the lines of a text came from. Past its end, they count on by one.
+pub(crate) struct LineMap(Vec<u32>);
+
+impl LineMap {
+    pub fn starting_at(line: usize) -> Self {
+        Self(vec![line as u32])
+    }
+
+    /// Says that the text's next line comes from `line`.
+    pub fn push(&mut self, line: usize) {
+        self.0.push(line as u32);
+    }
+
+    /// Says that the text's latest line comes from `line` after all.
+    pub fn replace_last(&mut self, line: usize) {
+        self.0.pop();
+        self.push(line);
+    }
+
+    /// The file's line for the text's line with this index.
+    pub fn get(&self, index: u32) -> u32 {
+        let last = self.0.len() as u32 - 1;
+        self.0[index.min(last) as usize] + index.saturating_sub(last)
+    }
+}
+
+impl Snippet {
+    pub fn options(&self, dialect: Dialect) -> Options {
+        let mut options = Options::new(dialect);
+        options.first_line = self.lines.get(0).max(1);
+        options.is_file = matches!(self.origin, Origin::File(_));
+        options.allows_captures = !options.is_file;
+        options
+    }
+
+    /// The Rust token that holds the byte at `offset`, or else the last one before it.
+    pub fn span_at(&self, offset: u32) -> Span {
+        match &self.origin {
+            Origin::Tokens(tokens) => {
+                tokens[tokens.partition_point(|token| token.0 <= offset).saturating_sub(1)].1
+            }
+            Origin::String(span) | Origin::File(span) => *span,
+        }
+    }
+
+    /// The Rust variable for the `$name` at `span`, resolved where that was written.
+    pub fn variable(&self, span: mua_analysis::Span) -> Ident {
+        let name = String::from_utf8_lossy(&self.text[span.range()][1..]);
+        let span = self.span_at(span.end - 1);
+        match &*name {
+            "self" | "Self" | "super" | "crate" | "_" => Ident::new(&name, span),
+            // It may be a keyword of Rust, such as `type`.
+            _ => Ident::new_raw(&name, span),
+        }
+    }
+
+    /// Makes the lines in `chunk`, which count on from `first_line`, those of the file.
+    pub fn renumber(&self, chunk: &mut Chunk, first_line: u32) {
+        let of_sites = chunk.sites.iter_mut().map(|site| &mut site.line);
+        let functions = chunk.functions.iter_mut();
+        let of_functions = functions.flat_map(|code| [&mut code.first_line, &mut code.last_line]);
+        for line in of_sites.chain(of_functions).filter(|line| **line >= first_line) {
+            *line = self.lines.get(*line - first_line);
+        }
+    }
+}
