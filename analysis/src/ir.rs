@@ -175,6 +175,8 @@ pub enum SiteKind {
     Name,
     /// A table constructor.
     Constructor,
+    /// A call. That of a generic `for` names its iterator only as a second operand.
+    Call,
     /// The call in Lua's `return f(x)`.
     TailCall,
     /// Any other operation.

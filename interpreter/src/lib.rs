@@ -65,6 +65,7 @@ fn site_spec(site: &ir::Site) -> SiteSpec<'_> {
     let kind = match site.kind {
         ir::SiteKind::Constant | ir::SiteKind::Name => SiteKind::Name,
         ir::SiteKind::Constructor => SiteKind::Constructor,
+        ir::SiteKind::Call => SiteKind::Call,
         ir::SiteKind::TailCall => SiteKind::TailCall,
         ir::SiteKind::Operation => SiteKind::Operation,
     };

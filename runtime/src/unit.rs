@@ -24,6 +24,8 @@ pub enum SiteKind {
     Name,
     /// The key is a constructor's layout: names, each followed by a zero byte.
     Constructor,
+    /// A call. That of a generic `for` names its iterator only as a second operand.
+    Call,
     /// The call in `return f(x)`.
     TailCall,
     /// Anything else.

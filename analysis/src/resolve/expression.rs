@@ -300,7 +300,7 @@ impl<'t> Resolver<'t> {
             let receiver = std::mem::replace(&mut name, quoted("method", key));
             self.site(SiteKind::Name, method.line, key, receiver)
         });
-        let site = self.operation(line, name);
+        let site = self.site(SiteKind::Call, line, &[], name);
         Expression::Call(Box::new(Call { callee, method, arguments, is_open: false, site }))
     }
 }

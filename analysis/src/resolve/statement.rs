@@ -250,7 +250,7 @@ impl<'t> Resolver<'t> {
             }
             ForHeader::Iterate { names, values } => {
                 let values = self.expressions(values);
-                let site = self.operation(line, String::new());
+                let site = self.site(SiteKind::Call, line, &[], "\tlocal '(for generator)'".into());
                 self.reserve_loop_state(&names[0]);
                 Statement::Iterate { locals: self.declare_all(names), values, body, site }
             }

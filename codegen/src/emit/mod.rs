@@ -108,6 +108,7 @@ fn site_specs(plan: &Plan<'_>) -> TokenStream {
         let kind = match kind {
             SiteKind::Constant | SiteKind::Name => quote!(SiteKind::Name),
             SiteKind::Constructor => quote!(SiteKind::Constructor),
+            SiteKind::Call => quote!(SiteKind::Call),
             SiteKind::TailCall => quote!(SiteKind::TailCall),
             SiteKind::Operation => quote!(SiteKind::Operation),
         };

@@ -173,6 +173,7 @@ impl Vm {
         match values {
             [] => return Ok(rest),
             [only] if rest.view().is(View::NONE) => return Ok(only.to_value()),
+            [only] if rest.view().is(View::MANY) => return self.give_one_before(only.to_value()),
             _ => {}
         }
         self.buffers.with_results(|results| {
@@ -187,6 +188,17 @@ impl Vm {
             } else if waiting > 0 {
                 results.rotate_left(waiting);
             }
+            Ok(Value::MANY)
+        })
+    }
+
+    /// For the few results that are usual, a loop is much faster than moving them as a block.
+    #[inline]
+    fn give_one_before(&self, mut first: Value) -> Result<Value> {
+        self.buffers.with_results(|results| {
+            self.reserve(results, 1)?;
+            results.iter_mut().for_each(|result| std::mem::swap(result, &mut first));
+            results.push(first);
             Ok(Value::MANY)
         })
     }

@@ -159,7 +159,7 @@ impl Vm {
 
     /// Runs `thread` until it yields or ends. It fails only with what scripts cannot catch, or
     /// without memory.
-    #[inline]
+    #[inline(always)]
     pub fn resume(&mut self, thread: &Thread, arguments: &[View<'_>]) -> Result<Resumed> {
         match thread.status(self) {
             ThreadStatus::Running => {
@@ -180,12 +180,14 @@ impl Vm {
         }
         match self.switch_to(thread, Ok(arguments)) {
             Ok(results) => Ok(Resumed::Gave(results)),
-            Err(raised) => {
-                let failure = self.catch(raised)?;
-                thread.traceback.replace(failure.traceback());
-                Ok(Resumed::Failed(failure))
-            }
+            Err(raised) => self.note_failure(thread, raised).map(Resumed::Failed),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn note_failure(&self, thread: &Thread, raised: crate::Raised) -> Result<Failure> {
+        self.catch(raised).inspect(|failure| drop(thread.traceback.replace(failure.traceback())))
     }
 
     #[inline(never)]
@@ -226,7 +228,7 @@ impl Vm {
         self.context.restore(context);
     }
 
-    #[inline]
+    #[inline(always)]
     fn switch_to(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
         self.count_borrowed();
         let outer = self.context.clone();

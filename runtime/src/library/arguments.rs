@@ -166,7 +166,8 @@ pub(super) fn bad_argument(vm: &Vm, position: usize, problem: impl Display) -> R
 
 /// How `caller` named the function that it is calling, such as `("global", "print")`.
 pub(super) fn callee_name(caller: Level<'_>) -> Option<(&str, &str)> {
-    // At a name, the callee is a metamethod and the operand is the table.
-    let site = caller.site.filter(|site| site.kind() != SiteKind::Name)?;
-    site.operand(0)?.strip_suffix('\'')?.split_once(" '")
+    // At any other site, the callee is a metamethod.
+    let site =
+        caller.site.filter(|site| matches!(site.kind(), SiteKind::Call | SiteKind::TailCall))?;
+    site.operand(0).or_else(|| site.operand(1))?.strip_suffix('\'')?.split_once(" '")
 }

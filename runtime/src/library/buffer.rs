@@ -109,6 +109,18 @@ pub(super) fn build(
     })
 }
 
+/// Counts `bytes` while `work` runs. It calls scripts, which could otherwise take that much again at
+/// each level of a recursion.
+#[inline(always)]
+pub(super) fn with_charge<T>(
+    vm: &mut Vm,
+    bytes: usize,
+    work: impl FnOnce(&mut Vm) -> Result<T>,
+) -> Result<T> {
+    let charge = if bytes > SMALL { vm.charge_memory(bytes).map(|()| bytes)? } else { 0 };
+    vm.restoring(work, |vm| vm.refund_memory(charge))
+}
+
 /// An empty list with room for `length` items.
 pub(super) fn list_with_room<T>(vm: &Vm, length: usize) -> Result<Vec<T>> {
     let mut list = Vec::new();

@@ -40,7 +40,7 @@ impl NumberText {
         let mut text = Self::empty();
         match super::to_index(number).map(i64::unsigned_abs) {
             Some(whole) if whole < POWERS_OF_TEN[PRECISION] => text.prepend_digits(whole),
-            _ => text.prepend_magnitude(number.abs()),
+            _ => text.prepend_magnitude(number.abs(), PRECISION),
         }
         if number.is_sign_negative() && !(number.is_nan() && dialect == Dialect::Mini) {
             text.prepend(b"-");
@@ -63,6 +63,18 @@ impl NumberText {
     pub(crate) fn fixed(magnitude: f64, decimals: usize) -> Option<Self> {
         let mut text = Self::empty();
         text.prepend_fraction(scale(magnitude, decimals)?, decimals);
+        Some(text)
+    }
+
+    /// As C's `%.Ng` writes it, for up to 17 digits.
+    #[cfg(feature = "lua51")]
+    pub(crate) fn general(magnitude: f64, precision: usize) -> Option<Self> {
+        let mut text = (1..=17).contains(&precision).then(Self::empty)?;
+        if magnitude == 0.0 {
+            text.prepend(b"0");
+        } else {
+            text.prepend_magnitude(magnitude, precision);
+        }
         Some(text)
     }
 
@@ -106,13 +118,13 @@ impl NumberText {
     }
 
     #[inline(never)]
-    fn prepend_magnitude(&mut self, magnitude: f64) {
+    fn prepend_magnitude(&mut self, magnitude: f64, precision: usize) {
         if !magnitude.is_finite() {
             return self.prepend(if magnitude.is_nan() { b"nan" } else { b"inf" });
         }
-        let (mut digits, exponent) = significant_digits(magnitude);
-        let mut decimals = PRECISION - 1;
-        if (-4..PRECISION as i32).contains(&exponent) {
+        let (mut digits, exponent) = significant_digits(magnitude, precision);
+        let mut decimals = precision - 1;
+        if (-4..precision as i32).contains(&exponent) {
             decimals = (decimals as i32 - exponent) as usize;
         } else {
             self.prepend_digits(exponent.unsigned_abs().into());
@@ -121,7 +133,7 @@ impl NumberText {
             }
             self.prepend(if exponent < 0 { b"e-" } else { b"e+" });
         }
-        for (zeros, power) in [(8, 100_000_000), (4, 10_000), (2, 100), (1, 10)] {
+        for (zeros, power) in [(8, 100_000_000), (8, 100_000_000), (4, 10_000), (2, 100), (1, 10)] {
             if decimals >= zeros && digits % power == 0 {
                 (digits, decimals) = (digits / power, decimals - zeros);
             }
@@ -146,20 +158,20 @@ fn scale(magnitude: f64, decimals: usize) -> Option<u64> {
 }
 
 /// The first digits of a positive number, rounded, and the power of ten of the first.
-fn significant_digits(magnitude: f64) -> (u64, i32) {
+fn significant_digits(magnitude: f64, precision: usize) -> (u64, i32) {
     // 1233 / 4096 is the logarithm of 2, which makes this the exponent or one less.
     let least = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
     for exponent in [least, least + 1] {
-        let decimals = usize::try_from(PRECISION as i32 - 1 - exponent).ok();
+        let decimals = usize::try_from(precision as i32 - 1 - exponent).ok();
         match decimals.and_then(|decimals| scale(magnitude, decimals)) {
-            Some(digits) if digits < POWERS_OF_TEN[PRECISION] => return (digits, exponent),
+            Some(digits) if digits < POWERS_OF_TEN[precision] => return (digits, exponent),
             Some(_) => {}
             None => break,
         }
     }
-    let mut bytes = [b' '; 24];
-    _ = write!(&mut bytes[..], "{magnitude:.*e}", PRECISION - 1);
-    let (mantissa, exponent) = bytes.split_at(PRECISION + 1);
+    let mut bytes = [b' '; 32];
+    _ = write!(&mut bytes[..], "{magnitude:.*e}", precision - 1);
+    let (mantissa, exponent) = bytes.split_at(precision + usize::from(precision > 1));
     let digits = mantissa.iter().filter(|byte| byte.is_ascii_digit());
     let exponent = str::from_utf8(exponent[1..].trim_ascii_end()).unwrap_or_default();
     (digits.fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0')), exponent.parse().unwrap_or(0))

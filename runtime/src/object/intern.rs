@@ -33,7 +33,7 @@ impl Interner {
         let mut next = self.bucket(hash).get();
         // SAFETY: a string leaves its chain before it is freed.
         while let Some(string) = unsafe { next.as_ref() } {
-            if string.hash.get() == hash && string.bytes() == bytes {
+            if string.hash.get() == hash && are_equal(string.bytes(), bytes) {
                 return Some(string);
             }
             next = string.link.get();
@@ -86,4 +86,19 @@ impl Interner {
             }
         }
     }
+}
+
+/// Up to 16 bytes are compared in line, as two words that may overlap.
+#[inline(always)]
+fn are_equal(left: &[u8], right: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (bytes.first_chunk(), bytes.last_chunk())
+    }
+    left.len() == right.len()
+        && match left.len() {
+            2..4 => ends::<2>(left) == ends(right),
+            4..8 => ends::<4>(left) == ends(right),
+            8..=16 => ends::<8>(left) == ends(right),
+            _ => left == right,
+        }
 }

@@ -1,6 +1,7 @@
 //! `print`, `tostring` and `tonumber` as mini-lua has them. Lua's build on the same conversion.
 
 use crate::library::arguments::Arguments;
+use crate::library::buffer::BYTES_PER_STEP;
 use crate::library::{dialect, function, intrinsic};
 use crate::number::NumberText;
 use crate::{Builtin, Dialect, Intrinsic, Result, Value, View, Vm};
@@ -44,6 +45,7 @@ pub fn to_string(vm: &Vm, value: View<'_>) -> Result<Value> {
 
 pub fn to_number(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     arguments.limit(vm, 1)?;
+    vm.spend(arguments.at(0).as_bytes().map_or(0, <[u8]>::len) / BYTES_PER_STEP)?;
     Ok(arguments.any(vm, 0)?.to_number(dialect(vm)).map_or(Value::NIL, Value::number))
 }
 

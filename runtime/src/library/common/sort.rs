@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::library::buffer::list_with_room;
+use crate::library::buffer::{BYTES_PER_STEP, list_with_room, with_charge};
 use crate::library::dialect;
 use crate::{Dialect, Result, Table, Value, View, Vm};
 
@@ -30,7 +30,7 @@ pub fn sort(vm: &mut Vm, table: &Table, length: i64, less: Option<View<'_>>) -> 
     let (mut owners, mut views) = (list_with_room(vm, count)?, list_with_room(vm, count)?);
     owners.extend(items().map(View::to_value));
     views.extend_from_slice(Value::views(&owners));
-    vm.holding(&owners, |vm| match (less, dialect(vm)) {
+    let sort = |vm: &mut Vm| match (less, dialect(vm)) {
         (Some(less), _) => sort_by_function(vm, &mut views, less),
         (None, Dialect::Lua) => merge_sort(vm, &mut views, Vm::less),
         (None, Dialect::Mini) => merge_sort(vm, &mut views, |vm, left, right| {
@@ -39,7 +39,8 @@ pub fn sort(vm: &mut Vm, table: &Table, length: i64, less: Option<View<'_>>) -> 
                 vm.library_error(failure.value.view().as_bytes().unwrap_or_default())
             })
         }),
-    })?;
+    };
+    with_charge(vm, size_of_val(&*owners), |vm| vm.holding(&owners, sort))?;
     store(vm, table, views)
 }
 
@@ -66,7 +67,7 @@ fn sort_strings(vm: &Vm, table: &Table, count: usize) -> Result<()> {
     keyed.extend((1..=count as i64).map(|index| {
         let item = table.get_integer(vm, index);
         let bytes = item.as_bytes().unwrap_or_default();
-        vm.charge_steps(bytes.len() / crate::library::buffer::BYTES_PER_STEP);
+        vm.charge_steps(bytes.len() / BYTES_PER_STEP);
         let prefix = bytes.iter().zip((0..8).rev());
         (prefix.fold(0_u64, |key, (&byte, place)| key | u64::from(byte) << (place * 8)), item)
     }));
@@ -96,7 +97,8 @@ fn merge_sort<'a>(
     }
     let mut spare = list_with_room(vm, items.len() / 2)?;
     spare.resize(items.len() / 2, View::NIL);
-    sort_range(vm, items, &mut spare, less)
+    let bytes = size_of_val(items) + size_of_val(&*spare);
+    with_charge(vm, bytes, |vm| sort_range(vm, items, &mut spare, less))
 }
 
 /// There are at least two items, and `spare` has room for half of them.
@@ -124,11 +126,11 @@ fn sort_range<'a>(
     if items.len() >= WORTH_CHECKING && !less(vm, items[middle], items[middle - 1])? {
         return Ok(());
     }
+    vm.spend(items.len())?;
     let spare = &mut spare[..middle];
     spare.copy_from_slice(&items[..middle]);
     let (mut left, mut right) = (0, middle);
     while let (Some(&from_left), Some(&from_right)) = (spare.get(left), items.get(right)) {
-        vm.spend(1)?;
         let takes_right = less(vm, from_right, from_left)?;
         items[left + right - middle] = select_unpredictable(takes_right, from_right, from_left);
         right += usize::from(takes_right);

@@ -3,6 +3,7 @@
 use super::after;
 use crate::control::results::MAX_VALUES;
 use crate::library::arguments::{Arguments, bad_argument};
+use crate::library::buffer::BYTES_PER_STEP;
 use crate::library::common::base as common;
 use crate::library::{function, intrinsic, owned};
 use crate::{Builtin, Event, Intrinsic, Result, Table, Value, View, Vm, number};
@@ -179,6 +180,7 @@ fn to_number(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
         return common::to_number(vm, arguments);
     }
     let text = arguments.text(vm, 0)?;
+    vm.spend(text.len() / BYTES_PER_STEP)?;
     let Ok(base @ 2..=36) = u32::try_from(base) else {
         return Err(bad_argument(vm, 1, "base out of range"));
     };

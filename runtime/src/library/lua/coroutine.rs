@@ -1,13 +1,13 @@
 //! `coroutine`.
 
-use super::after;
 use super::base::{give_after_true, is_text};
 use super::environment::script_function;
+use super::{Kept, after};
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::common::base::with_text;
 use crate::library::function;
 use crate::{Builtin, Closure, Failure, FailureKind, Raised, Result, Resumed, Thread};
-use crate::{Value, View, Vm};
+use crate::{ThreadStatus, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("create", create),
@@ -15,9 +15,7 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("running", |vm, _| {
         Ok(vm.running_thread().map_or(Value::NIL, |thread| thread.view().to_value()))
     }),
-    function("status", |vm, arguments| {
-        vm.string(thread(vm, arguments)?.status(vm).name().as_bytes())
-    }),
+    function("status", status),
     function("wrap", |vm, arguments| {
         let thread = create(vm, arguments)?;
         vm.native_closure(resume_wrapped, &[thread.view()])
@@ -35,6 +33,17 @@ fn create(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
         Some(body) => vm.thread(body.view()),
         None => Err(bad_argument(vm, 0, "Lua function expected")),
     }
+}
+
+fn status(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let status = thread(vm, arguments)?.status(vm);
+    let name = || vm.string(status.name().as_bytes());
+    let kept = match status {
+        ThreadStatus::Fresh | ThreadStatus::Suspended => Kept::Suspended,
+        ThreadStatus::Finished | ThreadStatus::Failed => Kept::Dead,
+        ThreadStatus::Running | ThreadStatus::Normal => return name(),
+    };
+    kept.get_or_make(vm, name).map(View::to_value)
 }
 
 fn resume(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {

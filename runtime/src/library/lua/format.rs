@@ -195,7 +195,7 @@ impl Layout {
         let quick = match letter {
             _ if self.is_alternate || !number.is_finite() => None,
             b'f' => NumberText::fixed(magnitude, precision),
-            b'g' if precision == 14 => Some(NumberText::new(magnitude, crate::Dialect::Lua)),
+            b'g' => NumberText::general(magnitude, precision),
             _ => None,
         };
         let mut text;

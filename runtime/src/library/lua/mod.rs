@@ -36,6 +36,11 @@ enum Kept {
     Package,
     /// What `package.loaded` has for a module while it loads.
     Loading,
+    /// The two answers of `coroutine.status` that a scheduler asks for all the time.
+    #[cfg(feature = "coroutines")]
+    Suspended,
+    #[cfg(feature = "coroutines")]
+    Dead,
     /// The functions that `string.dump` has named.
     Dumps,
 }
@@ -67,6 +72,7 @@ impl Kept {
         vm.library.lua.kept[self as usize].set(value);
     }
 
+    #[inline]
     fn get_or_make(self, vm: &Vm, make: impl FnOnce() -> Result<Value>) -> Result<View<'_>> {
         if self.get(vm).is_nil() {
             self.set(vm, make()?);

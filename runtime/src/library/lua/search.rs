@@ -3,7 +3,7 @@
 use super::base::is_text;
 use super::pattern::{Captured, Caret, Pattern, Span};
 use crate::library::arguments::{Arguments, bad_argument};
-use crate::library::buffer::{BYTES_PER_STEP, Buffer, build};
+use crate::library::buffer::{BYTES_PER_STEP, Buffer, build, with_charge};
 use crate::library::function;
 use crate::library::kernels::offset_before;
 use crate::{Builtin, Closure, Result, Value, Values, View, Vm};
@@ -24,7 +24,7 @@ struct Match<'m> {
 }
 
 impl Match<'_> {
-    #[inline]
+    #[inline(always)]
     fn capture(self, vm: &Vm, index: usize) -> Result<Value> {
         match self.pattern.capture(vm, index, self.whole)? {
             Captured::Text(span) => vm.string(span.of(self.subject)),
@@ -43,7 +43,7 @@ impl Match<'_> {
     }
 
     /// Returns the captures, or else the whole match.
-    #[inline]
+    #[inline(always)]
     fn give(self, vm: &Vm) -> Result<Value> {
         match self.pattern.capture_count() {
             0 | 1 => self.capture(vm, 0),
@@ -82,12 +82,24 @@ fn is_plain(source: &[u8]) -> bool {
 
 fn find_plain(vm: &Vm, subject: &[u8], text: &[u8], from: usize) -> Result<Option<Span>> {
     let rest = &subject[from..];
-    let offset = match *text {
-        [byte] => memchr::memchr(byte, rest),
-        _ => memchr::memmem::find(rest, text),
-    };
+    let offset = offset_of(text, rest);
     vm.spend((offset.unwrap_or(rest.len()) + text.len()) / BYTES_PER_STEP)?;
     Ok(offset.map(|offset| Span { start: from + offset, end: from + offset + text.len() }))
+}
+
+/// Setting up a search that is sure to be linear costs more than most take, so it comes second.
+fn offset_of(text: &[u8], subject: &[u8]) -> Option<usize> {
+    const FALSE_STARTS: usize = 8;
+    let Some(&first) = text.first() else { return Some(0) };
+    let mut start = 0;
+    for _ in 0..FALSE_STARTS {
+        start += memchr::memchr(first, &subject[start..])?;
+        if text.len() == 1 || subject[start..].starts_with(text) {
+            return Some(start);
+        }
+        start += 1;
+    }
+    Some(start + memchr::memmem::find(&subject[start..], text)?)
 }
 
 fn first_match(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
@@ -133,7 +145,7 @@ fn substitute(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
         return vm.give([text.view().to_value(), Value::integer(0)]);
     }
     let mut count = 0;
-    let result = build(vm, |vm, buffer| {
+    let write = |vm: &mut Vm, buffer: &mut Buffer| {
         let mut copied = 0;
         while let Some(whole) = next {
             buffer.push(vm, &subject[copied..whole.start])?;
@@ -147,7 +159,8 @@ fn substitute(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
             next = if count < most { pattern.find(vm, subject, from)? } else { None };
         }
         buffer.push(vm, &subject[copied..])
-    })?;
+    };
+    let result = with_charge(vm, pattern.footprint(), |vm| build(vm, write))?;
     vm.give([result, Value::integer(count)])
 }
 

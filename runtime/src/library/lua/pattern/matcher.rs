@@ -7,7 +7,7 @@ use crate::{Result, Vm};
 
 impl Pattern {
     /// The first match that starts at `from` or later; if it is anchored, just at `from`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, vm: &Vm, subject: &[u8], from: usize) -> Result<Option<Span>> {
         let mut start = from;
         while let Some(rest) = subject.get(start..) {
@@ -32,7 +32,7 @@ impl Pattern {
     }
 
     /// The end of a match that starts at `start`.
-    #[inline(always)]
+    #[inline(never)]
     fn attempt(&self, vm: &Vm, subject: &[u8], start: usize) -> Result<Option<usize>> {
         let (mut index, mut position) = (0, start);
         let mut resumed = start;

@@ -145,6 +145,12 @@ impl Pattern {
         self.is_anchored
     }
 
+    /// The bytes that it takes.
+    #[inline]
+    pub fn footprint(&self) -> usize {
+        self.steps.capacity() * size_of::<Step>()
+    }
+
     #[inline]
     pub fn capture_count(&self) -> usize {
         self.captures.len()
