@@ -1,0 +1,66 @@
+//! Lists `tests/scripts`, and writes a module of tests for each script in it.
+
+use std::collections::BTreeSet;
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+/// Names a part of `topic/name`. Only the scripts that have it are compiled.
+const FILTER: &str = "SCRIPTS";
+/// The topic whose scripts are in the repository's `examples` folder.
+const EXAMPLES: &str = "examples";
+
+fn entries(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
+}
+
+fn text(part: Option<&std::ffi::OsStr>) -> String {
+    part.unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn identifier(name: &str) -> String {
+    format!("r#{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"))
+}
+
+/// The tests of one case. `case` is the path of its files, up to their extension.
+fn case_module(name: &str, case: &str, script_folder: &Path) -> Result<String, String> {
+    let script_name = name.split('.').next().unwrap_or(name);
+    let mut scripts = ["mua", "lua"]
+        .map(|extension| (extension, script_folder.join(format!("{script_name}.{extension}"))))
+        .into_iter()
+        .filter(|(_, path)| path.exists());
+    let (Some((extension, script)), None) = (scripts.next(), scripts.next()) else {
+        return Err(format!("{case} needs exactly one script, .mua or .lua"));
+    };
+    let mut tests = "compiled interpreted".to_owned();
+    if Path::new(&format!("{case}.err")).exists() {
+        tests += " same_error";
+    }
+    let module = identifier(name);
+    Ok(format!("script!({module}, include_{extension}!({script:?}), {case:?}, {tests});\n"))
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let manifest = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let root = manifest.ancestors().nth(2).ok_or("this crate is tests/corpus")?;
+    let filter = env::var(FILTER).unwrap_or_default();
+    println!("cargo::rerun-if-changed=../scripts");
+    println!("cargo::rerun-if-env-changed={FILTER}");
+
+    let mut code = String::new();
+    for folder in entries(&root.join("tests/scripts"))?.iter().filter(|path| path.is_dir()) {
+        let topic = text(folder.file_name());
+        let script_folder = if topic == EXAMPLES { root.join(EXAMPLES) } else { folder.clone() };
+        // Any file makes a case, so a script with no output, or the reverse, does not go unseen.
+        let names: BTreeSet<_> =
+            entries(folder)?.iter().map(|path| text(path.file_stem())).collect();
+        code += &format!("mod {} {{\n", identifier(&topic));
+        for name in names.iter().filter(|name| !name.starts_with('.')) {
+            if format!("{topic}/{name}").contains(&filter) {
+                code += &case_module(name, &folder.join(name).to_string_lossy(), &script_folder)?;
+            }
+        }
+        code += "}\n";
+    }
+    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("scripts.rs"), code)?)
+}
