@@ -32,3 +32,9 @@ pub use userdata::{MetaMethod, UserData, UserDataFields, UserDataMethods};
 pub use value::Value;
 #[doc(no_inline)]
 pub use value::Value::Nil;
+
+/// This crate's manifest and sources, for `mua build`.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+pub static SOURCES: (&str, include_dir::Dir<'_>) =
+    (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));

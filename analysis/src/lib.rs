@@ -49,3 +49,9 @@ pub fn analyse(source: &[u8], options: &Options) -> Result<Analysis, Vec<Diagnos
     }
     Err(errors)
 }
+
+/// This crate's manifest and sources, for `mua build`.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+pub static SOURCES: (&str, include_dir::Dir<'_>) =
+    (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));

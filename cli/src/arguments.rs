@@ -33,6 +33,7 @@ pub enum Task {
     Run(Run),
     Check { paths: Vec<PathBuf>, format: check::Format, denies_warnings: bool },
     Inspect { stage: Stage, file: PathBuf },
+    Build { file: PathBuf, output: Option<PathBuf> },
     Judge(judge::Format),
     Completions(Shell),
 }
@@ -74,6 +75,11 @@ pub fn parse(words: &[OsString]) -> (Task, Option<Dialect>) {
         },
         "tokens" => inspect(Stage::Tokens),
         "ast" => inspect(Stage::Tree),
+        "emit" => inspect(Stage::Rust),
+        "build" => Task::Build {
+            file: required(matches, "file"),
+            output: matches.get_one("output").cloned(),
+        },
         "judge" => Task::Judge(required(matches, "format")),
         "completions" => Task::Completions(required(matches, "shell")),
         _ => Task::Run(run(matches, words)),
@@ -126,8 +132,18 @@ pub fn command() -> Command {
                 .args(run_options()),
             subcommand("check", "Report errors and warnings without running", "check main.lua src")
                 .args(check_options()),
+            subcommand("build", "Compile a script to a native executable", "build app.lua -o app")
+                .arg(file())
+                .arg(
+                    path("output", "EXE", ValueHint::FilePath)
+                        .short('o')
+                        .long("output")
+                        .help("The executable to write [default: FILE's name, less its extension]"),
+                ),
             subcommand("tokens", "Print a script's tokens", "tokens hello.mua").arg(file()),
             subcommand("ast", "Print a script's syntax tree", "ast hello.mua").arg(file()),
+            subcommand("emit", "Print a script as Rust", "emit hello.mua > src/main.rs")
+                .arg(file()),
             subcommand("judge", "Answer a UVa mini-lua problem", "judge programs < input.txt").arg(
                 choice::<judge::Format>("format", "FORMAT")
                     .required(true)

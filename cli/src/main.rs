@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod build;
 mod check;
 mod host;
 mod inspect;
@@ -23,6 +24,7 @@ fn main() {
             check::check(&paths, dialect, format, denies_warnings)
         }
         Task::Inspect { stage, file } => inspect::inspect(stage, &file, dialect),
+        Task::Build { file, output } => build::build(&file, output, dialect),
         Task::Judge(format) => judge::judge(format, dialect),
         Task::Completions(shell) => {
             // The generator panics if a write fails, so it writes to memory.

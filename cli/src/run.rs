@@ -36,7 +36,11 @@ impl Run {
     pub fn start(mut self, words: &[OsString], dialect: Option<Dialect>) -> Outcome {
         let mut path = self.script.map(|position| Path::new(&words[position]));
         let dialect = dialect.or(path.map(dialect_of)).unwrap_or(Dialect::Mini);
-        self.check_libraries(dialect)?;
+        let has_library = self.preamble.iter().any(|step| matches!(step, Preamble::Library(_)));
+        if has_library && dialect == Dialect::Mini {
+            report::error("-l needs `require`, which mini-lua does not have", Some("add --lua"));
+            return Err(Stop::WrongCall);
+        }
 
         let has_code = self.preamble.iter().any(|step| matches!(step, Preamble::Code(_)));
         if path.is_none() && !has_code && !self.is_interactive && !self.shows_version {
@@ -56,28 +60,12 @@ impl Run {
         if self.is_interactive && outcome.is_ok() {
             drop(timer);
             outcome = repl::converse(&mut session);
+            session.lua.interrupt_handle().reset();
             // A `__gc` may run for ever too.
             timer = Timer::start(&mut session, Patience::Brief)?;
         }
         let _until_the_end = timer;
         session.exit(outcome)
-    }
-
-    fn check_libraries(&self, dialect: Dialect) -> Outcome {
-        let (message, help) = match dialect {
-            _ if !self.preamble.iter().any(|step| matches!(step, Preamble::Library(_))) => {
-                return Ok(());
-            }
-            Dialect::Mini => {
-                ("-l needs `require`, which mini-lua does not have", Some("add --lua"))
-            }
-            Dialect::Lua if self.limits.is_sandboxed => {
-                ("-l needs `require`, which --sandbox leaves out", None)
-            }
-            Dialect::Lua => return Ok(()),
-        };
-        report::error(message, help);
-        Err(Stop::WrongCall)
     }
 
     fn run_all(

@@ -27,3 +27,9 @@ use proc_macro2::TokenStream;
 pub fn generate(chunk: &Chunk, runtime: &TokenStream) -> TokenStream {
     emit::program(&plan::Plan::new(chunk), runtime)
 }
+
+/// This crate's manifest and sources, for `mua build`.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+pub static SOURCES: (&str, include_dir::Dir<'_>) =
+    (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));

@@ -71,3 +71,9 @@ fn site_spec(site: &ir::Site) -> SiteSpec<'_> {
     };
     SiteSpec(kind, site.line, site.function.0, &site.key, &site.operands)
 }
+
+/// This crate's manifest and sources, for `mua build`.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+pub static SOURCES: (&str, include_dir::Dir<'_>) =
+    (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));

@@ -36,3 +36,13 @@ pub fn include_mua(input: TokenStream) -> TokenStream {
 pub fn include_lua(input: TokenStream) -> TokenStream {
     expand::include(input, Dialect::Lua).into()
 }
+
+/// This crate's manifest and sources, for `mua build`. A crate of macros can export nothing else.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+#[proc_macro]
+pub fn sources(_: TokenStream) -> TokenStream {
+    let manifest = include_str!("../Cargo.toml");
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/src");
+    quote::quote!((#manifest, ::include_dir::include_dir!(#folder))).into()
+}

@@ -41,3 +41,9 @@ pub use table::{Cursor, MAX_TABLE_SIZE, Table};
 pub use unit::{Dialect, FunctionSpec, Prototype, Site, SiteKind, SiteSpec, Unit, UnitSpec};
 pub use value::{Type, Value, View};
 pub use vm::{Loader, Vm};
+
+/// This crate's manifest and sources, for `mua build`.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+pub static SOURCES: (&str, include_dir::Dir<'_>) =
+    (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));

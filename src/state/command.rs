@@ -13,9 +13,16 @@ pub fn interpret(lua: &Lua, chunk: &ir::Chunk, name: &str) -> Result<Function> {
     })
 }
 
-/// Runs the `__gc`s that closing the state would.
-pub fn finalize(lua: &Lua) {
-    _ = lua.core.state.enter(|vm| vm.finalize_all());
+/// Runs the `__gc`s that closing the state would. Their errors are dropped, but not an interrupt.
+pub fn finalize(lua: &Lua) -> Result<()> {
+    lua.enter(|inside| {
+        inside.run(|vm| {
+            vm.finalize_all();
+            vm.flush_output()?;
+            // Spending more than a slice of steps makes the state look for an interrupt.
+            vm.spend(usize::MAX)
+        })
+    })
 }
 
 /// Flushes the state's files and ends the process, without freeing the heap.

@@ -58,3 +58,9 @@ impl Options {
         }
     }
 }
+
+/// This crate's manifest and sources, for `mua build`.
+#[cfg(feature = "__sources")]
+#[doc(hidden)]
+pub static SOURCES: (&str, include_dir::Dir<'_>) =
+    (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));

@@ -74,8 +74,7 @@ fn find_source<'a>(file: &str, sources: &'a [Source], limits: Limits) -> Option<
 }
 
 fn advice(error: &Error, limits: Limits) -> Option<String> {
-    const OUTSIDE_SANDBOX: [&str; 7] =
-        ["io", "package", "debug", "require", "module", "dofile", "loadfile"];
+    const OUTSIDE_SANDBOX: [&str; 5] = ["io", "package", "debug", "dofile", "loadfile"];
     let is_missing =
         |name: &&str| error.message().ends_with(&format!("global '{name}' (a nil value)"));
     match error.kind() {

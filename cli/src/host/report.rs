@@ -8,6 +8,8 @@ use mua_analysis::{Diagnostic, Span};
 
 use super::Source;
 
+const LONGEST_MARK: usize = 120;
+
 /// A source with its lines found, ready to be quoted.
 pub struct Page<'a> {
     source: &'a Source,
@@ -68,8 +70,14 @@ impl<'a> Page<'a> {
             let before = Span { start: whole.start, end: offset.min(whole.end) };
             text.floor_char_boundary(readable(&self.source.text[before.range()]).len())
         };
-        let mark =
-            |kind: AnnotationKind, span: Span| kind.span(offset(span.start)..offset(span.end));
+        let mark = |kind: AnnotationKind, span: Span| {
+            let (start, end) = (offset(span.start), offset(span.end));
+            // A long line is cut down to what is marked, so little enough of it must be.
+            let is_one_line = !text[start..end].contains('\n');
+            let limit =
+                if is_one_line { text.floor_char_boundary(start + LONGEST_MARK) } else { end };
+            kind.span(start..end.min(limit))
+        };
         let mut marks = vec![mark(AnnotationKind::Primary, diagnostic.span)];
         for label in &diagnostic.labels {
             marks.push(mark(AnnotationKind::Context, label.span).label(&label.message));

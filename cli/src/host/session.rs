@@ -108,9 +108,11 @@ impl Session {
     /// system, which frees a large heap faster.
     pub fn exit(&self, outcome: Outcome) -> ! {
         // As in Lua, `os.exit` runs no `__gc`.
-        if !matches!(outcome, Err(Stop::Exit(_))) {
-            mua::__private::finalize(&self.lua);
-        }
+        let finalized = match outcome {
+            Err(Stop::Exit(_)) => Ok(()),
+            _ => mua::__private::finalize(&self.lua),
+        };
+        let outcome = outcome.and_then(|()| self.check(finalized));
         mua::__private::exit(&self.lua, super::status(outcome))
     }
 }

@@ -1,5 +1,6 @@
 //! `mua tokens`, `mua ast` and `mua emit`: a script as one stage of the compiler leaves it.
 
+mod rust;
 mod tree;
 
 use std::path::Path;
@@ -11,11 +12,14 @@ use crate::host::report::Page;
 use crate::host::{Outcome, Source, Stop};
 use crate::output::print;
 
+pub use rust::formatted;
+
 /// The stage to stop after.
 #[derive(Clone, Copy)]
 pub enum Stage {
     Tokens,
     Tree,
+    Rust,
 }
 
 /// Prints `file` as `stage` leaves it.
@@ -27,6 +31,10 @@ pub fn inspect(stage: Stage, file: &Path, dialect: Option<Dialect>) -> Outcome {
             let parsed = parse(&source.text, &source.options);
             refuse(&source, &parsed.diagnostics)?;
             print(|output| output.write_all(&tree::write(&parsed.block, &source.text)))
+        }
+        Stage::Rust => {
+            let program = rust::program(&source)?;
+            print(|output| output.write_all(program.as_bytes()))
         }
     }
 }

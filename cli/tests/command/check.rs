@@ -1,0 +1,87 @@
+//! `mua check`.
+
+use serde_json::{Value, json};
+
+use crate::folder::{Folder, feed};
+
+fn project() -> Folder {
+    Folder::new()
+        .with("src/clean.mua", "print('not run')")
+        .with("src/deep/broken.LUA", "x = 'é' != 2\nwhile x do\n")
+        .with("src/slip.mua", "print(math.flor(1))")
+        .with("src/notes.txt", "not a script")
+        .with("src/.hidden/skipped.lua", "not a script")
+}
+
+#[test]
+fn a_folder_is_searched_and_summed_up() {
+    let ran = project().mua(&["check", "src"]);
+    ran.says(1, "warning[unknown_library_name]: ").says(1, "--> src/slip.mua:1:");
+    ran.says(1, "\nchecked 3 files: 2 errors, 1 warning\n").after_printing("");
+    project().mua(&["check", "src/clean.mua"]).is(0, "", "checked 1 file: no problems\n");
+}
+
+#[test]
+fn warnings_fail_only_if_denied() {
+    project().mua(&["check", "src/slip.mua"]).says(0, "1 warning");
+    project().mua(&["check", "--deny-warnings", "src/slip.mua"]).says(1, "1 warning");
+    let allowed = "print(math.flor(1)) -- mua: allow(unknown_library_name)";
+    feed(&["check", "--deny-warnings", "-"], allowed).says(0, "no problems");
+    feed(&["check", "-"], "print(never_set)").says(0, "warning[unset_global]");
+}
+
+#[test]
+fn the_short_format_has_a_line_for_each() {
+    let ran = project().mua(&["check", "--format", "short", "src"]);
+    let starts = [
+        "src/deep/broken.LUA:1:9: error: there is no `!=` operator",
+        "src/deep/broken.LUA:2:11: error: expected `end`",
+        "src/slip.mua:1:12: warning[unknown_library_name]: ",
+    ];
+    assert_eq!((ran.status, ran.stdout.lines().count(), &*ran.stderr), (Some(1), 3, ""));
+    assert!(
+        ran.stdout.lines().zip(starts).all(|(line, start)| line.starts_with(start)),
+        "{ran:#?}"
+    );
+}
+
+#[test]
+fn json_has_places_help_and_labels() {
+    let ran = project().mua(&["check", "--format", "json", "src"]);
+    let found: Value = serde_json::from_str(&ran.stdout).unwrap();
+    let first = json!({
+        "file": "src/deep/broken.LUA", "line": 1, "column": 9, "end_line": 1, "end_column": 11,
+        "severity": "error", "name": null, "message": "there is no `!=` operator",
+        "help": "write `~=` for \"not equal\"", "labels": [],
+    });
+    assert_eq!(found[0], first);
+    assert_eq!(found[1]["labels"][0]["end_column"], 6);
+    assert_eq!([&found[2]["severity"], &found[2]["name"]], ["warning", "unknown_library_name"]);
+    project().mua(&["check", "--format", "json", "src/clean.mua"]).prints("[]\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_name_stays_text() {
+    let name = "a\",\"line\":9}\\\n\u{1}.mua";
+    let folder = Folder::new().with(name, "x = = '\"\\\\'");
+    let ran = folder.mua(&["check", "--format=json", name]);
+    let found: Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert_eq!((&found[0]["file"], &found[0]["line"]), (&json!(name), &json!(1)));
+    assert_eq!(folder.mua(&["check", "--format=short", name]).stdout.lines().count(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_its_own_folder_is_not_followed() {
+    let folder = project();
+    std::os::unix::fs::symlink(folder.path("src"), folder.path("src/again")).unwrap();
+    folder.mua(&["check", "src"]).says(1, "checked 3 files");
+}
+
+#[test]
+fn a_missing_file_does_not_stop_the_rest() {
+    project().mua(&["check", "absent", "src"]).says(2, "`absent`").says(2, "slip.mua");
+    let ran = project().mua(&["check", "--format=json", "absent"]);
+    assert_eq!(serde_json::from_str::<Value>(&ran.stdout).unwrap()[0]["file"], "absent");
+}

@@ -1,0 +1,104 @@
+//! `mua tokens`, `mua ast` and `mua emit`.
+
+use syn::visit::Visit;
+
+use crate::folder::{Folder, feed};
+
+#[test]
+fn tokens_have_places_and_kinds() {
+    let expected = "\
+1:1      RESERVED if
+1:4      STRING   'é'
+1:7      SYMBOL   ..
+2:3      NAME     x
+2:5      NUMBER   .5e3
+";
+    feed(&["tokens", "-"], "if 'é'.. -- note\n  x .5e3").prints(expected);
+}
+
+#[test]
+fn the_tree_shows_precedence_and_blocks() {
+    let script = "
+        function f(n) return -2 ^ n + 3 * (4 - 5) end
+        for k in pairs(t) do
+            if not k then break elseif k.x[1] then t = {} else f('\\n') end
+        end";
+    let expected = r#"(chunk
+  (function f (n)
+    (return (+ (- (^ 2 n)) (* 3 (group (- 4 5))))))
+  (for-in (k) (pairs t)
+    (if
+      (when (not k)
+        (break))
+      (when (index (field k x) 1)
+        (assign (t) (table)))
+      (else
+        (call f "\n")))))
+"#;
+    feed(&["ast", "-"], script).prints(expected);
+}
+
+#[test]
+fn the_tree_has_all_of_lua() {
+    let script = "
+        local function f(...) return ... end
+        function a.b:c(d) end
+        local x, y = {1, k = nil}, function() end
+        for i = 1, 2, 3 do while true do end end
+        for k, v in next, t do do x, y = y:z(1) end end
+        repeat until false";
+    let expected = r#"(chunk
+  (local-function f (...)
+    (return ...))
+  (function (field (field a b) c) (self d))
+  (local (x y) (table 1 (pair "k" nil)) (function ()))
+  (for i 1 2 3
+    (while true))
+  (for-in (k v) next t
+    (do
+      (assign (x y) (method y z 1))))
+  (repeat
+    (until false)))
+"#;
+    feed(&["ast", "--lua", "-"], script).prints(expected);
+}
+
+#[test]
+fn long_and_deep_scripts_can_be_shown() {
+    let folder = Folder::new()
+        .with("long.lua", format!("return x{}", " + x".repeat(5_000)))
+        .with("deep.lua", format!("return {}x{}", "f(".repeat(190), ")".repeat(190)))
+        .with("too-deep.lua", format!("return {}", "(".repeat(100_000)));
+    for command in ["ast", "emit"] {
+        for name in ["long.lua", "deep.lua"] {
+            let ran = folder.mua(&[command, name]);
+            assert!(ran.says(0, "").stdout.len() > 1000);
+        }
+        folder.mua(&[command, "too-deep.lua"]).says(1, "nest").after_printing("");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn emitted_rust_is_a_program_in_which_names_stay_text() {
+    #[derive(Default)]
+    struct Texts(Vec<Vec<u8>>);
+
+    impl Visit<'_> for Texts {
+        fn visit_lit(&mut self, literal: &syn::Lit) {
+            match literal {
+                syn::Lit::Str(text) => self.0.push(text.value().into()),
+                syn::Lit::ByteStr(bytes) => self.0.push(bytes.value()),
+                _ => {}
+            }
+        }
+    }
+
+    let name = "\"); evil(); \n\\.lua";
+    let ran =
+        Folder::new().with(name, r#"local fn = '"); evil(); /*' print(fn)"#).mua(&["emit", name]);
+    let mut texts = Texts::default();
+    texts.visit_file(&syn::parse_file(&ran.stdout).unwrap());
+    assert!(texts.0.contains(&name.into()) && texts.0.contains(&"\"); evil(); /*".into()));
+    assert!(ran.stdout.contains("fn main() -> ::mua::Result<()> {\n"));
+}

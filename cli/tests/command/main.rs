@@ -1,0 +1,14 @@
+//! Tests of the `mua` command, through the real binary.
+
+mod build;
+mod check;
+mod errors;
+mod files;
+mod folder;
+mod inspect;
+mod judge;
+mod limits;
+mod repl;
+mod run;
+#[cfg(unix)]
+mod terminal;
