@@ -107,8 +107,8 @@ impl<'a> Writer<'a> {
         let (margin, indent) = (" ".repeat(number.len()), " ".repeat(before.chars().count()));
         let file = &self.snippet.file;
         _ = match self.snippet.origin {
-            Origin::File(_) => write!(text, "\n{margin}--> {file}:{number}:{column}"),
-            _ => write!(text, "\n{margin}--> line {line}, column {column} of the string"),
+            Origin::File(_) => write!(text, "\n{margin} at {file}:{number}:{column}"),
+            _ => write!(text, "\n{margin} at line {line}, column {column} of the string"),
         };
         _ = write!(text, "\n{number} | {before}{rest}\n{margin} | {indent}{}", "^".repeat(width));
     }
