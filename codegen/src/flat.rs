@@ -139,6 +139,10 @@ pub enum Results {
 /// What a call is expected to call.
 pub enum Target {
     Unknown,
+    /// A function of the library, or of the host.
+    Outside,
+    /// A function that switches coroutines.
+    Switch(Switch),
     /// A library function whose work can be done in line.
     Kernel(&'static Kernel),
     /// One of these. Inside an expression, they all have a pure form.
@@ -147,12 +151,19 @@ pub enum Target {
     Certain(FunctionId),
 }
 
+#[derive(Clone, Copy)]
+pub enum Switch {
+    Yield,
+    Resume,
+    Wrapped,
+}
+
 impl Target {
     pub fn functions(&self) -> &[FunctionId] {
         match self {
             Self::Likely(functions) => functions,
             Self::Certain(function) => std::slice::from_ref(function),
-            Self::Unknown | Self::Kernel(_) => &[],
+            Self::Unknown | Self::Outside | Self::Switch(_) | Self::Kernel(_) => &[],
         }
     }
 }

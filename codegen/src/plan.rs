@@ -1,7 +1,7 @@
 //! The decisions that span functions: which have a pure form, and which are called directly.
 
 use mua_analysis::Dialect;
-use mua_analysis::infer::{Predictions, Types};
+use mua_analysis::infer::{Kind, Predictions, Proven, Types};
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 
 use crate::classes::{Class, Classes};
@@ -121,7 +121,7 @@ impl<'c> Plan<'c> {
         if function == Chunk::MAIN || self.chunk.function(function).is_variadic {
             return None;
         }
-        let body = lower::function(self, function, Some(function));
+        let mut body = lower::function(self, function, Some(function));
         let is_impure = |statement: &Statement<'_>| match statement {
             Statement::Declare(_, value) | Statement::Evaluate(value) => {
                 value.changing_kernel().is_some()
@@ -148,16 +148,53 @@ impl<'c> Plan<'c> {
         if weight > HEAVIEST_PURE || is_recursive && allocates {
             return None;
         }
+        if is_recursive {
+            self.unbox_parameters(&mut body);
+        }
         let classes = Classes::new(self, &body, &body.statements, |_| true);
         let mut result: Option<Class> = None;
         walk::statements(&body.statements, &mut |statement| {
-            if let Statement::Return(values) = statement {
+            if let Statement::Return(values) = statement
+                && inlined_functions(&values[0]) != [function]
+            {
                 let class = classes.of(&values[0]);
                 result = Some(result.map_or(class, |result| result.join(class)));
             }
         });
-        let result = if is_recursive { Class::Existing } else { result? };
+        let result = result.unwrap_or(Class::Existing);
         Some(Pure { body, result, weight, allocates, is_recursive })
+    }
+
+    /// Has a pure form take as numbers the parameters that are expected to be, and that it never
+    /// tests for nil. Its callers check them.
+    fn unbox_parameters(&self, body: &mut Body<'_>) {
+        let mut tested = Vec::new();
+        let mut note = |operand: &Expression<'_>| {
+            if let Expression::Variable(variable) = operand {
+                tested.push(*variable);
+            }
+        };
+        walk::statements(&body.statements, &mut |statement| {
+            if let Statement::If(condition, ..) = statement {
+                note(condition);
+            }
+            statement.walk_own_expressions(&mut |expression| match expression {
+                Expression::Not(operand) => note(operand),
+                Expression::And(pair) | Expression::Or(pair) => note(&pair[0]),
+                Expression::Compare(_, pair, _) if matches!(pair[1], Expression::Nil) => {
+                    note(&pair[0])
+                }
+                _ => {}
+            });
+        });
+        for (parameter, &local) in
+            body.parameters.iter().zip(&self.chunk.function(body.function).parameters)
+        {
+            if self.predictions.of_local(local).is_only(Kind::Number) && !tested.contains(parameter)
+            {
+                body.variables[parameter.0].proven = Proven::Number;
+            }
+        }
     }
 
     /// Whether the fast form of `block` can make garbage.

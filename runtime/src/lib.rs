@@ -8,6 +8,7 @@
 //! The interface assumes that values stay with the state that made them and do not outlive it, and
 //! that a [`FrameGuard`] is not forgotten. The facade and the back ends see to that.
 
+mod aside;
 pub mod compiled;
 mod control;
 mod heap;

@@ -19,6 +19,8 @@ enum Holder<'c> {
     Field(&'c [u8]),
     /// The values under computed keys, in the tables of one constructor.
     Elements(SiteId),
+    /// The values under names, in the tables of one constructor, for a computed key to find.
+    Named(SiteId),
     /// A function's result at a position.
     Result(FunctionId, usize),
 }
@@ -170,10 +172,10 @@ impl<'c> Predictions<'c> {
         )
     }
 
-    fn write_elements(&mut self, table: &Guess, value: &Guess) {
+    fn write_into(&mut self, table: &Guess, part: fn(SiteId) -> Holder<'c>, value: &Guess) {
         for object in table.objects() {
             if let Object::Table(site) = object {
-                self.write(Holder::Elements(site), value);
+                self.write(part(site), value);
             }
         }
     }
@@ -236,13 +238,14 @@ impl<'c> Predictions<'c> {
             Target::Local(local) => self.assign(*local, value),
             Target::Global(site) => self.write(Holder::Global(self.name(*site)), value),
             Target::Field { table, site } => {
-                self.visit(table);
+                let table = self.visit(table);
+                self.write_into(&table, Holder::Named, value);
                 self.write(Holder::Field(self.name(*site)), value);
             }
             Target::Index { table, key, .. } => {
                 let table = self.visit(table);
                 self.visit(key);
-                self.write_elements(&table, value);
+                self.write_into(&table, Holder::Elements, value);
             }
         }
     }
@@ -291,8 +294,12 @@ impl<'c> Predictions<'c> {
             }
             Expression::Index { table, key, site } => {
                 let table = self.visit(table);
-                self.visit(key);
-                (*site, self.elements(&table))
+                let may_be_name = !self.visit(key).is_only(Kind::Number);
+                let named = table.objects().filter(|_| may_be_name).map(|object| match object {
+                    Object::Table(site) => self.read(Holder::Named(site)),
+                    _ => Guess::default(),
+                });
+                (*site, named.fold(self.elements(&table), Guess::or))
             }
             Expression::Arithmetic { operator, left, right, site } => {
                 let operands = [self.visit(left), self.visit(right)];
@@ -344,6 +351,9 @@ impl<'c> Predictions<'c> {
                     };
                     let value = self.visit(value);
                     self.write(holder, &value);
+                    if let Item::Named { .. } = item {
+                        self.write(Holder::Named(constructor.site), &value);
+                    }
                 }
             }
             _ => {}
@@ -437,10 +447,13 @@ impl<'c> Predictions<'c> {
             "setmetatable" | "assert" => return arguments[0],
             "rawget" | "table.remove" => return self.elements(&arguments[0]),
             "pcall" => self.pass(&arguments[0], &arguments[1..]),
-            "table.insert" => {
-                self.write_elements(&arguments[0], &arguments[call.arguments.len().max(1) - 1])
-            }
+            "table.insert" => self.write_into(
+                &arguments[0],
+                Holder::Elements,
+                &arguments[call.arguments.len().max(1) - 1],
+            ),
             "table.sort" => self.pass(&arguments[1], &[self.elements(&arguments[0]); 2]),
+            "coroutine.wrap" => return self.outside(path, b"()"),
             "require" => {
                 if let [Expression::String(module)] = call.arguments[..] {
                     return self.outside("", self.name(module));

@@ -8,7 +8,7 @@ use quote::quote;
 use super::function::Function;
 use super::operand::{self, Operand, views};
 use super::{function_name, site};
-use crate::flat::{Call, Destination, Expression, Operation, Target, VariableId};
+use crate::flat::{Call, Destination, Expression, Operation, Switch, Target, VariableId};
 
 impl Function<'_, '_> {
     fn stable(&self, expression: &Expression<'_>) -> Operand {
@@ -65,36 +65,69 @@ impl Function<'_, '_> {
 
     /// An expression that makes the call, of type `Result<Value>`.
     fn outcome(&self, destination: &Destination, call: &Call<'_>) -> TokenStream {
-        let (general, finish) = match (self.plan.chunk.dialect, destination) {
-            (Dialect::Mini, _) => (quote!(call_from_mini), quote!(called)),
-            (_, Destination::Nowhere) => (quote!(call_for_one), quote!(called_for_none)),
-            (_, Destination::One(_)) => (quote!(call_for_one), quote!(called_for_one)),
-            (_, Destination::Caller) => (quote!(call_for_tail), quote!(called)),
-            _ => (quote!(call_for_all), quote!(called_for_all)),
-        };
         let at = site(call.site);
-        if let [Expression::Varargs] = call.arguments[..] {
-            let callee = self.stable(&call.callee).view();
-            return quote!(vm.#general(#callee, rest, #at));
-        }
-        let arguments: Vec<_> =
-            call.arguments.iter().map(|argument| self.stable(argument)).collect();
-        let list = views(&arguments);
-        let (callee, mut outcome) = match call.callee {
-            Expression::Global(name) => {
-                let name = site(name);
-                (quote!(vm.present_global(#name)), quote!(vm.call_global(#name, #list, #at)))
-            }
+        let (arguments, list) = match call.arguments[..] {
+            [Expression::Varargs] => (Vec::new(), quote!(rest)),
             _ => {
-                let callee = self.stable(&call.callee).view();
-                (callee.clone(), quote!(vm.#general(#callee, #list, #at)))
+                let arguments: Vec<_> =
+                    call.arguments.iter().map(|argument| self.stable(argument)).collect();
+                let list = views(&arguments);
+                (arguments, list)
             }
         };
-        let note = match (self.plan.chunk.dialect, &self.scope.slots) {
-            (Dialect::Mini, _) => None,
-            (_, Some(_)) => Some(quote!(frame.at(#at);)),
-            (_, None) => Some(quote!(vm.note_site(#at);)),
+        if let Expression::Global(name) = call.callee {
+            let name = site(name);
+            let general = quote!(vm.call_global(#name, #list, #at));
+            return self.guarded(
+                destination,
+                call,
+                &quote!(vm.present_global(#name)),
+                &arguments,
+                general,
+            );
+        }
+        let callee = self.stable(&call.callee).view();
+        let begin = match (self.plan.chunk.dialect, &call.target, destination) {
+            (Dialect::Mini, ..) => quote!(call_from_mini),
+            (_, Target::Switch(Switch::Yield), Destination::Caller) => quote!(begin_tail_yield),
+            (_, _, Destination::Caller) => quote!(begin_tail_call),
+            (_, Target::Switch(Switch::Yield), _) => quote!(begin_yield),
+            (_, Target::Switch(Switch::Resume), _) => quote!(begin_resume),
+            (_, Target::Switch(Switch::Wrapped), _) => quote!(begin_wrapped),
+            (_, Target::Unknown, _) => quote!(begin_closure_call),
+            _ => quote!(begin_call),
         };
+        let outcome = self.guarded(
+            destination,
+            call,
+            &callee,
+            &arguments,
+            quote!(vm.#begin(#callee, #list, #at)),
+        );
+        let finish = match (self.plan.chunk.dialect, destination) {
+            (Dialect::Mini, _) => return outcome,
+            (_, Destination::Nowhere) => quote!(called_for_none),
+            (_, Destination::One(_)) => quote!(called_for_one),
+            (_, Destination::Caller) => quote!(called),
+            _ => quote!(called_for_all),
+        };
+        let note = if self.scope.slots.is_some() {
+            quote!(frame.at(#at);)
+        } else {
+            quote!(vm.note_site(#at);)
+        };
+        quote!(({ #note let outcome = #outcome; vm.#finish(outcome, #at) }))
+    }
+
+    /// A direct call of each expected function, if `callee` is that, and otherwise `general`.
+    fn guarded(
+        &self,
+        destination: &Destination,
+        call: &Call<'_>,
+        callee: &TokenStream,
+        arguments: &[Operand],
+        general: TokenStream,
+    ) -> TokenStream {
         let is_single = arguments
             .last()
             .filter(|_| call.is_last_open)
@@ -105,17 +138,15 @@ impl Function<'_, '_> {
         } else {
             quote!(!vm.is_stack_low())
         };
-        for &function in call.target.functions().iter().rev() {
-            let guard = self.guard(&call.target, function, &callee);
-            let direct = self.direct_call(function, "body", &arguments);
-            outcome = quote! {
-                (match #guard {
-                    Some(callee) if #has_room #is_single => { #note let outcome = #direct; vm.#finish(outcome, #at) }
-                    _ => #outcome,
-                })
-            };
-        }
-        outcome
+        call.target.functions().iter().rev().fold(general, |otherwise, &function| {
+            let guard = self.guard(&call.target, function, callee);
+            let mut direct = self.direct_call(function, "body", arguments.iter().map(Operand::view));
+            if self.plan.chunk.dialect == Dialect::Mini {
+                let at = site(call.site);
+                direct = quote!({ let outcome = #direct; vm.called(outcome, #at) });
+            }
+            quote!((match #guard { Some(callee) if #has_room #is_single => #direct, _ => #otherwise }))
+        })
     }
 
     /// The closure that `callee` is, if it is one of `function`.
@@ -137,14 +168,13 @@ impl Function<'_, '_> {
         &self,
         function: FunctionId,
         role: &str,
-        arguments: &[Operand],
+        arguments: impl Iterator<Item = TokenStream>,
     ) -> TokenStream {
         let (name, closure) = (
             function_name(self.plan, function, role),
             self.closure_argument(function, quote!(callee)),
         );
-        let padded =
-            arguments.iter().map(Operand::view).chain(std::iter::repeat(quote!(View::NIL)));
+        let padded = arguments.chain(std::iter::repeat(quote!(View::NIL)));
         let arguments = padded.take(self.plan.chunk.function(function).parameters.len());
         quote!(#name(vm, s, #closure #(#arguments),*))
     }

@@ -7,9 +7,10 @@ use mua_analysis::ir::{FunctionId, SiteId};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::operand::{Operand, Type};
 use super::variables::{Home, Slots};
 use super::{Item, fast, function_name, number, site};
-use crate::flat::{Body, Form, Label, Statement};
+use crate::flat::{Body, Expression, Form, Label, Statement};
 use crate::plan::{Plan, Pure};
 use crate::walk;
 
@@ -181,17 +182,40 @@ impl<'p, 'c> Function<'p, 'c> {
         })
     }
 
-    /// Tries a recursive pure form for the whole call.
+    /// Tries a recursive pure form for the whole call. No global changes while that runs, so the
+    /// globals through which it calls itself are checked just here.
     fn pure_attempt(&self, names: &[Ident]) -> Option<TokenStream> {
         let function = self.body.function;
-        self.plan.pure(function).filter(|pure| pure.is_recursive)?;
-        let (name, site) = (function_name(self.plan, function, "pure"), self.own_site());
+        let pure = self.plan.pure(function).filter(|pure| pure.is_recursive)?;
+        let (name, own) = (function_name(self.plan, function, "pure"), self.own_site());
         let closure = self.closure_argument(function, quote!(me));
+        let mut checks = Vec::new();
+        walk::expressions(&pure.body.statements, &mut |expression| {
+            if let Expression::Call(call) = expression
+                && let (Expression::Global(global), true) =
+                    (&call.callee, call.target.functions() == [function])
+            {
+                let global = site(*global);
+                let callee = quote!(vm.try_global(#global).unwrap_or(View::NIL));
+                checks.push(if closure.is_some() {
+                    quote!(#callee.is(me.view()))
+                } else {
+                    quote!(closure_of(#callee, #own).is_some())
+                });
+            }
+        });
+        let mut arguments = Vec::new();
+        for (name, &parameter) in names.iter().zip(&pure.body.parameters) {
+            let kind = Type::of(pure.body.variable(parameter).proven);
+            checks.extend(kind.is_number().then(|| quote!(#name.as_number().is_some())));
+            arguments.push(Operand::new(name, Type::View).known_as(kind));
+        }
+        let result = Operand::new(quote!(result), fast::type_of(pure.result)).owned();
         Some(quote! {
-            if !Site::has_given_up(#site) {
-                match #name(vm, s, #closure #(#names),*) {
-                    Some(result) => return Ok(result.to_value()),
-                    None => Site::give_up(#site),
+            if !Site::has_given_up(#own) #(&& #checks)* {
+                match #name(vm, s, #closure #(#arguments),*) {
+                    Some(result) => return Ok(#result),
+                    None => Site::give_up(#own),
                 }
             }
         })
@@ -206,22 +230,19 @@ impl<'p, 'c> Function<'p, 'c> {
         let closure = self.closure_argument(function, quote!(me: &'v Closure));
         let (statements, result) =
             (fast::pure_form(self, pure), fast::type_of(pure.result).tokens());
-        let (inline, check) = match (pure.is_recursive, pure.weight) {
-            (true, _) => (
-                None,
-                Some(quote!(if vm.is_stack_low() {
-                    return None;
-                })),
-            ),
-            (_, ..=SMALL) => {
-                (Some(quote!(#[cfg_attr(not(debug_assertions), inline(always))])), None)
-            }
-            _ => (Some(quote!(#[inline])), None),
+        let inline = match (pure.is_recursive, pure.weight) {
+            (false, ..=SMALL) => quote!(#[cfg_attr(not(debug_assertions), inline(always))]),
+            _ => quote!(#[inline]),
         };
+        let types = self
+            .body
+            .parameters
+            .iter()
+            .map(|&parameter| Type::of(self.body.variable(parameter).proven).tokens());
         let tokens = quote! {
             #inline
-            pub(super) fn #name<'v>(vm: &'v Vm, s: &'v Sites, #closure #(#names: View<'v>),*) -> Option<#result> {
-                #check #upvalues #statements
+            pub(super) fn #name<'v>(vm: &'v Vm, s: &'v Sites, #closure #(#names: #types),*) -> Option<#result> {
+                #upvalues #statements
                 None
             }
         };

@@ -45,8 +45,9 @@ impl<'p, 'c> Function<'p, 'c> {
         let (safe_point, points) = (self.safe_point(block), self.points(block));
         let FastRegion { before, hoisted, code, after, carried, last_point } =
             fast::region(self, block, &points, Some(label));
-        let pause =
-            safe_point.as_ref().map(|_| quote!(if vm.wants_safe_point() { break 'fast #AGAIN; }));
+        let pause = safe_point
+            .as_ref()
+            .map(|_| quote!(if vm.wants_safe_point() { cold_path(); break 'fast #AGAIN; }));
         let general = last_point.map(|last_point| {
             let general = general::region(self, block, &points, last_point, &carried);
             quote!(if from != #AGAIN { #general })

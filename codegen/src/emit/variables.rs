@@ -70,7 +70,7 @@ impl Function<'_, '_> {
     pub fn read(&self, variable: VariableId) -> Operand {
         let name = self.name(variable);
         match (self.homes[variable.0], self.kept_type(variable)) {
-            (Home::Parameter, _) => Operand::new(name, Type::View),
+            (Home::Parameter, Type::Owned) => Operand::new(name, Type::View),
             (_, Type::Owned) => Operand::new(quote!(#name.view()), Type::View),
             (Home::BorrowedLocal, kind) => Operand::new(quote!((*#name)), kind),
             (_, kind) => Operand::new(name, kind),

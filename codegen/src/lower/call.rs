@@ -1,12 +1,12 @@
 //! Lowering calls: choosing what each is expected to call, and whether it can stay in its expression.
 
 use mua_analysis::Dialect;
-use mua_analysis::infer::{Kind, Proven};
+use mua_analysis::infer::{Guess, Kind, Proven};
 use mua_analysis::ir;
 
 use super::expression::Operand;
 use super::{Heat, Lowerer};
-use crate::flat::{Call, Destination, Expression, Lookup, Results, Statement, Target};
+use crate::flat::{Call, Destination, Expression, Lookup, Results, Statement, Switch, Target};
 use crate::kernels::{Form, Gives, Input, Kernel, Work};
 
 /// The most functions that one call is checked against, to be called directly.
@@ -156,21 +156,30 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn direct_target(&self, call: &'c ir::Call) -> Target {
+        let takes_varargs =
+            matches!(call.arguments.last(), Some(ir::Expression::Varargs { is_open: true }));
+        match self.certain_function(call) {
+            _ if self.heat == Heat::Once => Target::Outside,
+            Some(function) if !takes_varargs && !self.plan.chunk.function(function).is_variadic => {
+                Target::Certain(function)
+            }
+            _ => match self.likely_target(&self.plan.predictions.callee(call)) {
+                Target::Likely(_) if takes_varargs => Target::Unknown,
+                target => target,
+            },
+        }
+    }
+
+    pub(super) fn likely_target(&self, callee: &Guess) -> Target {
         let is_fixed = |function: &ir::FunctionId| !self.plan.chunk.function(*function).is_variadic;
-        if self.heat == Heat::Once
-            || matches!(call.arguments.last(), Some(ir::Expression::Varargs { is_open: true }))
-        {
-            return Target::Unknown;
-        }
-        if let Some(function) = self.certain_function(call) {
-            return Some(function).filter(is_fixed).map_or(Target::Unknown, Target::Certain);
-        }
-        let functions: Vec<_> =
-            self.plan.predictions.callee(call).functions().filter(is_fixed).collect();
-        if (1..=MOST_DIRECT).contains(&functions.len()) {
-            Target::Likely(functions)
-        } else {
-            Target::Unknown
+        let functions: Vec<_> = callee.functions().filter(is_fixed).collect();
+        match self.plan.predictions.path(callee) {
+            Some("coroutine.yield") => Target::Switch(Switch::Yield),
+            Some("coroutine.resume") => Target::Switch(Switch::Resume),
+            Some("coroutine.wrap()") => Target::Switch(Switch::Wrapped),
+            Some(_) => Target::Outside,
+            None if (1..=MOST_DIRECT).contains(&functions.len()) => Target::Likely(functions),
+            None => Target::Unknown,
         }
     }
 

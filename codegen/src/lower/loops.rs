@@ -7,7 +7,7 @@ use mua_analysis::ir::{self, Arithmetic, Comparison, KeyOrder, LocalId, SiteId};
 use super::{Heat, Lowerer};
 use crate::flat::{
     Call, Destination, Direction, Expression, Label, Operation, Results, Role, Statement, Step,
-    Target, VariableId,
+    VariableId,
 };
 use crate::walk;
 
@@ -268,7 +268,7 @@ impl<'c> Lowerer<'_, 'c> {
                 arguments,
                 is_last_open: false,
                 results: Results::All,
-                target: Target::Unknown,
+                target: this.likely_target(&this.plan.predictions.of(&sources[0])),
                 site,
             };
             let found: Vec<_> = locals.iter().map(|_| this.temporary(Proven::Any)).collect();

@@ -1,73 +1,144 @@
-//! Calls in generated code. The last argument of any may be a marker for several.
+//! Calls in generated code. In Lua a call is a `begin_` method or a direct call, and then a
+//! `called_` method. The last argument of any may be a marker for several.
 
 use crate::{Result, Site, Value, View, Vm};
 
+#[inline(always)]
+fn is_open(arguments: &[View<'_>]) -> bool {
+    arguments.last().is_some_and(|last| last.is_marker())
+}
+
+/// Defines the ways to begin a call that is likely to switch coroutines. The switch is made in line,
+/// because the processor mispredicts each return that follows one.
+macro_rules! switching {
+    ($($(#[$doc:meta])* $name:ident = $attempt:ident or $otherwise:ident;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub fn $name(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<Value> {
+            #[cfg(all(feature = "coroutines", feature = "lua51"))]
+            if !is_open(arguments)
+                && !self.is_stack_low()
+                && let Some(outcome) = crate::library::$attempt(self, function, arguments)
+            {
+                return outcome;
+            }
+            self.$otherwise(function, arguments, site)
+        }
+    )*};
+}
+
 impl Vm {
-    #[inline(always)]
-    fn with_open_arguments(
+    /// Calls any value.
+    #[inline(never)]
+    pub fn begin_call(
         &mut self,
+        function: View<'_>,
         arguments: &[View<'_>],
         site: &Site,
-        call: impl Fn(&mut Self, &[View<'_>]) -> Result<Value>,
-        again: fn(&mut Self, View<'_>, &[View<'_>], &Site) -> Result<Value>,
-        function: View<'_>,
     ) -> Result<Value> {
-        match arguments {
-            [before @ .., last] if last.is_marker() => {
-                self.spread_and_call(again, function, before, *last, site)
-            }
-            _ => call(self, arguments),
+        if is_open(arguments) {
+            return self.spread_and_begin(Self::begin_call, function, arguments, site);
+        }
+        match self.builtin(function) {
+            Some(builtin) if !self.is_stack_low() => self.run_builtin(function, builtin, arguments),
+            _ => self.dispatch(function, arguments, Some(site)),
         }
     }
 
+    /// Calls any value, as a tail call.
     #[inline(never)]
-    fn spread_and_call(
-        &mut self,
-        call: fn(&mut Self, View<'_>, &[View<'_>], &Site) -> Result<Value>,
-        function: View<'_>,
-        before: &[View<'_>],
-        rest: View<'_>,
-        site: &Site,
-    ) -> Result<Value> {
-        self.with_spread_arguments(before, rest.to_value(), site, |vm, all| {
-            call(vm, function, all, site)
-        })
-    }
-
-    /// A call in Lua, for all of its results.
-    pub fn call_for_all(
+    pub fn begin_tail_call(
         &mut self,
         function: View<'_>,
         arguments: &[View<'_>],
         site: &Site,
     ) -> Result<Value> {
-        let call = |vm: &mut Self, arguments: &[View<'_>]| vm.call_at(function, arguments, site);
-        self.with_open_arguments(arguments, site, call, Self::call_for_all, function)
+        if is_open(arguments) {
+            return self.spread_and_begin(Self::begin_tail_call, function, arguments, site);
+        }
+        self.dispatch_tail(function, arguments, site)
     }
 
-    /// A call in Lua, for its first result.
-    pub fn call_for_one(
+    /// Calls what is likely to be a closure.
+    #[inline(always)]
+    pub fn begin_closure_call(
         &mut self,
         function: View<'_>,
         arguments: &[View<'_>],
         site: &Site,
     ) -> Result<Value> {
-        let call = |vm: &mut Self, arguments: &[View<'_>]| {
-            vm.call_at(function, arguments, site).map(|results| vm.first(results))
+        match function.as_closure() {
+            Some(closure) if !is_open(arguments) && !self.is_stack_low() => {
+                (closure.entry)(self, closure, arguments)
+            }
+            _ => self.begin_call(function, arguments, site),
+        }
+    }
+
+    switching! {
+        /// Calls what is likely to be `coroutine.yield`.
+        begin_yield = try_yield or begin_call;
+        /// The same, as a tail call.
+        begin_tail_yield = try_yield or begin_tail_call;
+        /// Calls what is likely to be `coroutine.resume`.
+        begin_resume = try_resume or begin_call;
+        /// Calls what is likely to come from `coroutine.wrap`.
+        begin_wrapped = try_wrapped or begin_call;
+    }
+
+    #[inline(never)]
+    fn spread_and_begin(
+        &mut self,
+        begin: fn(&mut Self, View<'_>, &[View<'_>], &Site) -> Result<Value>,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        let Some((rest, before)) = arguments.split_last() else {
+            return begin(self, function, arguments, site);
         };
-        self.with_open_arguments(arguments, site, call, Self::call_for_one, function)
+        let mut list = self.take_results(rest.to_value())?;
+        list.prepend(self, before)?;
+        // The frame of the caller must stay the innermost, so the list hangs just under it.
+        let results =
+            self.holding_under_top(list.as_slice(), |vm| begin(vm, function, list.views(), site));
+        self.recycle(list);
+        results
     }
 
-    /// A tail call in Lua.
-    pub fn call_for_tail(
+    /// A whole call in Lua, for all of its results.
+    #[inline]
+    pub(super) fn call_for_all(
         &mut self,
         function: View<'_>,
         arguments: &[View<'_>],
         site: &Site,
     ) -> Result<Value> {
-        let call =
-            |vm: &mut Self, arguments: &[View<'_>]| vm.tail_call_at(function, arguments, site);
-        self.with_open_arguments(arguments, site, call, Self::call_for_tail, function)
+        self.note_site(site);
+        let outcome = self.begin_call(function, arguments, site);
+        self.called_for_all(outcome, site)
+    }
+
+    /// A whole call in Lua, for its first result.
+    #[inline]
+    pub(super) fn call_for_one(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.call_for_all(function, arguments, site).map(|results| self.first(results))
+    }
+
+    /// A whole tail call in Lua.
+    #[inline]
+    pub(super) fn call_for_tail(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.at(site, |vm| vm.begin_tail_call(function, arguments, site))
     }
 
     /// A call in mini-lua of the global that `name` names.
@@ -82,7 +153,7 @@ impl Vm {
         self.call_from_mini(function.view(), arguments, site)
     }
 
-    /// Passes on what a direct call gave: in mini-lua, or as a tail call.
+    /// Passes on what a call gave: in mini-lua, or as a tail call.
     #[inline(always)]
     pub fn called(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
@@ -91,16 +162,16 @@ impl Vm {
         }
     }
 
-    /// The first result of a direct call in Lua.
+    /// The first result of a call in Lua.
     #[inline(always)]
     pub fn called_for_one(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
             Ok(result) if !result.view().is_marker() => Ok(result),
-            _ => self.settle(outcome, site).map(|results| self.first(results)),
+            _ => self.settle_one(outcome, site),
         }
     }
 
-    /// All of the results of a direct call in Lua.
+    /// All of the results of a call in Lua.
     #[inline(always)]
     pub fn called_for_all(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
@@ -109,7 +180,7 @@ impl Vm {
         }
     }
 
-    /// Drops the results of a direct call in Lua.
+    /// Drops the results of a call in Lua.
     #[inline(always)]
     pub fn called_for_none(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
@@ -119,6 +190,13 @@ impl Vm {
             }
             _ => self.called_for_one(outcome, site),
         }
+    }
+
+    #[inline(never)]
+    fn settle_one(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
+        let [first] =
+            self.at(site, |vm| vm.finish(outcome?)).map(|results| self.spread(results))?;
+        Ok(first)
     }
 
     #[inline(never)]

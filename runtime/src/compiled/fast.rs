@@ -1,8 +1,10 @@
 //! Small steps of generated code. Those that can panic do so only if code generation is wrong.
 
+use crate::aside::aside;
 use crate::number::to_index;
 use crate::operations::cache::Binding;
 use crate::table::flag;
+use crate::value::tag;
 use crate::{Closure, Event, Operator, Result, Shared, Site, Table, Value, View, Vm};
 
 #[cold]
@@ -119,7 +121,7 @@ impl Vm {
         if table.meta.get().addr() as u64 == site.holder.get() {
             return Some(site.place().get(self));
         }
-        self.bind_event(table, operator.event(), site)
+        aside(move || self.bind_event(table, operator.event(), site))
     }
 
     #[cold]
@@ -142,7 +144,7 @@ impl Vm {
     ) -> Option<()> {
         match site.cached_place(table) {
             Some(place) if place.get(self).as_number().is_some() => place.fill(value.to_value()),
-            _ => return self.set_other_field(table, site, value),
+            _ => return aside(move || self.set_other_field(table, site, value)),
         }
         Some(())
     }
@@ -169,9 +171,23 @@ impl Vm {
             Some(place) if place.is_nil() && !table.has_metatable() => {
                 table.fill_element(place, index, value.to_value());
             }
-            _ => return self.set_other_key(table, View::integer(index), value),
+            _ => return aside(move || self.set_other_key(table, View::integer(index), value)),
         }
         Some(())
+    }
+
+    /// As [`try_set_plain_element`](Self::try_set_plain_element), for any number.
+    #[inline(always)]
+    pub fn try_set_plain_number_key(
+        &self,
+        table: &Table,
+        number: f64,
+        value: View<'static>,
+    ) -> Option<()> {
+        match to_index(number) {
+            Some(index) => self.try_set_plain_element(table, index, value),
+            None => aside(move || self.set_other_key(table, View::number(number), value)),
+        }
     }
 
     /// As [`try_set_plain_element`](Self::try_set_plain_element), for any key.
@@ -184,13 +200,22 @@ impl Vm {
     ) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_plain_element(table, index, value),
-            None => self.set_other_key(table, key, value),
+            None => aside(move || self.set_other_key(table, key, value)),
         }
     }
 
     #[cold]
     #[inline(never)]
     fn set_other_key(&self, table: &Table, key: View<'_>, value: View<'_>) -> Option<()> {
+        // A name that is there already needs just one search.
+        if key.has_tag(tag::SHORT_STRING)
+            && !table.has(flag::PINNED | flag::WATCHED)
+            && let Some(place) = table.name_place(self, key)
+            && place.get(self).as_number().is_some()
+        {
+            place.fill(value.to_value());
+            return Some(());
+        }
         if table.get(self, key).as_table().is_some() {
             return None;
         }

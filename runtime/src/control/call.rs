@@ -38,6 +38,8 @@ pub enum Intrinsic {
     ToString,
     Type,
     Unpack,
+    Resume,
+    Yield,
     Abs,
     Ceil,
     Cos,
@@ -124,20 +126,40 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn run_native(
+    pub(crate) fn run_native(
         &mut self,
         function: View<'_>,
         name: Option<&'static str>,
         work: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Value> {
-        self.in_frame(function, None, &[], |vm| {
-            vm.safe_point().and_then(|()| work(vm)).map_err(|raised| vm.unwind_native(raised, name))
-        })
+        self.in_frame(
+            function,
+            None,
+            &[],
+            #[inline(always)]
+            |vm| {
+                let outcome = match vm.safe_point() {
+                    Ok(()) => work(vm),
+                    Err(raised) => Err(raised),
+                };
+                outcome.map_err(|raised| vm.unwind_native(raised, name))
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn run_builtin(
+        &mut self,
+        function: View<'_>,
+        builtin: &Builtin,
+        arguments: &[View<'_>],
+    ) -> Result<Value> {
+        self.run_native(function, Some(builtin.name), |vm| (builtin.function)(vm, arguments))
     }
 
     /// Calls `function`, and gives its results, or the marker of a tail call still to be made.
     #[inline(always)]
-    fn dispatch(
+    pub(crate) fn dispatch(
         &mut self,
         function: View<'_>,
         arguments: &[View<'_>],
@@ -285,10 +307,25 @@ impl Vm {
         arguments: &[View<'_>],
         site: &Site,
     ) -> Result<Value> {
-        self.at(site, |vm| match function.as_closure() {
-            Some(closure) if vm.can_nest_tail_call() => (closure.entry)(vm, closure, arguments),
-            _ => vm.tail_call_other(function, arguments, site),
-        })
+        self.at(site, |vm| vm.dispatch_tail(function, arguments, site))
+    }
+
+    #[inline(always)]
+    pub(crate) fn dispatch_tail(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        match (function.as_closure(), self.builtin(function)) {
+            (Some(closure), _) if self.can_nest_tail_call() => {
+                (closure.entry)(self, closure, arguments)
+            }
+            (_, Some(builtin)) if !self.is_stack_low() => {
+                self.run_builtin(function, builtin, arguments)
+            }
+            _ => self.tail_call_other(function, arguments, site),
+        }
     }
 
     #[inline(never)]
@@ -306,25 +343,5 @@ impl Vm {
             return self.dispatch_other(function, arguments, Some(site));
         }
         self.give_tail_call(function, arguments)
-    }
-
-    /// Runs `call` on `arguments` followed by the results that `rest` is or stands for.
-    #[inline]
-    pub fn with_spread_arguments(
-        &mut self,
-        arguments: &[View<'_>],
-        rest: Value,
-        site: &Site,
-        call: impl FnOnce(&mut Self, &[View<'_>]) -> Result<Value>,
-    ) -> Result<Value> {
-        let list = self.at(site, |vm| {
-            let mut list = vm.take_results(rest)?;
-            list.prepend(vm, arguments)?;
-            Ok(list)
-        })?;
-        // The frame of the caller must stay the innermost, so the list hangs just under it.
-        let results = self.holding_under_top(list.as_slice(), |vm| call(vm, list.views()));
-        self.recycle(list);
-        results
     }
 }

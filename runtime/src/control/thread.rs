@@ -271,7 +271,7 @@ impl Vm {
     }
 
     /// Suspends the running coroutine with `results`, and gives what it is resumed with.
-    #[inline]
+    #[inline(always)]
     pub fn suspend(&mut self, results: &[View<'_>]) -> Result<Value> {
         let context = self.context.clone();
         // SAFETY: both are valid while the coroutine that they belong to runs.

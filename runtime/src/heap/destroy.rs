@@ -19,7 +19,7 @@ impl Vm {
             header.unmark(Mark::Queued);
             if header.count.get() == 0 {
                 // SAFETY: nothing owns it, and `&mut self` shows that nothing views it.
-                unsafe { self.destroy(object, 0) };
+                unsafe { self.destroy_quickly(object, 0) };
             }
         }
     }
@@ -39,11 +39,38 @@ impl Vm {
             return self.heap.queue(header);
         }
         // SAFETY: that was the last reference.
-        unsafe { self.destroy(header.into(), depth + 1) }
+        unsafe { self.destroy_child(header.into(), depth + 1) }
+    }
+
+    /// # Safety
+    /// As for `destroy`.
+    #[inline(never)]
+    unsafe fn destroy_child(&self, object: NonNull<Header>, depth: u32) {
+        // SAFETY: the caller's promise.
+        unsafe { self.destroy_quickly(object, depth) }
+    }
+
+    /// As `destroy`, with a short cut for the commonest garbage: a table with only its own fields.
+    ///
+    /// # Safety
+    /// As for `destroy`.
+    #[inline(always)]
+    unsafe fn destroy_quickly(&self, object: NonNull<Header>, depth: u32) {
+        // SAFETY: as in `destroy`.
+        unsafe {
+            match Container::of(object.as_ref()) {
+                Some(Container::Table(table)) if table.is_record() => {
+                    table.dismantle_record(|child| self.release_now(child, depth));
+                    self.heap.free_object(object);
+                }
+                _ => self.destroy(object, depth),
+            }
+        }
     }
 
     /// # Safety
     /// The object's count is zero, it is not queued, and no view borrows the state.
+    #[inline(never)]
     unsafe fn destroy(&self, object: NonNull<Header>, depth: u32) {
         // SAFETY: the caller's promise covers each step; the object is not used once it is freed.
         unsafe {

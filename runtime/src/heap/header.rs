@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::Heap;
+use crate::aside::aside;
 
 /// What an object is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,7 +89,7 @@ impl Header {
     #[inline(always)]
     pub fn release(&self) {
         if self.decrement() {
-            queue(self);
+            aside(move || Heap::of(self).queue(self));
         }
     }
 
@@ -101,11 +102,4 @@ impl Header {
         // SAFETY: the caller's promise; the whole block's address was exposed by the pool.
         unsafe { &*std::ptr::with_exposed_provenance(std::ptr::from_ref(self).addr()) }
     }
-}
-
-/// It is `extern "C"` so that callers know that it cannot unwind, and need no clean-up code.
-#[cold]
-#[inline(never)]
-extern "C" fn queue(header: &Header) {
-    Heap::of(header).queue(header);
 }

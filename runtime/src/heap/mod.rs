@@ -12,6 +12,7 @@ use std::alloc::{self, Layout};
 use std::cell::{Cell, UnsafeCell};
 use std::ptr::NonNull;
 
+use crate::aside::aside;
 use header::{Header, Mark};
 use pool::Pool;
 pub(crate) use safe_point::Collector;
@@ -198,15 +199,22 @@ impl Heap {
     }
 
     /// If the queue cannot grow, the object waits for the collector instead.
-    #[inline]
+    #[inline(always)]
     fn queue(&self, header: &Header) {
         // SAFETY: the queue is only borrowed here and in `dequeue`, and neither calls out.
         let queue = unsafe { &mut *self.queue.get() };
-        if header.has(Mark::Queued) || queue.try_reserve(1).is_err() {
+        let length = queue.len();
+        if header.has(Mark::Queued)
+            || length == queue.capacity() && aside(|| queue.try_reserve(1).is_err())
+        {
             return;
         }
         header.mark(Mark::Queued);
-        queue.push(header.into());
+        // SAFETY: there is room. `push` would add a call, for which `aside` must save registers.
+        unsafe {
+            queue.as_mut_ptr().add(length).write(header.into());
+            queue.set_len(length + 1);
+        }
         if cfg!(feature = "stress") || queue.len() >= self.batch.get() {
             self.ask_for_safe_point();
         }

@@ -9,6 +9,7 @@ use std::ptr::{self, NonNull};
 
 use super::header::{Header, Kind};
 use super::{Heap, Use};
+use crate::aside::aside;
 
 const PAGE_ALIGNMENT: usize = 16 << 10;
 /// Leaves room for the system allocator's own header, so that pages can lie side by side.
@@ -118,7 +119,7 @@ impl Pool {
         let list = class * 2 + usage as usize;
         let block = match NonNull::new(self.free[list].get()) {
             Some(block) => block,
-            None => self.refill(heap, list)?,
+            None => aside(move || self.refill(heap, list))?,
         };
         // SAFETY: it is on a free list.
         self.free[list].set(unsafe { block.as_ref().next });

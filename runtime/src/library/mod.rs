@@ -15,6 +15,8 @@ mod lua;
 use std::cell::Cell;
 
 pub use kernels::{random, substring, to_bits};
+#[cfg(all(feature = "coroutines", feature = "lua51"))]
+pub(crate) use lua::coroutine::{try_resume, try_wrapped, try_yield};
 
 use crate::{Builtin, Dialect, Intrinsic, Library, NativeFunction, Result, Table, Value, Vm};
 

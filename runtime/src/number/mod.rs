@@ -48,8 +48,9 @@ pub fn floor(number: f64) -> f64 {
             }
             return rounded;
         }
-        std::hint::cold_path();
+        crate::aside::aside(move || number.floor())
     }
+    #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse4.1"))))]
     number.floor()
 }
 

@@ -8,6 +8,7 @@ use std::cell::Cell;
 use std::hash::{BuildHasher, Hasher};
 use std::ptr::{self, NonNull};
 
+use crate::aside::aside;
 use crate::heap::Use;
 use crate::heap::header::{Header, Kind};
 use crate::value::tag;
@@ -130,7 +131,7 @@ impl Vm {
     pub fn character(&self, byte: u8) -> Result<View<'_>> {
         let place = &self.characters[usize::from(byte)];
         if place.is_nil() {
-            self.add_character(byte)?;
+            aside(move || self.add_character(byte))?;
         }
         Ok(place.get(self))
     }

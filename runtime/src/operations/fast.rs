@@ -4,6 +4,7 @@
 use std::ptr;
 
 use super::cache::Binding;
+use crate::aside::aside;
 use crate::number::to_index;
 use crate::table::shape::{MAX_FIELDS, Rest, Shape};
 use crate::table::{flag, is_event};
@@ -35,7 +36,7 @@ impl Vm {
     pub fn try_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
         match site.cached_place(table) {
             Some(place) if !place.is_nil() || !table.has_metatable() => Some(place.get(self)),
-            _ => self.look_up_field(table, site),
+            _ => aside(move || self.look_up_field(table, site)),
         }
     }
 
@@ -44,7 +45,7 @@ impl Vm {
     pub fn present_field(&self, table: &Table, site: &Site) -> View<'_> {
         match site.cached_place(table) {
             Some(place) => place.get(self),
-            None => self.look_up_field(table, site).unwrap_or(View::NIL),
+            None => aside(move || self.look_up_field(table, site)).unwrap_or(View::NIL),
         }
     }
 
@@ -58,7 +59,7 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        self.look_up_method(object, site)
+        aside(move || self.look_up_method(object, site))
     }
 
     /// `object.name`, for an object that is likely to be a table of the library.
@@ -70,7 +71,7 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        self.look_up_library_field(object, site)
+        aside(move || self.look_up_library_field(object, site))
     }
 
     #[cold]
@@ -86,14 +87,14 @@ impl Vm {
         if site.holder.get() == STRINGS && !site.place().is_nil() {
             return Some(site.place().get(self));
         }
-        self.look_up_method(site.key(), site)
+        aside(move || self.look_up_method(site.key(), site))
     }
 
-    #[cold]
-    #[inline(never)]
+    #[inline]
     fn look_up_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         if let Some(table) = object.as_table() {
-            return self.try_field(table, site);
+            let own = site.cached_place(table).filter(|place| !place.is_nil());
+            return own.map(|place| place.get(self)).or_else(|| self.look_up_field(table, site));
         }
         let metatable = self.metatable(object).filter(|_| site.dialect() == Dialect::Lua)?;
         let place = self.inherited_place(metatable, site)??;
@@ -155,8 +156,15 @@ impl Vm {
     pub fn present_number_key(&self, table: &Table, number: f64) -> View<'_> {
         match to_index(number) {
             Some(index) => table.get_integer(self, index),
-            None => self.present_other_key(table, View::number(number)),
+            None => aside(move || self.present_other_key(table, View::number(number))),
         }
+    }
+
+    /// `table[number]`.
+    #[inline(always)]
+    pub fn try_number_key(&self, table: &Table, number: f64) -> Option<View<'_>> {
+        let value = self.present_number_key(table, number);
+        (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
     }
 
     /// `table[key]` without metamethods, for a key that is likely to be a whole number.
@@ -184,7 +192,7 @@ impl Vm {
     #[inline(always)]
     pub fn try_global(&self, site: &Site) -> Option<View<'_>> {
         let value = site.place().get(self);
-        if value.is_nil() { self.look_up_global(site) } else { Some(value) }
+        if value.is_nil() { aside(move || self.look_up_global(site)) } else { Some(value) }
     }
 
     /// As [`try_global`](Self::try_global), for a caller that gives up on nil as well.
@@ -232,7 +240,7 @@ impl Vm {
     #[inline(always)]
     pub fn try_set_global(&self, site: &Site, value: Value) -> Option<()> {
         if site.place().is_nil() {
-            return self.add_global(site, value);
+            return aside(move || self.add_global(site, value));
         }
         site.place().set(value);
         Some(())
@@ -261,7 +269,7 @@ impl Vm {
             Some(place) if !table.has(flag::WATCHED) && table.lacks(self, Event::NewIndex) => {
                 place.fill(value)
             }
-            _ => return self.store_field(table, site, value),
+            _ => return aside(move || self.store_field(table, site, value)),
         }
         Some(())
     }
@@ -306,7 +314,7 @@ impl Vm {
         match table.element(index).filter(|_| !value.view().is_nil()) {
             Some(place) if !place.is_nil() => place.set(value),
             Some(place) if !table.has_metatable() => table.fill_element(place, index, value),
-            _ => return self.store_element(table, index, value),
+            _ => return aside(move || self.store_element(table, index, value)),
         }
         Some(())
     }
@@ -326,6 +334,15 @@ impl Vm {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_element(table, index, value),
             None => self.store_other(table, key, value),
+        }
+    }
+
+    /// `table[number] = value`.
+    #[inline(always)]
+    pub fn try_set_number_key(&self, table: &Table, number: f64, value: Value) -> Option<()> {
+        match to_index(number) {
+            Some(index) => self.try_set_element(table, index, value),
+            None => aside(move || self.store_other(table, View::number(number), value)),
         }
     }
 

@@ -2,6 +2,7 @@
 //! that the callee is the library's. Each gives `None`, having changed nothing, where the library
 //! function itself must decide. Positions are whole numbers, so no dialect's conversion matters.
 
+use crate::aside::aside;
 use crate::number::{self, NumberText};
 use crate::{Dialect, Event, Table, Value, View, Vm};
 
@@ -36,7 +37,7 @@ impl Vm {
     pub fn try_character(&self, text: View<'_>, position: i64) -> Option<View<'_>> {
         match byte_at(text.as_bytes()?, position) {
             Some(byte) => self.character(byte).ok(),
-            None => self.character_outside(text, position),
+            None => aside(move || self.character_outside(text, position)),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Finding metatables and metamethods.
 
+use crate::aside::aside;
 use crate::table::flag;
 use crate::{Table, Value, View, Vm};
 
@@ -62,7 +63,11 @@ impl Table {
     /// What it has for `event`, as a metatable.
     #[inline(always)]
     pub fn event<'v>(&self, vm: &'v Vm, event: Event) -> View<'v> {
-        if self.has(event.lack_flag()) { View::NIL } else { self.find_event(vm, event) }
+        if self.has(event.lack_flag()) {
+            View::NIL
+        } else {
+            aside(move || self.find_event(vm, event))
+        }
     }
 
     #[inline(never)]

@@ -1,6 +1,7 @@
 //! Reading and writing whole-number keys.
 
 use super::{Table, flag};
+use crate::aside::aside;
 use crate::value::Place;
 use crate::{Result, Value, View, Vm};
 
@@ -24,12 +25,11 @@ impl Table {
     pub fn get_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
         match self.element(index) {
             Some(place) => place.get(vm),
-            None => self.get_hashed_integer(vm, index),
+            None => aside(move || self.get_hashed_integer(vm, index)),
         }
     }
 
-    #[cold]
-    #[inline(never)]
+    #[inline(always)]
     fn get_hashed_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
         let entry = self.hash().and_then(|part| part.find_exact(vm, View::integer(index)));
         entry.map_or(View::NIL, |entry| entry.value.get(vm))

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::{MAX_TABLE_SIZE, Table, flag};
 use crate::Vm;
+use crate::aside::aside;
 
 /// Keys from the first to before the second that are known to be present, past a gap. It lies
 /// before the array part, and lets `#` jump once the gap is filled again.
@@ -42,7 +43,11 @@ impl Table {
     /// Mini-lua's `#`: the last key before the first gap.
     #[inline(always)]
     pub fn sequence_length(&self, vm: &Vm) -> i64 {
-        if self.has(flag::IRREGULAR) { self.find_first_gap(vm) } else { self.border.get().into() }
+        if self.has(flag::IRREGULAR) {
+            aside(move || self.find_first_gap(vm))
+        } else {
+            self.border.get().into()
+        }
     }
 
     #[cold]
@@ -65,7 +70,11 @@ impl Table {
     /// Lua's `#`: a key that is present while the next is not, or 0.
     #[inline(always)]
     pub fn length(&self, vm: &Vm) -> i64 {
-        if self.has(flag::IRREGULAR) { self.find_border(vm) } else { self.border.get().into() }
+        if self.has(flag::IRREGULAR) {
+            aside(move || self.find_border(vm))
+        } else {
+            self.border.get().into()
+        }
     }
 
     /// Programs rely on `#{1, nil, 3}` being 3, so with nil inside a sequence this picks the border

@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
-use super::Table;
 use super::hash::HashPart;
 use super::shape::Shape;
+use super::{Table, flag};
 use crate::heap::Use;
 use crate::heap::header::{Header, Kind};
 use crate::number::to_index;
@@ -124,6 +124,26 @@ impl Table {
                 HashPart::free(part, vm);
             }
         }
+        release(self.replace_metatable(ptr::null()));
+    }
+
+    /// Whether it has nothing outside its own block, and no cache depends on it.
+    #[inline(always)]
+    pub(crate) fn is_record(&self) -> bool {
+        self.size.get() == 0
+            && self.hash.get().is_none()
+            && self.fields.get() == self.inline_fields()
+            && !self.has(flag::WATCHED | flag::PINNED)
+    }
+
+    /// As `dismantle`.
+    ///
+    /// # Safety
+    /// It is a record, which the caller frees next.
+    #[inline(always)]
+    pub(crate) unsafe fn dismantle_record(&self, release: impl Fn(Value)) {
+        // SAFETY: each place gives up its reference once.
+        self.fields().iter().for_each(|place| release(unsafe { Value::from_bits(place.bits()) }));
         release(self.replace_metatable(ptr::null()));
     }
 

@@ -5,7 +5,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::memory::{Key, Precision};
-use super::{Fast, type_of};
+use super::{Fast, Owner, type_of};
 use crate::emit::operand::{self, Operand, Type};
 use crate::emit::site;
 use crate::flat::{Call, Expression, Lookup, Operation, Target};
@@ -27,6 +27,21 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         if let Target::Kernel(kernel) = call.target {
             self.check_intrinsic(call, kernel);
             return self.kernel(kernel, &call.arguments);
+        }
+        let own = self.function.body.function;
+        if let (Owner::Pure(_), Expression::Global(_) | Expression::Running) =
+            (self.owner, &call.callee)
+            && call.target.functions() == [own]
+        {
+            let arguments = self.arguments(&call.arguments);
+            self.emit(
+                self.function
+                    .plan
+                    .takes_closure(own)
+                    .then(|| quote!(let callee = me;))
+                    .unwrap_or_default(),
+            );
+            return self.call_pure_form(own, &arguments);
         }
         let callee = self.read(&call.callee, Precision::Present);
         let (callee, arguments) = (self.lasting(callee).view(), self.arguments(&call.arguments));
@@ -63,15 +78,36 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         let mut choice = self.give_up();
         for &function in functions.iter().rev() {
             let (code, result) = self.apart(|this| {
-                let own = type_of(this.classes.of_results(&[function]));
-                let result =
-                    this.attempt(this.function.direct_call(function, "pure", arguments), own);
+                let result = this.call_pure_form(function, arguments);
                 this.convert(result, kind)
             });
             let guard = self.function.guard(target, function, callee);
             choice = quote!(if let Some(callee) = #guard { #code #result } else { #choice });
         }
         self.bind(choice, kind)
+    }
+
+    /// Calls the pure form of `function`, whose closure is in `callee`.
+    fn call_pure_form(&mut self, function: FunctionId, arguments: &[Operand]) -> Operand {
+        let pure = self.function.plan.pure(function).expect("only a pure form is called in line");
+        if pure.is_recursive {
+            self.give_up_if(quote!(vm.is_stack_low()));
+        }
+        let nil = Operand::new(quote!(View::NIL), Type::View);
+        let padded = arguments.iter().chain(std::iter::repeat(&nil));
+        let mut converted = Vec::new();
+        for (&parameter, argument) in pure.body.parameters.iter().zip(padded) {
+            let is_number = pure.body.variable(parameter).proven.is_number();
+            converted.push(if is_number {
+                self.number(argument.clone()).float()
+            } else {
+                argument.view()
+            });
+        }
+        self.attempt(
+            self.function.direct_call(function, "pure", converted.into_iter()),
+            type_of(pure.result),
+        )
     }
 
     /// Gives up unless the callee is the library's function.

@@ -222,11 +222,12 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             };
             return self.bind(read, Type::View);
         }
-        let view = self.checked(key.clone()).view();
-        let read = if let Type::Integer(_) = key.kind {
-            quote!(vm.try_element(#table, #key))
-        } else {
-            quote!(vm.try_index(#table, #view))
+        let key = self.checked(key);
+        let view = key.view();
+        let read = match key.kind {
+            Type::Integer(_) => quote!(vm.try_element(#table, #key)),
+            Type::Float => quote!(vm.try_number_key(#table, #key)),
+            _ => quote!(vm.try_index(#table, #view)),
         };
         self.attempt(read, Type::View)
     }

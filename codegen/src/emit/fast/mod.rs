@@ -213,11 +213,11 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
     /// The statement that gives up.
     fn give_up(&mut self) -> TokenStream {
         if let Owner::Pure(_) = self.owner {
-            return quote!(return None;);
+            return quote!(cold_path(); return None;);
         }
         self.last_point = self.last_point.max(Some(self.point));
         let point = Literal::u32_unsuffixed(self.point);
-        quote!(break 'fast #point;)
+        quote!(cold_path(); break 'fast #point;)
     }
 
     fn give_up_if(&mut self, condition: TokenStream) {

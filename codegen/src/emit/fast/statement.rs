@@ -146,6 +146,10 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                         quote!(vm.try_set_plain_element(#table, #key, #plain))
                     }
                     (Type::Integer(_), false) => quote!(vm.try_set_element(#table, #key, #owned)),
+                    (Type::Float, false) => quote!(vm.try_set_number_key(#table, #key, #owned)),
+                    (Type::Float, true) => {
+                        quote!(vm.try_set_plain_number_key(#table, #key, #plain))
+                    }
                     (_, true) => quote!(vm.try_set_plain_index(#table, #view, #plain)),
                     (_, false) => quote!(vm.try_set_index(#table, #view, #owned)),
                 }

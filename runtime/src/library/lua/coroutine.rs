@@ -3,15 +3,16 @@
 use super::base::{give_after_true, is_text};
 use super::environment::script_function;
 use super::{Kept, after};
+use crate::Intrinsic;
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::common::base::with_text;
-use crate::library::function;
+use crate::library::{function, intrinsic};
 use crate::{Builtin, Closure, Failure, FailureKind, Raised, Result, Resumed, Thread};
 use crate::{ThreadStatus, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("create", create),
-    function("resume", resume),
+    intrinsic("resume", Intrinsic::Resume, resume),
     function("running", |vm, _| {
         Ok(vm.running_thread().map_or(Value::NIL, |thread| thread.view().to_value()))
     }),
@@ -20,7 +21,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         let thread = create(vm, arguments)?;
         vm.native_closure(resume_wrapped, &[thread.view()])
     }),
-    function("yield", Vm::suspend),
+    intrinsic("yield", Intrinsic::Yield, Vm::suspend),
 ];
 
 #[inline(always)]
@@ -46,6 +47,7 @@ fn status(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     kept.get_or_make(vm, name).map(View::to_value)
 }
 
+#[inline(always)]
 fn resume(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let error = match vm.resume(thread(vm, arguments)?, after(arguments, 1))? {
         Resumed::Gave(results) => return give_after_true(vm, results),
@@ -55,12 +57,63 @@ fn resume(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     vm.give([Value::boolean(false), error])
 }
 
+#[inline(always)]
 fn resume_wrapped(vm: &mut Vm, wrapper: &Closure, arguments: &[View<'_>]) -> Result<Value> {
     match vm.resume(thread(vm, wrapper.upvalues())?, arguments)? {
         Resumed::Gave(results) => Ok(results),
         Resumed::Failed(failure) => Err(pass_on(vm, failure)),
         Resumed::Refused(reason) => Err(vm.library_error(reason)),
     }
+}
+
+/// Makes the call in line, if `function` is `coroutine.yield`.
+#[inline(always)]
+pub fn try_yield(vm: &mut Vm, function: View<'_>, arguments: &[View<'_>]) -> Option<Result<Value>> {
+    if !function.is_intrinsic(Intrinsic::Yield) {
+        return None;
+    }
+    Some(vm.run_native(
+        function,
+        Some("yield"),
+        #[inline(always)]
+        |vm| vm.suspend(arguments),
+    ))
+}
+
+/// Makes the call in line, if `function` is `coroutine.resume`.
+#[inline(always)]
+pub fn try_resume(
+    vm: &mut Vm,
+    function: View<'_>,
+    arguments: &[View<'_>],
+) -> Option<Result<Value>> {
+    if !function.is_intrinsic(Intrinsic::Resume) {
+        return None;
+    }
+    Some(vm.run_native(
+        function,
+        Some("resume"),
+        #[inline(always)]
+        |vm| resume(vm, arguments),
+    ))
+}
+
+/// Makes the call in line, if `function` came from `coroutine.wrap`: no other closure of a Rust
+/// function has a coroutine as its upvalue.
+#[inline(always)]
+pub fn try_wrapped(
+    vm: &mut Vm,
+    function: View<'_>,
+    arguments: &[View<'_>],
+) -> Option<Result<Value>> {
+    let wrapper = function.as_closure().filter(|closure| closure.native().is_some())?;
+    wrapper.upvalues().first()?.as_thread()?;
+    Some(vm.run_native(
+        function,
+        None,
+        #[inline(always)]
+        |vm| resume_wrapped(vm, wrapper, arguments),
+    ))
 }
 
 /// Raises a coroutine's error in its resumer. A message gains the resumer's position.

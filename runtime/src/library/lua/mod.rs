@@ -3,7 +3,7 @@
 mod base;
 mod bit;
 #[cfg(feature = "coroutines")]
-mod coroutine;
+pub(super) mod coroutine;
 mod date;
 mod debug;
 mod environment;
