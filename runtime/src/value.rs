@@ -24,13 +24,14 @@ pub(crate) mod tag {
 }
 
 const ADDRESS: u64 = (1 << 48) - 1;
-const NIL: u64 = tag::SIMPLE;
-const FALSE: u64 = NIL + 1;
-const TRUE: u64 = NIL + 2;
-const NONE: u64 = NIL + 3;
-const MANY: u64 = NIL + 4;
-const TAIL: u64 = NIL + 5;
-const FIRST_BUILTIN: u64 = NIL + 8;
+// In this order, one comparison finds a number or a boolean, and one finds what fails a condition.
+const TRUE: u64 = tag::SIMPLE + 1;
+const FALSE: u64 = TRUE + 1;
+const NIL: u64 = TRUE + 2;
+const NONE: u64 = TRUE + 3;
+const MANY: u64 = TRUE + 4;
+const TAIL: u64 = TRUE + 5;
+const FIRST_BUILTIN: u64 = TRUE + 7;
 
 /// The types that a script can see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +82,7 @@ impl Value {
     /// `true` or `false`.
     #[inline(always)]
     pub const fn boolean(value: bool) -> Self {
-        Self(FALSE + value as u64, PhantomData)
+        Self(FALSE - value as u64, PhantomData)
     }
 
     /// A number. A NaN loses any payload that would read as a tag.
@@ -177,7 +178,7 @@ impl View<'static> {
     /// `true` or `false`.
     #[inline(always)]
     pub const fn boolean(value: bool) -> Self {
-        Self(FALSE + value as u64, PhantomData)
+        Self(FALSE - value as u64, PhantomData)
     }
 
     /// A number. A NaN loses any payload that would read as a tag.
@@ -242,13 +243,19 @@ impl<'a> View<'a> {
     /// Whether it passes a condition.
     #[inline(always)]
     pub const fn is_truthy(self) -> bool {
-        self.0.wrapping_sub(NIL) > 1
+        self.0.wrapping_sub(FALSE) > 1
     }
 
     /// Whether it stands for some number of results other than one.
     #[inline(always)]
     pub const fn is_marker(self) -> bool {
         self.0.wrapping_sub(NONE) <= TAIL - NONE
+    }
+
+    /// Whether it is a number or a boolean, and so can be overwritten with no more ado.
+    #[inline(always)]
+    pub const fn is_plain(self) -> bool {
+        self.0 < NIL
     }
 
     /// Whether it has a reference count.

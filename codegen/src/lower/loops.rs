@@ -92,6 +92,21 @@ impl<'c> Lowerer<'_, 'c> {
             .map(|step| if step > 0.0 { Direction::Up } else { Direction::Down });
         let (counter, [limit, step]) =
             self.simple(|this| this.count_bounds(sources, proven, direction, site));
+        let sign = if direction.is_some() {
+            Expression::Nil
+        } else {
+            let is_up = Expression::Compare(
+                Comparison::Greater,
+                [again(&step), Expression::Number(0.0)].into(),
+                site,
+            );
+            let up = Expression::And([is_up, Expression::Number(1.0)].into());
+            Expression::Variable(self.state(
+                "sign",
+                Proven::Number,
+                Expression::Or([up, Expression::Number(-1.0)].into()),
+            ))
+        };
         self.repeating(|this, label| {
             let within = |comparison| {
                 Expression::Compare(
@@ -104,19 +119,10 @@ impl<'c> Lowerer<'_, 'c> {
                 Some(Direction::Up) => within(Comparison::LessOrEqual),
                 Some(Direction::Down) => within(Comparison::GreaterOrEqual),
                 None => {
-                    let is_up = || {
-                        Expression::Compare(
-                            Comparison::Greater,
-                            [again(&step), Expression::Number(0.0)].into(),
-                            site,
-                        )
-                    };
-                    let up = Expression::And([is_up(), within(Comparison::LessOrEqual)].into());
-                    let down = Expression::And(
-                        [Expression::Not(is_up().into()), within(Comparison::GreaterOrEqual)]
-                            .into(),
-                    );
-                    Expression::Or([up, down].into())
+                    let signed =
+                        |bound| arithmetic(Arithmetic::Multiply, bound, again(&sign), site);
+                    let bounds = [Expression::Variable(counter), again(&limit)].map(signed);
+                    Expression::Compare(Comparison::LessOrEqual, bounds.into(), site)
                 }
             };
             this.leave_if(Expression::Not(goes_on.into()), label);

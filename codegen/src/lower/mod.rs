@@ -62,6 +62,8 @@ pub fn function<'c>(
     for &local in &code.parameters {
         let parameter =
             lowerer.body.add_variable(&plan.chunk.local(local).name, Role::Parameter, Proven::Any);
+        lowerer.body.variables[parameter.0].is_likely_number =
+            plan.predictions.of_local(local).is_only(Kind::Number);
         lowerer.body.parameters.push(parameter);
         if plan.chunk.local(local).is_assigned {
             lowerer.declare(local, Expression::Variable(parameter));

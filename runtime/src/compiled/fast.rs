@@ -143,7 +143,7 @@ impl Vm {
         value: View<'static>,
     ) -> Option<()> {
         match site.cached_place(table) {
-            Some(place) if place.get(self).as_number().is_some() => place.fill(value.to_value()),
+            Some(place) if place.get(self).is_plain() => place.fill(value.to_value()),
             _ => return aside(move || self.set_other_field(table, site, value)),
         }
         Some(())
@@ -165,9 +165,7 @@ impl Vm {
         value: View<'static>,
     ) -> Option<()> {
         match table.element(index) {
-            Some(place) if !place.is_nil() && !place.get(self).is_counted() => {
-                place.fill(value.to_value())
-            }
+            Some(place) if place.get(self).is_plain() => place.fill(value.to_value()),
             Some(place) if place.is_nil() && !table.has_metatable() => {
                 table.fill_element(place, index, value.to_value());
             }
@@ -211,7 +209,7 @@ impl Vm {
         if key.has_tag(tag::SHORT_STRING)
             && !table.has(flag::PINNED | flag::WATCHED)
             && let Some(place) = table.name_place(self, key)
-            && place.get(self).as_number().is_some()
+            && place.get(self).is_plain()
         {
             place.fill(value.to_value());
             return Some(());

@@ -1,4 +1,4 @@
-//! The functions of `math` and `bit` that generated code does in line, on numbers.
+//! What generated code does in line on numbers, such as the functions of `math` and `bit`.
 
 /// `math.min` of two.
 #[inline(always)]
@@ -55,4 +55,33 @@ bitwise! {
     shift_right(word, count) = (word as u32).wrapping_shr(count as u32) as i32;
     /// `bit.arshift`.
     shift_right_signed(word, count) = word.wrapping_shr(count as u32);
+}
+
+/// The whole number that `number` is, if it has at most `bits` bits and is not -0.
+#[inline(always)]
+pub fn to_whole(number: f64, bits: u32) -> Option<i64> {
+    let whole = crate::number::truncate(number);
+    ((whole as f64).to_bits() == number.to_bits() && fits(whole, bits)).then_some(whole)
+}
+
+/// Whether the magnitude of `whole` has at most `bits` bits.
+#[inline(always)]
+pub fn fits(whole: i64, bits: u32) -> bool {
+    whole.unsigned_abs() < 1 << bits
+}
+
+/// `number`, in a floating-point register. Without this the compiler may keep a loop's sum as the
+/// bits of a value, and move it between register files on every turn.
+#[inline(always)]
+pub fn in_register(number: f64) -> f64 {
+    #[cfg(target_arch = "x86_64")]
+    let number = {
+        let mut number = number;
+        // SAFETY: there is no instruction.
+        unsafe {
+            std::arch::asm!("/* {0} */", inout(xmm_reg) number, options(pure, nomem, nostack, preserves_flags))
+        };
+        number
+    };
+    number
 }

@@ -131,9 +131,13 @@ impl Vm {
     }
 
     /// Returns these results.
-    #[inline]
+    #[inline(always)]
     pub fn give_views(&self, values: &[View<'_>]) -> Result<Value> {
-        self.give_before(values, Value::NONE)
+        match values {
+            [] => Ok(Value::NONE),
+            [only] => Ok(only.to_value()),
+            _ => self.give_before(values, Value::NONE),
+        }
     }
 
     /// Returns `count` results, which `result` gives by position without calling anything.

@@ -234,26 +234,30 @@ impl Vm {
         let outer = self.context.clone();
         thread.status.set(ThreadStatus::Running);
         thread.frames.set(ptr::null());
-        let run = |_: &mut Self| {
-            // SAFETY: the status now refuses every other use of it.
-            let coroutine = unsafe { &mut *thread.coroutine.get() };
-            match coroutine.as_mut().map(|coroutine| coroutine.resume(input)) {
-                Some(CoroutineResult::Yield(results)) => {
-                    thread.status.set(ThreadStatus::Suspended);
-                    Ok(results)
+        self.restoring(
+            #[inline(always)]
+            |_: &mut Self| {
+                // SAFETY: the status now refuses every other use of it.
+                let coroutine = unsafe { &mut *thread.coroutine.get() };
+                let Some(coroutine) = coroutine else { return Ok(Value::NONE) };
+                match coroutine.resume(input) {
+                    CoroutineResult::Yield(results) => {
+                        thread.status.set(ThreadStatus::Suspended);
+                        Ok(results)
+                    }
+                    CoroutineResult::Return(outcome) => {
+                        outcome.inspect(|_| thread.status.set(ThreadStatus::Finished))
+                    }
                 }
-                Some(CoroutineResult::Return(outcome)) => {
-                    outcome.inspect(|_| thread.status.set(ThreadStatus::Finished))
+            },
+            #[inline(always)]
+            |vm| {
+                vm.context.restore(&outer);
+                if !thread.has_stack() {
+                    vm.retire(thread);
                 }
-                None => Ok(Value::NONE),
-            }
-        };
-        self.restoring(run, |vm| {
-            vm.context.restore(&outer);
-            if !thread.has_stack() {
-                vm.retire(thread);
-            }
-        })
+            },
+        )
     }
 
     /// Takes the stack of a coroutine that has returned, failed or panicked.

@@ -178,6 +178,9 @@ impl Vm {
 
     #[inline(never)]
     fn present_other_key(&self, table: &Table, key: View<'_>) -> View<'_> {
+        if key.has_tag(tag::SHORT_STRING) {
+            return table.name_place(self, key).map_or(View::NIL, |place| place.get(self));
+        }
         table.get(self, key)
     }
 
@@ -239,6 +242,10 @@ impl Vm {
     /// Assigns to the global that the site names.
     #[inline(always)]
     pub fn try_set_global(&self, site: &Site, value: Value) -> Option<()> {
+        if site.place().get(self).is_plain() {
+            site.place().fill(value);
+            return Some(());
+        }
         if site.place().is_nil() {
             return aside(move || self.add_global(site, value));
         }

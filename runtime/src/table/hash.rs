@@ -27,20 +27,26 @@ pub(super) struct HashPart {
     pub has_indices: Cell<bool>,
 }
 
-#[inline(always)]
-fn hash(vm: &Vm, key: View<'_>) -> usize {
-    let bits = match key.as_string() {
-        Some(string) if key.has_tag(tag::LONG_STRING) => string.content_hash(vm).into(),
-        _ => key.bits(),
-    };
-    hash_bits(vm, bits)
-}
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 #[inline(always)]
-fn hash_bits(vm: &Vm, bits: u64) -> usize {
-    const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
-    let product = u128::from(bits ^ vm.seeds[0]) * u128::from(vm.seeds[1]);
-    (((product >> 64) as u64 ^ product as u64).wrapping_mul(ODD) >> 32) as usize
+fn hash(vm: &Vm, key: View<'_>) -> u32 {
+    match key.as_string() {
+        Some(string) if key.has_tag(tag::LONG_STRING) => string.content_hash(vm),
+        _ => hash_bits(vm, key),
+    }
+}
+
+/// A script chooses its numbers, so they are mixed with a secret. It cannot choose addresses, and
+/// those of like objects are evenly spaced, which one multiplication spreads best.
+#[inline(always)]
+fn hash_bits(vm: &Vm, key: View<'_>) -> u32 {
+    let mut bits = key.bits() >> 3;
+    if !key.is_counted() {
+        let product = u128::from(key.bits() ^ vm.seeds[0]) * u128::from(vm.seeds[1]);
+        bits = (product >> 64) as u64 ^ product as u64;
+    }
+    (bits.wrapping_mul(GOLDEN) >> 32) as u32
 }
 
 impl HashPart {
@@ -92,10 +98,11 @@ impl HashPart {
     #[inline(always)]
     fn probe(
         &self,
-        mut index: usize,
+        hash: u32,
         matches: impl Fn(&Place) -> bool,
     ) -> std::result::Result<&Entry, &Cell<u32>> {
         let capacity = self.capacity as usize;
+        let mut index = ((u64::from(hash) * u64::from(self.capacity)) >> 31) as usize;
         loop {
             index &= 2 * capacity - 1;
             // SAFETY: the mask keeps the index among the buckets, and a bucket that is not zero
@@ -117,7 +124,7 @@ impl HashPart {
     /// The entry of a key that is neither nil nor -0 nor a long string.
     #[inline(always)]
     pub fn find_exact(&self, vm: &Vm, key: View<'_>) -> Option<&Entry> {
-        self.probe(hash_bits(vm, key.bits()), |found| found.bits() == key.bits()).ok()
+        self.probe(hash_bits(vm, key), |found| found.bits() == key.bits()).ok()
     }
 
     /// The entry of a key that is neither nil nor -0.

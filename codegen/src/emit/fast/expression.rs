@@ -167,6 +167,9 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         let (name, shadow) = (self.function.name(variable), self.shadow(variable));
         match self.bindings.get(&variable) {
             Some(&Binding::Inner(kind)) => Operand::new(name, kind),
+            Some(Binding::WholeShadow) => {
+                Operand::new(shadow, Type::Integer(super::shadows::WHOLE_BITS))
+            }
             Some(Binding::ViewShadow) => Operand::new(shadow, Type::View),
             Some(Binding::NumberShadow) => {
                 Operand::new(quote!(View::number_or(#shadow, vm.peek(#name.view()))), Type::View)

@@ -213,7 +213,8 @@ impl<'c> Fast<'_, '_, 'c> {
         self.memory.entries.retain(|entry| !entry.key.is_changed_by(effect));
     }
 
-    pub fn plan_hoisting(&self, block: &[Statement<'c>]) -> Hoisting<'c> {
+    /// `code` is what must run before the loop in any case.
+    pub fn plan_hoisting(&self, block: &[Statement<'c>], code: TokenStream) -> Hoisting<'c> {
         let mut effects = Vec::new();
         walk::statements(block, &mut |statement| effects.extend(self.effects(statement)));
         // A cell that the loop makes is another one on every turn.
@@ -227,7 +228,7 @@ impl<'c> Fast<'_, '_, 'c> {
             }
         });
         effects.extend(cells.into_iter().map(Effect::Cell));
-        Hoisting { effects, memory: Memory::default(), code: TokenStream::new() }
+        Hoisting { effects, memory: Memory::default(), code }
     }
 
     /// What `read` gives, unless that is remembered under `key`. It must give a Rust local.

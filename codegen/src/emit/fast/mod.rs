@@ -7,12 +7,13 @@
 mod call;
 mod expression;
 mod memory;
+mod shadows;
 mod statement;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
 
 use self::memory::{Hoisting, Memory};
 use super::function::Function;
@@ -59,6 +60,8 @@ enum Binding {
     NumberShadow,
     /// A loop keeps a view in its place.
     ViewShadow,
+    /// A loop keeps it in an `i64`, and gives up unless it is a small whole number.
+    WholeShadow,
 }
 
 struct Fast<'f, 'p, 'c> {
@@ -103,7 +106,8 @@ pub fn region<'p, 'c>(
     let (mut before, mut after) = Default::default();
     if label.is_some() {
         (before, after) = fast.shadows(block);
-        fast.hoisting = Some(fast.plan_hoisting(block));
+        let checks = std::mem::take(&mut fast.code);
+        fast.hoisting = Some(fast.plan_hoisting(block, checks));
     }
     fast.statements(block);
 
@@ -152,49 +156,6 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
             last_point: None,
             code,
         }
-    }
-
-    /// Gives shadows to the outer variables that the loop assigns to, so that no turn counts a
-    /// reference. Gives their declarations, and the code that writes them back.
-    fn shadows(&mut self, block: &[Statement<'c>]) -> (TokenStream, TokenStream) {
-        let mut classes = BTreeMap::new();
-        walk::statements(block, &mut |statement| {
-            if let Statement::Assign(variable, value) = statement
-                && self.function.has_home(*variable)
-                && self.function.kept_type(*variable) == Type::Owned
-            {
-                let class = self.classes.of(value);
-                classes
-                    .entry(*variable)
-                    .and_modify(|all: &mut Class| *all = all.join(class))
-                    .or_insert(class);
-            }
-        });
-        let (mut before, mut after) = (TokenStream::new(), TokenStream::new());
-        for (variable, class) in classes {
-            let (name, shadow) = (self.function.name(variable), self.shadow(variable));
-            let binding = match class {
-                Class::New => continue,
-                Class::Number => {
-                    before.extend(quote!(let mut #shadow = #name.view().as_float();));
-                    after.extend(
-                        quote!(if !#shadow.is_nan() { #name.set(Value::number(#shadow)); }),
-                    );
-                    Binding::NumberShadow
-                }
-                Class::Boolean | Class::Existing => {
-                    before.extend(quote!(let mut #shadow = vm.peek(#name.view());));
-                    after.extend(quote!(#name.set(#shadow.to_value());));
-                    Binding::ViewShadow
-                }
-            };
-            self.bindings.insert(variable, binding);
-        }
-        (before, after)
-    }
-
-    fn shadow(&self, variable: VariableId) -> Ident {
-        format_ident!("{}_shadow", self.function.name(variable))
     }
 
     fn emit(&mut self, tokens: TokenStream) {

@@ -88,6 +88,9 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 Type::Owned => value = value.known_as(Type::View),
                 kind => value = value.known_as(kind),
             },
+            Proven::Number
+                if !self.assigned.contains(&variable) && matches!(value.kind, Type::Integer(_)) => {
+            }
             proven => value = value.known_as(Type::of(proven)),
         }
         self.bindings.insert(variable, Binding::Inner(value.kind));
@@ -105,6 +108,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             Some(Binding::Inner(kind)) => {
                 (self.function.name(variable), self.convert(value, kind).tokens)
             }
+            Some(Binding::WholeShadow) => (self.shadow(variable), self.whole_value(&value)),
             Some(Binding::ViewShadow) => {
                 (self.shadow(variable), self.convert(value, Type::View).tokens)
             }
