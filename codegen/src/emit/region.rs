@@ -1,17 +1,13 @@
 //! A region: its fast form, then its general form for when that gives up.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::fast::{self, AGAIN, DONE, FastRegion};
 use super::function::{Function, named_lifetime};
 use super::general;
-use super::operand::Operand;
 use super::resume::Points;
 use crate::flat::{Form, Label, Statement};
-use crate::walk;
 
 impl<'p, 'c> Function<'p, 'c> {
     pub fn region(&mut self, form: Form, block: &'p [Statement<'c>]) -> TokenStream {
@@ -54,8 +50,7 @@ impl<'p, 'c> Function<'p, 'c> {
             .map(|_| quote!(if vm.wants_safe_point() { cold_path(); break 'fast #AGAIN; }));
         let general = last_point.map(|last_point| {
             let general = general::region(self, block, &points, last_point, &carried);
-            let barrier = self.barrier(block);
-            quote!(if from != #AGAIN { #barrier #general #barrier })
+            quote!(if from != #AGAIN { #general })
         });
         let leave = self.exit(label);
         quote! {
@@ -67,25 +62,6 @@ impl<'p, 'c> Function<'p, 'c> {
                 #general
             }
         }
-    }
-
-    /// Hides from the compiler that general code has the same numbers as the fast loop. Otherwise
-    /// its calls would keep them out of registers in both.
-    fn barrier(&self, block: &[Statement<'_>]) -> TokenStream {
-        let mut assigned = BTreeSet::new();
-        walk::statements(block, &mut |statement| {
-            if let Statement::Assign(variable, _) = statement
-                && self.has_home(*variable)
-                && self.kept_type(*variable).is_number()
-            {
-                assigned.insert(*variable);
-            }
-        });
-        let hidden = assigned.into_iter().map(|variable| {
-            let value = self.read(variable);
-            self.write(variable, &Operand::new(quote!(black_box(#value)), value.kind))
-        });
-        hidden.collect()
     }
 
     fn points(&self, block: &[Statement<'_>]) -> Points {

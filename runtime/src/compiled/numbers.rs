@@ -70,18 +70,19 @@ pub fn fits(whole: i64, bits: u32) -> bool {
     whole.unsigned_abs() < 1 << bits
 }
 
-/// `number`, in a floating-point register. Without this the compiler may keep a loop's sum as the
-/// bits of a value, and move it between register files on every turn.
+/// `number`, as a value that the compiler cannot connect with its source. A fast loop's numbers pass
+/// through this on their way in and out: otherwise calls outside the loop, which overwrite every
+/// floating-point register, would keep them in memory inside it too.
 #[inline(always)]
-pub fn in_register(number: f64) -> f64 {
+pub fn separate(number: f64) -> f64 {
     #[cfg(target_arch = "x86_64")]
     let number = {
-        let mut number = number;
-        // SAFETY: there is no instruction.
+        let copy;
+        // SAFETY: it only copies a register.
         unsafe {
-            std::arch::asm!("/* {0} */", inout(xmm_reg) number, options(pure, nomem, nostack, preserves_flags))
-        };
-        number
+            std::arch::asm!("movaps {}, {}", lateout(xmm_reg) copy, in(xmm_reg) number, options(pure, nomem, nostack, preserves_flags));
+        }
+        copy
     };
     number
 }

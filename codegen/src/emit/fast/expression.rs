@@ -170,6 +170,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             Some(Binding::WholeShadow) => {
                 Operand::new(shadow, Type::Integer(super::shadows::WHOLE_BITS))
             }
+            Some(Binding::FloatShadow) => Operand::new(shadow, Type::Float),
             Some(Binding::ViewShadow) => Operand::new(shadow, Type::View),
             Some(Binding::NumberShadow) => {
                 Operand::new(quote!(View::number_or(#shadow, vm.peek(#name.view()))), Type::View)

@@ -58,6 +58,8 @@ enum Binding {
     Inner(Type),
     /// A loop keeps the variable's bits in an `f64`. While that is NaN, the variable is unchanged.
     NumberShadow,
+    /// A loop keeps its own copy of a variable that is proven to be a number.
+    FloatShadow,
     /// A loop keeps a view in its place.
     ViewShadow,
     /// A loop keeps it in an `i64`, and gives up unless it is a small whole number.

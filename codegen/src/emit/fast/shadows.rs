@@ -82,14 +82,23 @@ impl<'c> Fast<'_, '_, 'c> {
             }
             self.bindings.insert(variable, Binding::WholeShadow);
         }
-        classes.retain(|&variable, _| self.function.kept_type(variable) == Type::Owned);
         for (variable, class) in classes {
             let (name, shadow) = (self.function.name(variable), self.shadow(variable));
             let binding = match class {
+                _ if self.function.kept_type(variable) == Type::Float => {
+                    let value = self.function.read(variable);
+                    before.extend(quote!(let mut #shadow = separate(#value);));
+                    after.extend(
+                        self.function
+                            .write(variable, &Operand::new(quote!(separate(#shadow)), Type::Float)),
+                    );
+                    Binding::FloatShadow
+                }
+                _ if self.function.kept_type(variable) != Type::Owned => continue,
                 Class::New => continue,
                 Class::Number => {
-                    before.extend(quote!(let mut #shadow = in_register(#name.view().as_float());));
-                    after.extend(quote!(if !#shadow.is_nan() { #name.set(Value::number(in_register(#shadow))); }));
+                    before.extend(quote!(let mut #shadow = separate(#name.view().as_float());));
+                    after.extend(quote!(if !#shadow.is_nan() { #name.set(Value::number(separate(#shadow))); }));
                     Binding::NumberShadow
                 }
                 Class::Boolean | Class::Existing => {

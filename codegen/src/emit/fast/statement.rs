@@ -109,6 +109,9 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 (self.function.name(variable), self.convert(value, kind).tokens)
             }
             Some(Binding::WholeShadow) => (self.shadow(variable), self.whole_value(&value)),
+            Some(Binding::FloatShadow) => {
+                (self.shadow(variable), self.convert(value, Type::Float).tokens)
+            }
             Some(Binding::ViewShadow) => {
                 (self.shadow(variable), self.convert(value, Type::View).tokens)
             }
