@@ -86,7 +86,7 @@ pub enum Statement<'c> {
 /// How a region is emitted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
-    /// Only in its general form, as it runs once.
+    /// Only in its general form, as it runs once or is part of something huge.
     Cold,
     /// In both forms.
     Straight,

@@ -10,9 +10,14 @@ const HEAVIEST_REGION: usize = 300;
 /// The most that one Rust function weighs. rustc's time grows faster than a function's size.
 const HEAVIEST_PART: usize = 500;
 
+/// A function that weighs more was not written by hand, and only its loops get a fast form.
+const HEAVIEST_FAST: usize = 5000;
+
 pub fn form(body: &mut Body<'_>) {
+    let form =
+        if walk::weight(&body.statements) > HEAVIEST_FAST { Form::Cold } else { Form::Straight };
     let statements = std::mem::take(&mut body.statements);
-    body.statements = gather(body, statements);
+    body.statements = gather(body, form, statements);
 }
 
 /// Whether `block` can be, or be in, one region.
@@ -23,8 +28,8 @@ fn fits_region(block: &[Statement<'_>]) -> bool {
     }) && walk::weight(block) <= HEAVIEST_REGION
 }
 
-#[derive(Default)]
 struct Gathered<'c> {
+    form: Form,
     done: Vec<Statement<'c>>,
     run: Vec<Statement<'c>>,
     run_weight: usize,
@@ -42,7 +47,7 @@ impl<'c> Gathered<'c> {
 
     fn end_run(&mut self) {
         if !self.run.is_empty() {
-            self.done.push(Statement::Region(Form::Straight, std::mem::take(&mut self.run)));
+            self.done.push(Statement::Region(self.form, std::mem::take(&mut self.run)));
         }
         self.run_weight = 0;
     }
@@ -53,8 +58,9 @@ impl<'c> Gathered<'c> {
     }
 }
 
-fn gather<'c>(body: &mut Body<'c>, block: Vec<Statement<'c>>) -> Vec<Statement<'c>> {
-    let mut gathered = Gathered::default();
+/// `form` is that of the regions that are not loops.
+fn gather<'c>(body: &mut Body<'c>, form: Form, block: Vec<Statement<'c>>) -> Vec<Statement<'c>> {
+    let mut gathered = Gathered { form, done: Vec::new(), run: Vec::new(), run_weight: 0 };
     for statement in block {
         let fits = fits_region(std::slice::from_ref(&statement));
         match statement {
@@ -66,18 +72,18 @@ fn gather<'c>(body: &mut Body<'c>, block: Vec<Statement<'c>>) -> Vec<Statement<'
                 }
                 gathered.push(Statement::If(
                     condition,
-                    gather(body, then),
-                    gather(body, otherwise),
+                    gather(body, form, then),
+                    gather(body, form, otherwise),
                 ));
             }
             Statement::Block(label, inner) if !fits => {
-                gathered.push(Statement::Block(label, gather(body, inner)))
+                gathered.push(Statement::Block(label, gather(body, form, inner)))
             }
             Statement::Loop(label, inner) if fits_region(&inner) => {
                 gathered.push(Statement::Region(Form::Loop(label), inner))
             }
             Statement::Loop(label, inner) => {
-                gathered.push(Statement::Loop(label, gather(body, inner)))
+                gathered.push(Statement::Loop(label, gather(body, form, inner)))
             }
             Statement::Call(..) | Statement::Operate(..) | Statement::Region(..) => {
                 gathered.push(statement)

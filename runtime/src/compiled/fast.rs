@@ -4,7 +4,6 @@ use crate::aside::aside;
 use crate::number::to_index;
 use crate::operations::cache::Binding;
 use crate::table::flag;
-use crate::value::tag;
 use crate::{Closure, Event, Operator, Result, Shared, Site, Table, Value, View, Vm};
 
 #[cold]
@@ -198,21 +197,14 @@ impl Vm {
     ) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_plain_element(table, index, value),
-            None => aside(move || self.set_other_key(table, key, value)),
+            None => self.set_other_key(table, key, value),
         }
     }
 
-    #[cold]
     #[inline(never)]
     fn set_other_key(&self, table: &Table, key: View<'_>, value: View<'_>) -> Option<()> {
-        // A name that is there already needs just one search.
-        if key.has_tag(tag::SHORT_STRING)
-            && !table.has(flag::PINNED | flag::WATCHED)
-            && let Some(place) = table.name_place(self, key)
-            && place.get(self).is_plain()
-        {
-            place.fill(value.to_value());
-            return Some(());
+        if let Some(place) = table.dictionary_place(self, key) {
+            return place.get(self).as_table().is_none().then(|| place.set(value.to_value()));
         }
         if table.get(self, key).as_table().is_some() {
             return None;

@@ -355,6 +355,12 @@ impl Vm {
 
     #[inline(never)]
     fn store_other(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
+        if !value.view().is_nil()
+            && let Some(place) = table.dictionary_place(self, key)
+        {
+            place.set(value);
+            return Some(());
+        }
         if table.has(flag::PINNED | flag::INHERITED)
             || !table.lacks(self, Event::NewIndex) && table.get(self, key).is_nil()
         {

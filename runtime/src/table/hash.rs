@@ -147,17 +147,41 @@ impl HashPart {
         (ptr::from_ref(entry).addr() - self.start().addr()) / size_of::<Entry>()
     }
 
+    /// The entry of a short string, which is added with nil if it is new and there is room.
+    #[inline(always)]
+    pub fn find_or_add(&self, vm: &Vm, name: View<'_>) -> Option<&Entry> {
+        match self.probe(hash_bits(vm, name), |found| found.bits() == name.bits()) {
+            Ok(entry) => Some(entry),
+            Err(bucket) => self.add(bucket, name.to_value(), Value::NIL),
+        }
+    }
+
     /// Adds a key that has no entry. The part must not be full.
     #[inline]
     pub fn push(&self, vm: &Vm, key: Value, value: Value) {
-        assert!(!self.is_full());
+        let bucket = self.probe(hash(vm, key.view()), |_| false).err();
+        bucket.and_then(|bucket| self.add(bucket, key, value)).expect("the part has room");
+    }
+
+    #[inline(always)]
+    fn add(&self, bucket: &Cell<u32>, key: Value, value: Value) -> Option<&Entry> {
         let used = self.used.get();
-        if let Err(bucket) = self.probe(hash(vm, key.view()), |_| false) {
-            let entry = Entry { key: Place::new(key), value: Place::new(value) };
-            // SAFETY: the part is not full.
-            unsafe { self.start().add(used as usize).write(entry) };
-            bucket.set(used + 1);
-            self.used.set(used + 1);
+        if self.is_full() {
+            return None;
         }
+        bucket.set(used + 1);
+        self.used.set(used + 1);
+        // SAFETY: the part is not full.
+        unsafe {
+            let entry = self.start().add(used as usize);
+            entry.write(Entry { key: Place::new(key), value: Place::new(value) });
+            Some(&*entry)
+        }
+    }
+
+    /// Notes that `entry` may be about to get a value.
+    #[inline(always)]
+    pub fn revive(&self, entry: &Entry) {
+        self.first.set(self.first.get().min(self.position(entry) as u32));
     }
 }

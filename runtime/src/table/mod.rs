@@ -188,6 +188,20 @@ impl Table {
         Some(&self.hash()?.find_exact(vm, name)?.value)
     }
 
+    /// The place in which to store something other than nil at `key`, found with one search. `None`
+    /// unless that is a short string, and this is a plain dictionary with room.
+    #[inline(always)]
+    pub(crate) fn dictionary_place(&self, vm: &Vm, key: View<'_>) -> Option<&Place> {
+        let is_plain = key.has_tag(tag::SHORT_STRING)
+            && ptr::eq(self.shape.get(), &vm.shapes.dictionary)
+            && !self.has(flag::PINNED | flag::WATCHED)
+            && !self.has_metatable();
+        let part = self.hash().filter(|_| is_plain)?;
+        let entry = part.find_or_add(vm, key)?;
+        part.revive(entry);
+        Some(&entry.value)
+    }
+
     /// The value at `key`.
     #[inline]
     pub fn get<'v>(&self, vm: &'v Vm, key: View<'_>) -> View<'v> {
@@ -252,9 +266,7 @@ impl Table {
         if let Some(part) = self.hash()
             && let Some(entry) = part.find(vm, key)
         {
-            if entry.value.is_nil() {
-                part.first.set(part.first.get().min(part.position(entry) as u32));
-            }
+            part.revive(entry);
             entry.value.set(value);
             return Ok(());
         }

@@ -74,7 +74,7 @@ type Transition = (NonNull<Shape>, u64);
 pub(crate) struct Shapes {
     pub empty: Shape,
     /// The shape of a table used only as a dictionary.
-    dictionary: Shape,
+    pub dictionary: Shape,
     derived: RefCell<HashMap<Transition, NonNull<Shape>, foldhash::fast::RandomState>>,
     next_sweep: Cell<usize>,
 }

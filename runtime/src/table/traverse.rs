@@ -18,7 +18,19 @@ impl Table {
             cursor.0 += 1;
             return Some((View::integer(index), place.get(vm)));
         }
-        self.search_next(vm, cursor)
+        let before = self.size.get() as usize + self.fields().len();
+        if let Some(part) = self.hash()
+            && let Some(entry) = part.entries().get((cursor.0 as usize).wrapping_sub(before))
+            && !entry.value.is_nil()
+        {
+            cursor.0 += 1;
+            return Some((entry.key.get(vm), entry.value.get(vm)));
+        }
+        // A copy goes out of line, so that the caller's cursor can stay in a register.
+        let mut moved = *cursor;
+        let found = self.search_next(vm, &mut moved);
+        *cursor = moved;
+        found
     }
 
     #[inline(never)]
