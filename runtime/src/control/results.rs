@@ -35,6 +35,23 @@ impl Buffers {
     }
 }
 
+/// The most values that are moved one at a time.
+const FEW: usize = 8;
+
+/// For the few values that are usual, a loop is much faster than `memmove`, which the compiler would
+/// make of any plainer one.
+#[inline(always)]
+fn push_front(list: &mut Vec<Value>, mut first: Value) {
+    if list.len() > FEW {
+        return list.insert(0, first);
+    }
+    for position in 0..FEW {
+        let Some(place) = list.get_mut(position) else { break };
+        std::mem::swap(place, &mut first);
+    }
+    list.push(first);
+}
+
 /// A list of values. Giving it to [`Vm::recycle`] or [`Vm::give_list`] saves an allocation.
 #[derive(Default)]
 pub struct Values(Vec<Value>);
@@ -70,13 +87,11 @@ impl Values {
     #[inline]
     pub fn prepend(&mut self, vm: &Vm, values: &[View<'_>]) -> Result<()> {
         vm.reserve(&mut self.0, values.len())?;
-        match values {
-            [] => {}
-            [only] => self.0.insert(0, only.to_value()),
-            _ => {
-                self.0.extend(values.iter().map(|value| value.to_value()));
-                self.0.rotate_right(values.len());
-            }
+        if self.0.len() + values.len() <= FEW {
+            values.iter().rev().for_each(|value| push_front(&mut self.0, value.to_value()));
+        } else {
+            self.0.extend(values.iter().map(|value| value.to_value()));
+            self.0.rotate_right(values.len());
         }
         Ok(())
     }
@@ -122,11 +137,24 @@ impl Vm {
         if N < 2 {
             return Ok(values.into_iter().next().unwrap_or(Value::NONE));
         }
+        if self.buffers.with_results(|results| !results.is_empty() || results.capacity() < N) {
+            self.make_room_for_results(N)?;
+        }
+        // SAFETY: see the type; the list is empty, and has room.
+        unsafe {
+            let results = &mut *self.buffers.results.get();
+            results.as_mut_ptr().cast::<[Value; N]>().write(values);
+            results.set_len(N);
+        }
+        Ok(Value::MANY)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_room_for_results(&self, count: usize) -> Result<()> {
         self.buffers.with_results(|results| {
             results.clear();
-            self.reserve(results, N)?;
-            results.extend(values);
-            Ok(Value::MANY)
+            self.reserve(results, count)
         })
     }
 
@@ -196,13 +224,11 @@ impl Vm {
         })
     }
 
-    /// For the few results that are usual, a loop is much faster than moving them as a block.
     #[inline]
-    fn give_one_before(&self, mut first: Value) -> Result<Value> {
+    fn give_one_before(&self, first: Value) -> Result<Value> {
         self.buffers.with_results(|results| {
             self.reserve(results, 1)?;
-            results.iter_mut().for_each(|result| std::mem::swap(result, &mut first));
-            results.push(first);
+            push_front(results, first);
             Ok(Value::MANY)
         })
     }
@@ -238,25 +264,32 @@ impl Vm {
     #[inline(always)]
     pub fn spread<const N: usize>(&self, results: Value) -> [Value; N] {
         let mut values = [const { Value::NIL }; N];
-        self.spread_into(results, &mut values);
+        if !results.view().is_marker() {
+            values.iter_mut().zip([results]).for_each(|(target, only)| target.set(only));
+            return values;
+        }
+        if results.view().is(View::MANY) {
+            if self.buffers.with_results(|waiting| waiting.len() > N) {
+                self.drop_results_after(N);
+            }
+            // SAFETY: see the type. The values move out as the list is emptied.
+            unsafe {
+                let waiting = &mut *self.buffers.results.get();
+                for (position, target) in values.iter_mut().enumerate() {
+                    if position < waiting.len() {
+                        target.set(waiting.as_ptr().add(position).read());
+                    }
+                }
+                waiting.set_len(0);
+            }
+        }
+        std::mem::forget(results);
         values
     }
 
-    /// Moves the first of `results` into `targets`, padding with nil.
-    #[inline(always)]
-    pub fn spread_into(&self, mut results: Value, targets: &mut [Value]) {
-        if !results.view().is(View::MANY) {
-            if results.view().is_marker() {
-                results = Value::NIL;
-            }
-            return targets.iter_mut().for_each(|target| target.set(results.take()));
-        }
-        self.buffers.with_results(|results| {
-            for (position, target) in targets.iter_mut().enumerate() {
-                target.set(results.get_mut(position).map_or(Value::NIL, Value::take));
-            }
-            results.clear();
-        });
+    #[inline(never)]
+    fn drop_results_after(&self, count: usize) {
+        self.buffers.with_results(|results| results.truncate(count));
     }
 
     /// How many values `results` is or stands for.

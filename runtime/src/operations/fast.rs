@@ -318,7 +318,11 @@ impl Vm {
     /// `table[index] = value`.
     #[inline(always)]
     pub fn try_set_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
-        match table.element(index).filter(|_| !value.view().is_nil()) {
+        match table.element(index) {
+            Some(_) if value.view().is_nil() => {
+                return aside(move || self.store_element(table, index, value));
+            }
+            Some(place) if place.get(self).is_plain() => place.fill(value),
             Some(place) if !place.is_nil() => place.set(value),
             Some(place) if !table.has_metatable() => table.fill_element(place, index, value),
             _ => return aside(move || self.store_element(table, index, value)),

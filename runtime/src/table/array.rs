@@ -15,9 +15,14 @@ impl Table {
 
     #[inline(always)]
     pub(crate) fn element(&self, index: i64) -> Option<&Place> {
-        // SAFETY: the index is in range.
-        ((index as u64) < self.size.get().into())
-            .then(|| unsafe { &*self.array.get().add(index as usize) })
+        if index as u64 >= self.size.get().into() {
+            return None;
+        }
+        // SAFETY: the index is in range, so there is an array.
+        unsafe {
+            std::hint::assert_unchecked(!self.array.get().is_null());
+            Some(&*self.array.get().add(index as usize))
+        }
     }
 
     /// The value at a whole number.
