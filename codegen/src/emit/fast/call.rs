@@ -34,13 +34,9 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             && call.target.functions() == [own]
         {
             let arguments = self.arguments(&call.arguments);
-            self.emit(
-                self.function
-                    .plan
-                    .takes_closure(own)
-                    .then(|| quote!(let callee = me;))
-                    .unwrap_or_default(),
-            );
+            if self.function.plan.takes_closure(own) {
+                self.emit(quote!(let callee = me;));
+            }
             return self.call_pure_form(own, &arguments);
         }
         let callee = self.read(&call.callee, Precision::Present);
