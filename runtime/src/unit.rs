@@ -33,7 +33,7 @@ pub enum SiteKind {
 }
 
 /// A site's kind, its line, its function's number, its key, and the tab-separated names of its
-/// operands. It is a tuple because generated code has thousands.
+/// operands.
 #[derive(Clone, Copy)]
 pub struct SiteSpec<'a>(pub SiteKind, pub u32, pub u32, pub &'a [u8], pub &'a str);
 

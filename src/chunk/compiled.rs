@@ -1,13 +1,11 @@
 //! The chunks that the macros make, and the Rust variables that they capture.
 
 use mua_runtime as runtime;
+use mua_runtime::compiled::Program;
 
 use super::Code;
 use crate::state::inside::Inside;
 use crate::{Chunk, Dialect, IntoLua, Result};
-
-/// The code of a compiled chunk.
-pub type Program = runtime::UnitSpec<'static>;
 
 type Conversion<'a> = Box<dyn FnOnce(&mut Inside<'_>) -> Result<runtime::Value> + 'a>;
 
@@ -58,6 +56,6 @@ impl Compiled<'_> {
         }
         let name = name.map_or_else(|| ["@", self.file].concat(), str::to_owned);
         let captures = runtime::Value::views(&captures);
-        inside.check(inside.vm.load_unit(self.program, name.as_bytes(), Box::new(()), 0, captures))
+        inside.check(self.program.load(inside.vm, name.as_bytes(), captures))
     }
 }

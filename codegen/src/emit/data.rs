@@ -1,22 +1,22 @@
-//! Constant tables, as data for the runtime to build.
+//! Constant tables, as data in the form that the runtime's `construct_data` reads.
 
+use mua_analysis::infer::Proven;
 use mua_analysis::ir::{Constructor, Expression, Item};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::function::Function;
-use super::number;
-use super::operand::float_literal;
 
 impl Function<'_, '_> {
-    /// The name of a static with the data of `constructor`. Every form of the code shares it.
+    /// The name of a constant with the data of `constructor`. Every form of the code shares it.
     pub fn data(&mut self, constructor: &Constructor) -> TokenStream {
         let name = format_ident!("DATA{}", constructor.site.0);
         if self.data.insert(constructor.site) {
-            let mut data = TokenStream::new();
+            let mut data = String::new();
             table(constructor, &mut data);
+            let data = Literal::byte_string(data.as_bytes());
             self.items.push(super::Item {
-                tokens: quote!(pub(super) static #name: &[Datum] = &[#data];),
+                tokens: quote!(pub(super) const #name: &[u8] = #data;),
                 weight: 0,
             });
         }
@@ -24,41 +24,34 @@ impl Function<'_, '_> {
     }
 }
 
-fn table(constructor: &Constructor, data: &mut TokenStream) {
-    let positional =
-        constructor.items.iter().filter(|item| matches!(item, Item::Positional(_))).count();
-    let counts = [constructor.site.index(), positional, constructor.items.len()].map(number);
-    data.extend(quote!(Datum::Table(#(#counts),*),));
+fn table(constructor: &Constructor, data: &mut String) {
+    let positional = constructor.items.iter().filter(|item| matches!(item, Item::Positional(_)));
+    *data +=
+        &format!("{{{} {} {} ", constructor.site.0, positional.count(), constructor.items.len());
     for item in &constructor.items {
+        let (Item::Positional(value) | Item::Named { value, .. } | Item::Keyed { value, .. }) =
+            item;
         match item {
-            Item::Positional(value) => constant(value, data),
-            Item::Named { position, value } => {
-                let position = number(*position);
-                data.extend(quote!(Datum::Named(#position),));
-                constant(value, data);
-            }
-            Item::Keyed { key, value, .. } => {
-                data.extend(quote!(Datum::Keyed,));
+            Item::Positional(_) => {}
+            Item::Named { position, .. } => *data += &format!(".{position} "),
+            Item::Keyed { key, .. } => {
+                data.push('[');
                 constant(key, data);
-                constant(value, data);
             }
         }
+        constant(value, data);
     }
 }
 
-fn constant(value: &Expression, data: &mut TokenStream) {
-    let datum = match value {
-        Expression::Table(constructor) => return table(constructor, data),
-        Expression::Boolean(value) => quote!(Datum::Boolean(#value),),
-        Expression::Number(value) => {
-            let value = float_literal(*value);
-            quote!(Datum::Number(#value),)
+fn constant(value: &Expression, data: &mut String) {
+    match *value {
+        Expression::Table(ref constructor) => table(constructor, data),
+        Expression::Boolean(value) => data.push(if value { 't' } else { 'f' }),
+        Expression::Number(value @ 0.0..) if Proven::of_number(value) != Proven::Number => {
+            *data += &format!("i{value} ")
         }
-        Expression::String(site) => {
-            let site = Literal::u32_unsuffixed(site.0);
-            quote!(Datum::String(#site),)
-        }
-        _ => quote!(Datum::Nil,),
-    };
-    data.extend(datum);
+        Expression::Number(value) => *data += &format!("d{} ", value.to_bits()),
+        Expression::String(site) => *data += &format!("s{} ", site.0),
+        _ => data.push('n'),
+    }
 }

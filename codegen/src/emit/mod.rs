@@ -88,7 +88,7 @@ pub fn program(plan: &Plan<'_>, runtime: &TokenStream) -> TokenStream {
 
             #(mod #names { use super::*; #modules })*
 
-            pub static PROGRAM: Program = Program { dialect: #dialect, functions: &[#functions], sites: &[#sites] };
+            pub static PROGRAM: Program = Program { dialect: #dialect, functions: &[#functions], sites: #sites };
         }
         &compiled::PROGRAM
     })
@@ -103,26 +103,26 @@ fn function_specs(plan: &Plan<'_>) -> TokenStream {
     specs.collect()
 }
 
-fn site_specs(plan: &Plan<'_>) -> TokenStream {
-    let spec = |kind: SiteKind, numbers: [u32; 2], key: &[u8], operands: &str| {
+/// The sites, as the runtime's `Program` describes them.
+fn site_specs(plan: &Plan<'_>) -> Literal {
+    let mut text = Vec::new();
+    let mut add = |kind: SiteKind, [line, function]: [u32; 2], key: &[u8], operands: &str| {
         let kind = match kind {
-            SiteKind::Constant | SiteKind::Name => quote!(SiteKind::Name),
-            SiteKind::Constructor => quote!(SiteKind::Constructor),
-            SiteKind::Call => quote!(SiteKind::Call),
-            SiteKind::TailCall => quote!(SiteKind::TailCall),
-            SiteKind::Operation => quote!(SiteKind::Operation),
+            SiteKind::Constant | SiteKind::Name => 'N',
+            SiteKind::Constructor => 'L',
+            SiteKind::Call => 'C',
+            SiteKind::TailCall => 'T',
+            SiteKind::Operation => 'O',
         };
-        let ([line, function], key) =
-            (numbers.map(Literal::u32_unsuffixed), Literal::byte_string(key));
-        quote!(SiteSpec(#kind, #line, #function, #key, #operands),)
+        text.extend_from_slice(format!("{kind}{line} {function} {} ", key.len()).as_bytes());
+        text.extend_from_slice(key);
+        text.extend_from_slice(format!("{} {operands}", operands.len()).as_bytes());
     };
-    let own = plan
-        .chunk
-        .sites
-        .iter()
-        .map(|site| spec(site.kind, [site.line, site.function.0], &site.key, &site.operands));
-    let extra = (0..).zip(&plan.chunk.functions).map(|(function, code)| {
-        spec(SiteKind::Operation, [code.first_line.max(1), function], b"", "")
-    });
-    own.chain(extra).collect()
+    for site in &plan.chunk.sites {
+        add(site.kind, [site.line, site.function.0], &site.key, &site.operands);
+    }
+    for (function, code) in (0..).zip(&plan.chunk.functions) {
+        add(SiteKind::Operation, [code.first_line, function], b"", "");
+    }
+    Literal::byte_string(&text)
 }

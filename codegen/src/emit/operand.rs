@@ -74,7 +74,7 @@ impl ToTokens for Operand {
     }
 }
 
-pub fn float_literal(value: f64) -> TokenStream {
+fn float_literal(value: f64) -> TokenStream {
     if !value.is_finite() {
         let bits = value.to_bits();
         return quote!(f64::from_bits(#bits));

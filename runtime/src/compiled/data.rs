@@ -2,26 +2,8 @@
 //! statements do.
 
 use super::fast::mismatch;
+use super::program::Reader;
 use crate::{Result, Site, Table, Value, View, Vm};
-
-/// One piece of a constant table, in prefix order.
-#[derive(Clone, Copy)]
-pub enum Datum {
-    /// `nil`.
-    Nil,
-    /// `true` or `false`.
-    Boolean(bool),
-    /// A number.
-    Number(f64),
-    /// The key of the site with this number.
-    String(u32),
-    /// A constructor's site, how many of its items are positional, and how many items follow.
-    Table(u32, u32, u32),
-    /// The next value is for this position in the layout.
-    Named(u32),
-    /// A key and its value come next.
-    Keyed,
-}
 
 /// The table that a constructor has made.
 #[inline(always)]
@@ -77,44 +59,40 @@ impl Vm {
         Ok(value)
     }
 
-    /// A constant table.
-    pub fn construct_data(&self, sites: &[Site], mut data: &[Datum]) -> Result<Value> {
-        self.build_data(sites, &mut data)
+    /// A constant table. In `data` a value is `n`, `t` or `f` for nil, true or false; `i` and a whole
+    /// number; `d` and a double's bits; `s` and a string's site; or `{`, a constructor's site, its
+    /// counts of positional items and of all items, and those items. A named item starts with `.`
+    /// and its position in the layout, and a keyed one with `[` and its key.
+    pub fn construct_data(&self, sites: &[Site], data: &[u8]) -> Result<Value> {
+        let mut reader = Reader(data);
+        self.read_value(sites, reader.letter(), &mut reader)
     }
 
-    /// The value at the front of `data`, which it leaves after that value. The parser bounds how
-    /// deeply constructors nest.
-    fn build_data(&self, sites: &[Site], data: &mut &[Datum]) -> Result<Value> {
-        let (site, elements, items) = match data.split_off_first() {
-            Some(Datum::Nil) => return Ok(Value::NIL),
-            Some(&Datum::Boolean(value)) => return Ok(Value::boolean(value)),
-            Some(&Datum::Number(value)) => return Ok(Value::number(value)),
-            Some(&Datum::String(site)) => return Ok(sites[site as usize].key().to_value()),
-            Some(&Datum::Table(site, elements, items)) => (site, elements, items),
-            Some(Datum::Named(_) | Datum::Keyed) | None => mismatch(),
-        };
-        let value = self.construct(&sites[site as usize], elements as usize)?;
-        let table = made(value.view());
-        let mut positional = 0;
-        for _ in 0..items {
-            match data.first() {
-                Some(&Datum::Named(position)) => {
-                    data.split_off_first();
-                    table.initialize_field(position as usize, self.build_data(sites, data)?);
+    fn read_value(&self, sites: &[Site], letter: u8, reader: &mut Reader<'_>) -> Result<Value> {
+        Ok(match letter {
+            b't' | b'f' => Value::boolean(letter == b't'),
+            b'i' => Value::integer(reader.number() as i64),
+            b'd' => Value::number(f64::from_bits(reader.number())),
+            b's' => sites[reader.number() as usize].key().to_value(),
+            b'{' => self.read_table(sites, reader)?,
+            _ => Value::NIL,
+        })
+    }
+
+    /// The parser bounds how deeply this recurses.
+    fn read_table(&self, sites: &[Site], reader: &mut Reader<'_>) -> Result<Value> {
+        let value = self.construct(&sites[reader.number() as usize], reader.number() as usize)?;
+        let (table, mut positional) = (made(value.view()), 0);
+        let next = |reader: &mut Reader<'_>| self.read_value(sites, reader.letter(), reader);
+        for _ in 0..reader.number() {
+            match reader.letter() {
+                b'.' => table.initialize_field(reader.number() as usize, next(reader)?),
+                b'[' => {
+                    table.initialize_keyed(self, positional, next(reader)?.view(), next(reader)?)?
                 }
-                Some(Datum::Keyed) => {
-                    data.split_off_first();
-                    let key = self.build_data(sites, data)?;
-                    table.initialize_keyed(
-                        self,
-                        positional,
-                        key.view(),
-                        self.build_data(sites, data)?,
-                    )?;
-                }
-                _ => {
+                letter => {
                     positional += 1;
-                    table.initialize_element(positional, self.build_data(sites, data)?);
+                    table.initialize_element(positional, self.read_value(sites, letter, reader)?);
                 }
             }
         }

@@ -5,6 +5,7 @@ mod data;
 mod fast;
 mod loops;
 mod numbers;
+mod program;
 mod scratch;
 
 pub use core::default::Default;
@@ -13,22 +14,19 @@ pub use core::mem::drop;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 
-pub use data::Datum;
 pub use fast::{argument, arguments_after, cell, closure_of, sites, upvalues};
 pub use loops::{NO_CURSOR, ascending_limit, descending_limit, first_cursor};
 pub use numbers::*;
+pub use program::Program;
 pub use scratch::Scratch;
 pub(crate) use scratch::Scratches;
 
 pub use crate::library::to_bits;
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
 pub use crate::{
-    Closure, Dialect, FunctionSpec, Intrinsic, Operator, Result, Site, SiteKind, SiteSpec, Slot,
-    Storage, Table, Value, View, Vm,
+    Closure, Dialect, FunctionSpec, Intrinsic, Operator, Result, Site, Slot, Storage, Table, Value,
+    View, Vm,
 };
-
-/// A compiled chunk.
-pub type Program = crate::UnitSpec<'static>;
 
 /// How a part of a large function ended.
 pub enum Flow {

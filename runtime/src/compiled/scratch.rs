@@ -6,7 +6,6 @@
 use std::cell::{Cell, UnsafeCell};
 use std::ptr::{self, NonNull};
 
-use super::Datum;
 use super::data::made;
 use crate::{Frame, Operator, Result, Site, Value, View, Vm};
 
@@ -207,7 +206,7 @@ impl Scratch {
 
     /// A constant table.
     #[inline(never)]
-    pub fn data(&self, vm: &mut Vm, data: &[Datum], site: &Site) -> Result<View<'_>> {
+    pub fn data(&self, vm: &mut Vm, data: &[u8], site: &Site) -> Result<View<'_>> {
         let sites = site.prototype().sites();
         self.allocate(vm, site, |vm| vm.construct_data(sites, data))
     }
