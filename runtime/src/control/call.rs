@@ -107,6 +107,7 @@ pub(crate) fn enter_native(
 
 impl Vm {
     /// Makes a value of a library function. Each call makes a different one, except for an intrinsic.
+    #[inline]
     pub fn register(&self, builtin: &'static Builtin) -> Value {
         let mut builtins = self.builtins.0.borrow_mut();
         let index = builtin.intrinsic.map_or(builtins.len(), |intrinsic| intrinsic as usize);

@@ -175,8 +175,9 @@ impl Pool {
         heap.admit(PAGE_ALIGNMENT)?;
         let mut pages = self.pages.borrow_mut();
         pages.try_reserve(1).ok()?;
+        let spare = SPARE.try_with(|spare| spare.borrow_mut().0.pop()).ok().flatten();
         // SAFETY: the layout is not empty.
-        let page = NonNull::new(unsafe { alloc::alloc(PAGE) })?.cast::<Page>();
+        let page = spare.or_else(|| NonNull::new(unsafe { alloc::alloc(PAGE) }.cast()))?;
         if page.as_ptr().expose_provenance() as u64 >> 48 != 0 {
             // SAFETY: it was just allocated so. A value has no room for such an address.
             unsafe { alloc::dealloc(page.as_ptr().cast(), PAGE) };
@@ -258,7 +259,30 @@ impl Pool {
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        for page in self.pages.get_mut() {
+        let mut pages = Unused(self.pages.take());
+        _ = SPARE.try_with(|spare| {
+            let Unused(spare) = &mut *spare.borrow_mut();
+            let first_kept = pages.0.len().saturating_sub(MOST_SPARE - spare.len());
+            if spare.try_reserve(pages.0.len() - first_kept).is_ok() {
+                spare.extend(pages.0.drain(first_kept..));
+            }
+        });
+    }
+}
+
+/// Pages that no state has.
+struct Unused(Vec<NonNull<Page>>);
+
+/// Enough for a new state, which the system would take longer to serve than it takes to fill.
+const MOST_SPARE: usize = 24;
+
+thread_local! {
+    static SPARE: RefCell<Unused> = const { RefCell::new(Unused(Vec::new())) };
+}
+
+impl Drop for Unused {
+    fn drop(&mut self) {
+        for page in &self.0 {
             // SAFETY: it was allocated so, and no value outlives its state.
             unsafe { alloc::dealloc(page.as_ptr().cast(), PAGE) };
         }

@@ -60,8 +60,10 @@ const fn intrinsic(name: &'static str, intrinsic: Intrinsic, function: NativeFun
 /// Stores each function under its name, and leaves room for `spare` more keys.
 fn install(vm: &Vm, table: &Table, lists: &[&'static [Builtin]], spare: usize) -> Result<()> {
     table.reserve_entries(vm, lists.iter().map(|list| list.len()).sum::<usize>() + spare)?;
-    let mut builtins = lists.iter().copied().flatten();
-    builtins.try_for_each(|builtin| table.set_named(vm, builtin.name, vm.register(builtin)))
+    for builtin in lists.iter().copied().flatten() {
+        table.add_named(vm, builtin.name, vm.register(builtin))?;
+    }
+    Ok(())
 }
 
 /// An empty table, borrowed from the state. It is garbage until something stores it.
@@ -79,7 +81,7 @@ fn module<'v>(
     let table = new_table(vm)?;
     table.mark_as_library();
     install(vm, table, lists, spare)?;
-    vm.globals().set_named(vm, name, owned(table))?;
+    vm.globals().add_named(vm, name, owned(table))?;
     Ok(table)
 }
 

@@ -225,6 +225,24 @@ impl Table {
         self.set(vm, vm.string(name.as_bytes())?.view(), value)
     }
 
+    /// Stores at a short `name` that the table lacks, without looking for it. This is most of the
+    /// work of making a state.
+    #[inline]
+    pub(crate) fn add_named(&self, vm: &Vm, name: &str, value: Value) -> Result<()> {
+        let name = vm.string(name.as_bytes())?;
+        debug_assert!(self.get(vm, name.view()).is_nil() && name.view().has_tag(tag::SHORT_STRING));
+        if !cfg!(feature = "stress") {
+            // It goes with its page, which is quicker than being freed when the state closes.
+            std::mem::forget(name.clone());
+        }
+        let is_ready = self.shape().rest != Rest::Nowhere && !self.has(flag::WATCHED);
+        match self.hash().filter(|part| is_ready && !part.is_full()) {
+            Some(part) => part.push(vm, name, value),
+            None => self.set(vm, name.view(), value)?,
+        }
+        Ok(())
+    }
+
     /// Stores at `key`; nil removes it. Fails for a nil or NaN key, and without memory.
     pub fn set(&self, vm: &Vm, key: View<'_>, value: Value) -> Result<()> {
         if key.has_tag(tag::SHORT_STRING) {

@@ -34,7 +34,7 @@ pub static OF_TWO: &[Builtin] = &[
 ];
 
 pub fn add_constants(vm: &Vm, math: &Table) -> Result<()> {
-    math.set_named(vm, "pi", Value::number(PI))
+    math.add_named(vm, "pi", Value::number(PI))
 }
 
 /// Unlike `f64::max`, it gives the first when either is NaN.

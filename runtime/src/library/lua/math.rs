@@ -30,7 +30,7 @@ pub static FUNCTIONS: &[Builtin] = &[
 /// Adds what is not a function of its own.
 pub fn complete(vm: &Vm, math: &Table) -> Result<()> {
     common::add_constants(vm, math)?;
-    math.set_named(vm, "huge", Value::number(f64::INFINITY))?;
+    math.add_named(vm, "huge", Value::number(f64::INFINITY))?;
     alias(vm, math, "mod", "fmod")
 }
 

@@ -96,17 +96,17 @@ pub(super) fn open(vm: &Vm, library: Library) -> Result<()> {
     ];
     install(vm, globals, &lists, 32)?;
     vm.register(&base::IPAIRS_STEP);
-    globals.set_named(vm, "_G", owned(globals))?;
-    globals.set_named(vm, "_VERSION", vm.string(b"Lua 5.1")?)?;
+    globals.add_named(vm, "_G", owned(globals))?;
+    globals.add_named(vm, "_VERSION", vm.string(b"Lua 5.1")?)?;
 
     let (loaded, preload) = (new_table(vm)?, new_table(vm)?);
-    vm.registry().set_named(vm, "loaded", owned(loaded))?;
-    vm.registry().set_named(vm, "preload", owned(preload))?;
+    vm.registry().add_named(vm, "loaded", owned(loaded))?;
+    vm.registry().add_named(vm, "preload", owned(preload))?;
     loaded.reserve_entries(vm, 12)?;
-    loaded.set_named(vm, "_G", owned(globals))?;
+    loaded.add_named(vm, "_G", owned(globals))?;
     let open = |name, lists: &[&'static [Builtin]], spare| {
         let table = module(vm, name, lists, spare)?;
-        loaded.set_named(vm, name, owned(table)).map(|()| table)
+        loaded.add_named(vm, name, owned(table)).map(|()| table)
     };
 
     let lists = [common::string::FUNCTIONS, string::FUNCTIONS, search::FUNCTIONS];
@@ -127,7 +127,7 @@ pub(super) fn open(vm: &Vm, library: Library) -> Result<()> {
 
 /// Gives a function its name from Lua 5.0 too.
 fn alias(vm: &Vm, table: &Table, old_name: &str, name: &str) -> Result<()> {
-    table.set_named(vm, old_name, table.get_named(vm, name)?.to_value())
+    table.add_named(vm, old_name, table.get_named(vm, name)?.to_value())
 }
 
 /// The meaning of a string argument that must be one of `options`, or else is `default`.

@@ -40,12 +40,12 @@ pub fn complete(vm: &Vm, package: &Table, loaded: &Table, preload: &Table) -> Re
     Kept::Package.set(vm, owned(package));
     let searchers = new_table(vm)?;
     SEARCHERS.iter().try_for_each(|searcher| searchers.push(vm, vm.register(searcher)))?;
-    package.set_named(vm, "loaders", owned(searchers))?;
-    package.set_named(vm, "loaded", owned(loaded))?;
-    package.set_named(vm, "preload", owned(preload))?;
-    package.set_named(vm, "config", vm.string(b"/\n;\n?\n!\n-")?)?;
-    package.set_named(vm, "path", search_path(vm, "LUA_PATH", DEFAULT_PATH)?)?;
-    package.set_named(vm, "cpath", search_path(vm, "LUA_CPATH", DEFAULT_C_PATH)?)
+    package.add_named(vm, "loaders", owned(searchers))?;
+    package.add_named(vm, "loaded", owned(loaded))?;
+    package.add_named(vm, "preload", owned(preload))?;
+    package.add_named(vm, "config", vm.string(b"/\n;\n?\n!\n-")?)?;
+    package.add_named(vm, "path", search_path(vm, "LUA_PATH", DEFAULT_PATH)?)?;
+    package.add_named(vm, "cpath", search_path(vm, "LUA_CPATH", DEFAULT_C_PATH)?)
 }
 
 /// In the variable, `;;` stands for the default.

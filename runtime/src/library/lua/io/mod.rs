@@ -56,13 +56,13 @@ pub static FUNCTIONS: &[Builtin] = &[
 pub fn complete(vm: &Vm, io: &Table) -> Result<()> {
     let metatable = new_table(vm)?;
     install(vm, metatable, &[file::METHODS], 1)?;
-    metatable.set_named(vm, "__index", owned(metatable))?;
+    metatable.add_named(vm, "__index", owned(metatable))?;
     Kept::FileMetatable.set(vm, owned(metatable));
     Kept::Input.set(vm, Handle::make(vm, Stream::Input)?);
     Kept::Output.set(vm, Handle::make(vm, Stream::Output)?);
-    io.set_named(vm, "stdin", Kept::Input.get(vm).to_value())?;
-    io.set_named(vm, "stdout", Kept::Output.get(vm).to_value())?;
-    io.set_named(vm, "stderr", Handle::make(vm, Stream::Error)?)
+    io.add_named(vm, "stdin", Kept::Input.get(vm).to_value())?;
+    io.add_named(vm, "stdout", Kept::Output.get(vm).to_value())?;
+    io.add_named(vm, "stderr", Handle::make(vm, Stream::Error)?)
 }
 
 #[inline]

@@ -1,0 +1,15 @@
+-- Reads and writes can alternate on one file, and each format stops where it should.
+local file = io.tmpfile()
+file:write("12 -3.5e1 0x10 x\n\nlast", 1.5)
+print(file:seek("set"), file:read("*n", "*n", "*n", "*n", "*l"))
+print(file:read("*l", "*l", 2))
+file:seek("cur")
+file:write("ST")
+print(file:seek("set", 18), file:read("*a", "*a", 0))
+print(file:seek("set", -1))
+print(pcall(file.read, file, "*x"))
+print(file:close(), io.type(file), pcall(file.lines, file))
+print(io.stdout:close())
+
+print(os.date("!%c|%x|%j|%U %W %V %G|%I%p|%%", 86400 * 366 + 13 * 3600))
+print(os.time { year = 2001, month = 14, day = 0 } == os.time { year = 2002, month = 1, day = 31 })
