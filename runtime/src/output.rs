@@ -69,6 +69,7 @@ impl Vm {
             self.flush_output()?;
         }
         if bytes.len() > CAPACITY {
+            self.spend(bytes.len() / 32)?;
             return self.checked_write(self.output.send(bytes));
         }
         self.output.buffer.borrow_mut().extend_from_slice(bytes);

@@ -68,6 +68,10 @@ impl State {
             Availability::Busy => return Err(Unavailable::Busy),
             Availability::Idle | Availability::Lent => self.availability().set(Availability::Busy),
         }
+        #[cfg(feature = "coroutines")]
+        // SAFETY: the `Vm` lives as long as `self`.
+        let _visit =
+            unsafe { crate::control::visit::Visit::begin(self.vm, before == Availability::Lent) };
         // SAFETY: any other `&mut Vm` is lent to `call_host`, so no view borrows the state.
         let vm = unsafe { &mut *self.vm.as_ptr() };
         if before == Availability::Idle {

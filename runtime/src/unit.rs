@@ -267,8 +267,10 @@ impl Unit {
     /// How messages give the chunk called `name`.
     pub fn shorten(name: &[u8]) -> String {
         const ROOM: usize = 43;
+        /// Any path fits. A script chooses the name, and each line of a traceback repeats it.
+        const LONGEST: usize = 4096;
         if let [b'@' | b'=', rest @ ..] = name {
-            return String::from_utf8_lossy(rest).into_owned();
+            return String::from_utf8_lossy(&rest[..rest.len().min(LONGEST)]).into_owned();
         }
         let end = name.iter().take(ROOM).take_while(|byte| !b"\r\n\0".contains(byte)).count();
         let dots = if end < name.len() { "..." } else { "" };
@@ -315,7 +317,8 @@ impl Vm {
             + code_size
             + operands.len()
             + spec.sites.len() * size_of::<Site>()
-            + spec.functions.len() * size_of::<Prototype>();
+            + spec.functions.len() * size_of::<Prototype>()
+            + spec.functions.iter().map(|function| function.name.len()).sum::<usize>();
         let name = self.string(name)?;
         self.allocated(self.heap.charge(footprint))?;
         let (owner, sites, prototypes) = Default::default();

@@ -71,7 +71,7 @@ impl Vm {
         let hasher = foldhash::fast::RandomState::default();
         Self {
             context: Context::new(),
-            limits: Limits::new(),
+            limits: Limits::default(),
             availability: Cell::new(Availability::Idle),
             seeds: [hasher.hash_one(0_u8), hasher.hash_one(1_u8) | 1],
             hasher,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use mua_interpreter::analysis::syntax::{Lines, decode};
+use mua_interpreter::analysis::syntax::{Lines, decode, tokenize};
 use mua_interpreter::analysis::{self, Analysis, Diagnostic, Options, analyse};
 use mua_runtime::{self as runtime, Unit, Vm};
 
@@ -15,8 +15,12 @@ use crate::{Chunk, Dialect, Error, ErrorKind, Result};
 const RETURN: &[u8] = b"return ";
 /// Source with no name is named by its start, of which messages show less than this.
 const NAME_LENGTH: usize = 80;
-/// About how many bytes analysis needs for each byte of source.
-const ANALYSIS_COST: usize = 32;
+/// About the most bytes that loading needs for each token.
+const LOADING_COST: usize = 320;
+/// About the most bytes that finding the tokens needs for each byte of source.
+const LEXING_COST: usize = 32;
+/// Source up to this length is loaded without counting its tokens.
+const SHORT_SOURCE: usize = 1 << 10;
 
 pub(super) enum Source<'a> {
     Bytes(Cow<'a, [u8]>),
@@ -79,6 +83,12 @@ fn read(source: &[u8], options: &Options, reading: Reading) -> Result<Analysis, 
     })
 }
 
+/// The front end's allocations cannot fail, so there must be room for them before it starts.
+fn check_room(vm: &Vm, count: usize, cost: usize) -> runtime::Result<()> {
+    let bytes = count.saturating_mul(cost);
+    vm.check_memory(bytes).and_then(|()| vm.check_system_memory(bytes))
+}
+
 /// What `loadstring`, `loadfile` and `require` call. Errors are worded as Lua 5.1 words them.
 pub(crate) fn load_for_script(
     vm: &mut Vm,
@@ -86,13 +96,16 @@ pub(crate) fn load_for_script(
     name: &[u8],
 ) -> runtime::Result<runtime::Value> {
     vm.spend(source.len())?;
-    vm.check_memory(source.len().saturating_mul(ANALYSIS_COST))?;
+    check_room(vm, source.len(), LEXING_COST)?;
     let mut options = Options::new(analysis::Dialect::Lua);
     options.is_file = name.starts_with(b"@") || name == b"=stdin";
     let source = if options.is_file { decode(source) } else { Ok(source.into()) };
     let source = source.map_err(|problem| {
         vm.raise_message(format!("{} {problem}", Unit::shorten(name)).as_bytes())
     })?;
+    if source.len() > SHORT_SOURCE {
+        check_room(vm, tokenize(&source, &options).tokens.len(), LOADING_COST)?;
+    }
     let analysis = first_error(&source, &options).map_err(|error| {
         let (line, text) = match error.lua {
             Some(message) => (message.line, message.text),

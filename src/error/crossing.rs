@@ -168,7 +168,13 @@ impl Inside<'_> {
     /// The host's form of a script's error.
     #[cold]
     #[inline(never)]
-    pub(crate) fn caught(&mut self, failure: Failure) -> Error {
+    pub(crate) fn caught(&mut self, mut failure: Failure) -> Error {
+        /// How much the copies of a message can take, for each of its bytes.
+        const COPIES: usize = 8;
+        let length = failure.value.view().as_bytes().map_or(0, <[u8]>::len);
+        if let Err(raised) = self.vm.check_system_memory(length.saturating_mul(COPIES)) {
+            failure = self.vm.take_failure(raised);
+        }
         let crossings = &self.lua.core.crossings;
         let value = failure.value.view();
         let mut error = Error::new(kind_of(failure.kind), self.thrown_text(value));

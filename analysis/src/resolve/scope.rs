@@ -14,8 +14,10 @@ use crate::ir::{Chunk, FunctionId, Local, LocalId, SiteId};
 const MAX_LUA_LOCALS: usize = 200;
 /// The most outer locals that a Lua function can use.
 const MAX_LUA_UPVALUES: usize = 60;
-/// Both of those limits in mini-lua.
-const MAX_MINI_VARIABLES: usize = 4000;
+/// The most locals in mini-lua.
+const MAX_MINI_LOCALS: usize = 4000;
+/// The most outer locals in mini-lua. Their closure must fit in one of the runtime's blocks.
+const MAX_MINI_UPVALUES: usize = 1000;
 
 /// A function that is being resolved.
 pub(super) struct Frame<'t> {
@@ -56,7 +58,7 @@ impl<'t> Resolver<'t> {
 
     fn push_variable(&mut self, name: &Name<'t>, local: Option<LocalId>) {
         self.variables.push(Variable { name: name.text, local });
-        let limit = if self.is_mini() { MAX_MINI_VARIABLES } else { MAX_LUA_LOCALS };
+        let limit = if self.is_mini() { MAX_MINI_LOCALS } else { MAX_LUA_LOCALS };
         if self.variables.len() - self.frame.first_variable > limit {
             self.too_many(self.frame.function, name, limit, "local variables");
         }
@@ -110,7 +112,7 @@ impl<'t> Resolver<'t> {
         while depth < self.outer_frames.len() {
             depth += 1;
             let function = self.frame_at(depth).function;
-            let limit = if self.is_mini() { MAX_MINI_VARIABLES } else { MAX_LUA_UPVALUES };
+            let limit = if self.is_mini() { MAX_MINI_UPVALUES } else { MAX_LUA_UPVALUES };
             let upvalues = &mut self.chunk.functions[function.index()].upvalues;
             if !upvalues.contains(&local) {
                 upvalues.push(local);

@@ -197,6 +197,8 @@ impl Vm {
         arguments: &[View<'_>],
         site: Option<&Site>,
     ) -> Result<Value> {
+        /// The bytes of arguments that are small beside the stack that the call takes.
+        const LARGEST_UNCOUNTED: usize = 256;
         // The stack may have looked low one frame up, and not in `dispatch_other`.
         if let Some(closure) = object.as_closure() {
             return (closure.entry)(self, closure, arguments);
@@ -210,7 +212,14 @@ impl Vm {
         list.prepend(self, arguments)?;
         list.prepend(self, &[handler.view(), object])?;
         drop(handler);
-        self.dispatch_list(View::NONE, list)
+        // A handler such as `pcall` can come here again, and each level would keep its own copy.
+        let size = size_of_val(list.as_slice());
+        if size <= LARGEST_UNCOUNTED {
+            return self.dispatch_list(View::NONE, list);
+        }
+        self.spend(arguments.len() / 4)?;
+        self.charge_memory(size)?;
+        self.restoring(|vm| vm.dispatch_list(View::NONE, list), |vm| vm.refund_memory(size))
     }
 
     /// Calls the first of `list` with the rest, under a frame for `pseudo_function`.

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::{FailureKind, Result, Vm};
 
 /// How many steps pass between looks at the budget and the interrupt flag.
-const SLICE: u64 = 4096;
+const SLICE: u64 = 512;
 
 /// Stops the script that a state is running, or else the next that it runs.
 #[derive(Clone, Debug, Default)]
@@ -25,6 +25,7 @@ impl Interrupter {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Limits {
     /// The steps left in this slice.
     fuel: Cell<i64>,
@@ -33,14 +34,12 @@ pub(crate) struct Limits {
     interrupter: OnceCell<Interrupter>,
     was_interrupted: Cell<bool>,
     pub is_handling_error: Cell<bool>,
+    /// How many large stack segments coroutines are using.
+    #[cfg(feature = "coroutines")]
+    pub segments_in_coroutines: Cell<u32>,
 }
 
 impl Limits {
-    pub fn new() -> Self {
-        let (fuel, budget, interrupter, was_interrupted, is_handling_error) = Default::default();
-        Self { fuel, budget, interrupter, was_interrupted, is_handling_error }
-    }
-
     /// An interrupt holds until the host is back in control, so that nothing can swallow it.
     #[inline(always)]
     pub fn end_run(&self) {

@@ -13,3 +13,5 @@ mod stack;
 #[cfg(feature = "coroutines")]
 pub(crate) mod thread;
 pub(crate) mod trace;
+#[cfg(feature = "coroutines")]
+pub(crate) mod visit;

@@ -33,7 +33,13 @@ pub(crate) struct StackLimits {
 impl StackLimits {
     fn between(top: usize, call: usize) -> Self {
         let tail = top.saturating_sub(TAIL_ALLOWANCE).max(call + (8 << 10));
-        Self { call, tail, ..Self::default() }
+        Self { call, tail, host: call, ..Self::default() }
+    }
+
+    /// For a stack of which nothing is known: any call leaves it.
+    #[cfg(feature = "coroutines")]
+    pub(super) fn exhausted(self) -> Self {
+        Self { call: usize::MAX, tail: usize::MAX, host: usize::MAX, ..self }
     }
 
     #[cfg(feature = "coroutines")]
@@ -131,13 +137,24 @@ impl Vm {
         const MOST_SEGMENTS: u32 = if cfg!(debug_assertions) { 192 } else { 128 };
         /// Running a chunk and calling the host use these, and so they count toward no limit.
         const FREE_SEGMENTS: u32 = 3;
+        /// Any number of coroutines can wait in one, so under a memory limit they share these.
+        const FREE_IN_COROUTINES: u32 = 2;
 
         let outer = self.context.stack.get();
         // An error handler may need a little more, to report the overflow.
         if outer.segments >= MOST_SEGMENTS + 2 * u32::from(self.limits.is_handling_error.get()) {
             return Err(self.stack_overflow());
         }
-        let charge = if outer.segments < FREE_SEGMENTS { 0 } else { Segment::Large.size() };
+        let in_coroutine = u32::from(self.is_in_coroutine());
+        let held = &self.limits.segments_in_coroutines;
+        let is_rationed =
+            in_coroutine > 0 && held.get() >= FREE_IN_COROUTINES && self.heap.is_limited();
+        let is_free = outer.segments < FREE_SEGMENTS && !is_rationed;
+        let charge = if is_free { 0 } else { Segment::Large.size() };
+        // The heap does not see a free segment, so it would not notice them use the system up.
+        if in_coroutine > 0 && held.get() % 8 == 7 {
+            self.allocated(crate::heap::system_has_room(0).then_some(()))?;
+        }
         let mut stack = self.allocated(Segment::Large.take())?;
         if charge > 0 {
             self.allocated(self.heap.charge(charge))?;
@@ -145,10 +162,12 @@ impl Vm {
         let inner =
             StackLimits { segments: outer.segments + 1, ..outer.on(&stack, Segment::Large) };
         self.context.stack.set(inner);
+        held.update(|held| held + in_coroutine);
         self.restoring(
             |vm| corosensei::on_stack(&mut stack, || work(vm)),
             |vm| {
                 vm.context.stack.set(outer);
+                vm.limits.segments_in_coroutines.update(|held| held - in_coroutine);
                 vm.heap.refund(charge);
             },
         );

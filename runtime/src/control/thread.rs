@@ -127,9 +127,13 @@ impl Thread {
         }
     }
 
-    pub(crate) fn dismantle(&self) {
-        self.traceback.take();
+    pub(crate) fn dismantle(&self, vm: &Vm) {
+        vm.heap.refund(footprint(&self.traceback.take()));
     }
+}
+
+fn footprint(traceback: &[String]) -> usize {
+    traceback.iter().map(|line| size_of::<String>() + line.capacity()).sum()
 }
 
 impl Vm {
@@ -187,11 +191,20 @@ impl Vm {
     #[cold]
     #[inline(never)]
     fn note_failure(&self, thread: &Thread, raised: crate::Raised) -> Result<Failure> {
-        self.catch(raised).inspect(|failure| drop(thread.traceback.replace(failure.traceback())))
+        let failure = self.catch(raised)?;
+        let traceback = failure.traceback();
+        if self.heap.charge(footprint(&traceback)).is_some() {
+            thread.traceback.replace(traceback);
+        }
+        Ok(failure)
     }
 
     #[inline(never)]
     fn start(&mut self, thread: &Thread) -> Result<()> {
+        // A script can outlive the closing if the host swallows that error. Nothing would close this.
+        if self.availability.get() == crate::state::Availability::Closed {
+            return Err(self.stop(FailureKind::Closing));
+        }
         let stack = self.allocated(Segment::Coroutine.take())?;
         self.allocated(self.heap.charge(STACK_CHARGE))?;
         let context = Context::new();

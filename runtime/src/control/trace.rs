@@ -96,6 +96,6 @@ fn describe(site: &Site) -> String {
     match (prototype.name(), prototype.lines()) {
         (_, [0, _]) => "main chunk".into(),
         ("", [line, _]) => format!("function <{}:{line}>", prototype.unit().short_name()),
-        (name, _) => format!("function '{name}'"),
+        (name, _) => format!("function '{name:.256}'"),
     }
 }

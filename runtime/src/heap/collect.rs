@@ -82,7 +82,7 @@ impl<'v> Marker<'v> {
 
 impl Vm {
     pub(crate) fn for_each_container<'v>(&'v self, mut visit: impl FnMut(&'v Header)) {
-        // SAFETY: no object is freed while the state is borrowed.
+        // SAFETY: no container is freed while the state is borrowed.
         self.heap.pool.for_each_container(|header| visit(unsafe { &*std::ptr::from_ref(header) }));
     }
 

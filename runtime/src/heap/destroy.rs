@@ -14,7 +14,7 @@ impl Vm {
     pub(crate) fn free_queued(&mut self) {
         self.count_borrowed();
         while let Some(object) = self.heap.dequeue() {
-            // SAFETY: a queued object is freed only here.
+            // SAFETY: an object is not freed while it is marked as queued.
             let header = unsafe { object.as_ref() };
             header.unmark(Mark::Queued);
             if header.count.get() == 0 {
@@ -107,7 +107,7 @@ impl Vm {
                 return false;
             }
             #[cfg(feature = "coroutines")]
-            Container::Thread(thread) => thread.dismantle(),
+            Container::Thread(thread) => thread.dismantle(self),
             Container::Table(_) | Container::Shared(_) => {}
         }
         true

@@ -36,7 +36,7 @@ pub(crate) enum Mark {
     Finalized = 4,
 }
 
-/// The count cannot overflow: a reference takes eight bytes, and a heap is under 32 GiB.
+/// A script cannot overflow the count: a reference takes eight bytes, and a heap is under 32 GiB.
 #[repr(C)]
 pub(crate) struct Header {
     pub count: Cell<u32>,

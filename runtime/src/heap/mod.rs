@@ -4,6 +4,7 @@ mod children;
 mod collect;
 mod destroy;
 pub(crate) mod header;
+mod headroom;
 #[cfg_attr(feature = "stress", path = "unpooled.rs")]
 mod pool;
 mod safe_point;
@@ -14,6 +15,9 @@ use std::ptr::NonNull;
 
 use crate::aside::aside;
 use header::{Header, Mark};
+use headroom::Headroom;
+#[cfg(feature = "coroutines")]
+pub(crate) use headroom::system_has_room;
 use pool::Pool;
 pub(crate) use safe_point::Collector;
 
@@ -38,6 +42,7 @@ pub(crate) struct Heap {
     /// Bytes held outside the pool.
     outside: Cell<usize>,
     limit: Cell<usize>,
+    headroom: Headroom,
     wants_safe_point: Cell<bool>,
     /// How long the queue may grow before it asks for a safe point.
     batch: Cell<usize>,
@@ -51,6 +56,7 @@ impl Heap {
             pool: Pool::new(),
             outside: Cell::new(0),
             limit: Cell::new(0),
+            headroom: Headroom::new(),
             wants_safe_point: Cell::new(false),
             batch: Cell::new(QUEUE_BATCH),
             queue: UnsafeCell::default(),
@@ -98,9 +104,16 @@ impl Heap {
         self.batch.update(|batch| batch + objects);
     }
 
-    /// Whether the limit allows `bytes` more.
+    /// Whether the host has set a limit.
+    #[cfg(feature = "coroutines")]
+    pub fn is_limited(&self) -> bool {
+        self.limit.get() < usize::try_from(MAX_HEAP).unwrap_or(usize::MAX)
+    }
+
+    /// Whether the limit and the system allow `bytes` more.
     pub fn admit(&self, bytes: usize) -> Option<()> {
-        (self.footprint().saturating_add(bytes) <= self.limit.get()).then_some(())
+        let size = self.footprint().saturating_add(bytes);
+        (size <= self.limit.get() && self.headroom.allows(size)).then_some(())
     }
 
     /// Counts memory that something else allocates.

@@ -196,7 +196,7 @@ impl Pool {
         Some(page)
     }
 
-    /// Visits every container. `visit` must not allocate or free.
+    /// Visits every container. `visit` must not allocate, and may free only plain blocks.
     pub fn for_each_container(&self, mut visit: impl FnMut(&Header)) {
         for &start in self.pages.borrow().iter() {
             // SAFETY: a listed page is live.

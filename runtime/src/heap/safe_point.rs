@@ -92,7 +92,7 @@ impl Vm {
     #[inline(never)]
     fn tidy(&mut self) -> Result<()> {
         self.heap.wants_safe_point.set(false);
-        if self.collector.is_stopped.get() && self.heap.admit(self.heap.footprint()).is_some() {
+        if self.collector.is_stopped.get() && self.heap.footprint() <= self.heap.limit.get() / 2 {
             return Ok(());
         }
         self.free_queued();
@@ -117,7 +117,11 @@ impl Vm {
         self.trim_if_slack();
         let live = self.heap.used();
         // A heap with few cycles is growing for real, and is worth looking at less often.
-        let growth = if live > before - before / 8 { live.saturating_mul(2) } else { live };
+        let mut growth = if live > before - before / 8 { live.saturating_mul(2) } else { live };
+        if !self.collector.to_finalize.borrow().is_empty() {
+            // What waits for its `__gc` counts as live, and would make each round larger than the last.
+            growth /= 2;
+        }
         self.plan_collection(growth.max(FIRST_THRESHOLD));
         self.run_chores()
     }
@@ -145,6 +149,8 @@ impl Vm {
 
     /// Makes the next safe point collect, after an allocation has failed.
     pub(crate) fn collect_soon(&self) {
+        // A script can catch the failure, and so have one collection after another.
+        self.charge_steps(self.heap.used() / 256);
         self.collector.threshold.set(0);
         self.collector.untrimmed.set(0);
         self.heap.ask_for_safe_point();
@@ -278,6 +284,12 @@ impl Vm {
     /// Fails unless the limit has room for `bytes` more. For a buffer outside the heap.
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
         self.heap.admit(bytes).ok_or_else(|| self.out_of_memory())
+    }
+
+    /// Fails unless the system has `bytes` to give. For work whose allocations cannot fail.
+    pub fn check_system_memory(&self, bytes: usize) -> Result<()> {
+        let is_small = bytes < 4 << 20;
+        self.allocated((is_small || super::headroom::system_has_room(bytes)).then_some(()))
     }
 
     /// Stops freeing garbage, until half of the memory limit is in use.

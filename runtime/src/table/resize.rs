@@ -181,7 +181,8 @@ impl Table {
         let places = entries.iter().map(|entry| &entry.value).chain(evicted);
         let live = places.filter(|place| !place.is_nil()).count();
         // Counting a large array part must not happen again after only a few more keys.
-        let least = if index.is_some() { size / 64 } else { 0 };
+        let has_indices = index.is_some() || self.hash().is_some_and(|part| part.has_indices.get());
+        let least = if has_indices { size / 64 } else { 0 };
         let new = HashPart::allocate(vm, least.max(live + live / 2 + 1))?;
         // SAFETY: it was just allocated.
         let part = unsafe { new.as_ref() };

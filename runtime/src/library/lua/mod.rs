@@ -144,7 +144,8 @@ fn choice<T: Copy>(
     let text = arguments.text(vm, position)?;
     let found = options.iter().find(|(name, _)| name.as_bytes() == &*text);
     found.map(|&(_, meaning)| meaning).ok_or_else(|| {
-        bad_argument(vm, position, format!("invalid option '{}'", String::from_utf8_lossy(&text)))
+        let shown = String::from_utf8_lossy(&text[..text.len().min(256)]);
+        bad_argument(vm, position, format!("invalid option '{shown}'"))
     })
 }
 
