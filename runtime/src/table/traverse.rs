@@ -37,9 +37,10 @@ impl Table {
     fn search_next<'v>(&self, vm: &'v Vm, cursor: &mut Cursor) -> Option<(View<'v>, View<'v>)> {
         let (elements, fields) = (self.elements(), self.fields());
         let mut position = cursor.0 as usize;
-        while position < elements.len() {
-            position += 1;
-            let index = if position == elements.len() { 0 } else { position };
+        if position < elements.len() {
+            let found = elements[position + 1..].iter().position(|place| !place.is_nil());
+            let index = found.map_or(0, |skipped| position + 1 + skipped);
+            position = if index == 0 { elements.len() } else { index };
             if !elements[index].is_nil() {
                 cursor.0 = position as u32;
                 return Some((View::integer(index as i64), elements[index].get(vm)));
