@@ -111,7 +111,7 @@ impl Value {
     }
 
     /// Replaces it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set(&mut self, value: Self) {
         drop(std::mem::replace(self, value));
     }
@@ -160,7 +160,7 @@ impl Clone for Value {
 }
 
 impl Drop for Value {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         if let Some(header) = self.view().header() {
             header.release();
@@ -226,7 +226,7 @@ impl<'a> View<'a> {
     }
 
     /// Takes a reference of its own.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn to_value(self) -> Value {
         if let Some(header) = self.header() {
             header.retain();
@@ -300,7 +300,7 @@ impl<'a> View<'a> {
     }
 
     /// The string, if it is one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn as_string(self) -> Option<&'a Str> {
         // SAFETY: both of these tags mark a string.
         (self.0 >> 49 == tag::SHORT_STRING >> 49).then(|| unsafe { self.object() })
@@ -313,14 +313,14 @@ impl<'a> View<'a> {
     }
 
     /// The table, if it is one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn as_table(self) -> Option<&'a Table> {
         // SAFETY: the tag says so.
         if self.0 >= tag::TABLE { Some(unsafe { self.object() }) } else { None }
     }
 
     /// The closure, if it is any function but a [`Builtin`](crate::Builtin).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn as_closure(self) -> Option<&'a Closure> {
         // SAFETY: the tag says so.
         if self.has_tag(tag::CLOSURE) { Some(unsafe { self.object() }) } else { None }

@@ -7,7 +7,7 @@ use quote::quote;
 
 use super::function::Function;
 use super::operand::{self, Operand, views};
-use super::{function_name, site};
+use super::{checked, function_name, site};
 use crate::flat::{Call, Destination, Expression, Operation, Switch, Target, VariableId};
 
 impl Function<'_, '_> {
@@ -24,12 +24,13 @@ impl Function<'_, '_> {
         let left = self.stable(&operation.left).view();
         let right = self.stable(operation.right.as_ref().unwrap_or(&operation.left)).view();
         let (operator, site) = (operand::operator(operation.operator), site(operation.site));
-        self.declare_result(result, quote!(vm.arithmetic_at(#operator, #left, #right, #site)?))
+        self.declare_result(result, &quote!(vm.arithmetic_at(#operator, #left, #right, #site)))
     }
 
-    fn declare_result(&mut self, variable: VariableId, value: TokenStream) -> TokenStream {
+    fn declare_result(&mut self, variable: VariableId, outcome: &TokenStream) -> TokenStream {
         let declaration = self.declare(variable, Some(quote!(result)));
-        quote!(let result = #value; #declaration)
+        let result = checked(&quote!(result), outcome);
+        quote!(#result #declaration)
     }
 
     fn declare_results(&mut self, variables: &[VariableId], values: TokenStream) -> TokenStream {
@@ -52,14 +53,15 @@ impl Function<'_, '_> {
         let outcome = self.outcome(destination, call);
         match destination {
             Destination::One(result) | Destination::All(result) => {
-                self.declare_result(*result, quote!(#outcome?))
+                self.declare_result(*result, &outcome)
             }
             Destination::Spread(results) => {
                 let declarations = self.declare_results(results, quote!(vm.spread(results)));
-                quote!(let results = #outcome?; #declarations)
+                let results = checked(&quote!(results), &outcome);
+                quote!(#results #declarations)
             }
             Destination::Caller => self.return_value(&quote!(#outcome?)),
-            Destination::Nowhere | Destination::Iteration(_) => quote!(#outcome?;),
+            Destination::Nowhere | Destination::Iteration(_) => checked(&quote!(_), &outcome),
         }
     }
 

@@ -9,7 +9,7 @@ use super::function::Function;
 use super::operand::{self, Operand, Type, fields_and_elements, ordered_views, views};
 use super::resume::Points;
 use super::structure::branch;
-use super::{number, site};
+use super::{checked, number, site};
 use crate::flat::{Call, Expression, Item, Operation, Results, Statement, Step, VariableId};
 use crate::walk;
 
@@ -67,10 +67,17 @@ impl<'p, 'c> General<'_, 'p, 'c> {
         Operand::new(name, kind)
     }
 
+    /// Binds what the `Result` `outcome` holds, or passes on its error.
+    fn attempt(&mut self, outcome: TokenStream, kind: Type) -> Operand {
+        let name = self.function.fresh("t");
+        self.emit(checked(&quote!(#name), &outcome));
+        Operand::new(name, kind)
+    }
+
     /// A call of the scratch's method `method`, which gives a view.
     fn operation(&mut self, method: TokenStream, arguments: &[TokenStream], at: SiteId) -> Operand {
         let site = site(at);
-        self.bind(quote!(g.#method(vm, #(#arguments,)* #site)?), Type::View)
+        self.attempt(quote!(g.#method(vm, #(#arguments,)* #site)), Type::View)
     }
 
     fn own_site(&self) -> SiteId {
@@ -192,7 +199,7 @@ impl<'p, 'c> General<'_, 'p, 'c> {
         let operands: Vec<_> =
             parts.iter().chain([value]).map(|operand| self.view(operand)).collect();
         let site = site(*at);
-        quote!(vm.#method(#(#operands,)* #site)?;)
+        checked(&quote!(()), &quote!(vm.#method(#(#operands,)* #site)))
     }
 
     fn initialize(
@@ -354,7 +361,7 @@ impl<'p, 'c> General<'_, 'p, 'c> {
             let ([first, second], site) = (ordered_views(comparison, &left, &right), site(at));
             Operand::equality(
                 comparison,
-                self.bind(quote!(vm.#method(#first, #second, #site)?), Type::Boolean),
+                self.attempt(quote!(vm.#method(#first, #second, #site)), Type::Boolean),
             )
         })
     }

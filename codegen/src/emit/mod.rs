@@ -40,6 +40,11 @@ fn site(site: SiteId) -> TokenStream {
     quote!(&s[#position])
 }
 
+/// `let pattern = outcome?;`, in a form that costs rustc less.
+fn checked(pattern: &TokenStream, outcome: &TokenStream) -> TokenStream {
+    quote!(let Ok(#pattern) = #outcome else { return Err(RAISED) };)
+}
+
 fn dialect(plan: &Plan<'_>) -> TokenStream {
     match plan.chunk.dialect {
         Dialect::Mini => quote!(Dialect::Mini),

@@ -70,6 +70,8 @@ impl<'p, 'c> Function<'p, 'c> {
 
     fn safe_point(&self, block: &[Statement<'_>]) -> Option<TokenStream> {
         let site = self.own_site();
-        self.plan.allocates(block).then(|| quote!(vm.safe_point_at(#site)?;))
+        self.plan
+            .allocates(block)
+            .then(|| super::checked(&quote!(()), &quote!(vm.safe_point_at(#site))))
     }
 }

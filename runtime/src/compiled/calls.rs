@@ -13,7 +13,7 @@ fn is_open(arguments: &[View<'_>]) -> bool {
 macro_rules! switching {
     ($($(#[$doc:meta])* $name:ident = $attempt:ident or $otherwise:ident;)*) => {$(
         $(#[$doc])*
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn $name(&mut self, function: View<'_>, arguments: &[View<'_>], site: &Site) -> Result<Value> {
             #[cfg(all(feature = "coroutines", feature = "lua51"))]
             if !is_open(arguments)
@@ -60,7 +60,7 @@ impl Vm {
     }
 
     /// Calls what is likely to be a closure.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn begin_closure_call(
         &mut self,
         function: View<'_>,
@@ -154,7 +154,7 @@ impl Vm {
     }
 
     /// Passes on what a call gave: in mini-lua, or as a tail call.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn called(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
             Ok(results) => Ok(results),
@@ -163,7 +163,7 @@ impl Vm {
     }
 
     /// The first result of a call in Lua.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn called_for_one(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
             Ok(result) if !result.view().is_marker() => Ok(result),
@@ -172,7 +172,7 @@ impl Vm {
     }
 
     /// All of the results of a call in Lua.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn called_for_all(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
             Ok(results) if !results.view().is(View::TAIL) => Ok(results),
@@ -181,7 +181,7 @@ impl Vm {
     }
 
     /// Drops the results of a call in Lua.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn called_for_none(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
             Ok(results) if results.view().is(View::NONE) => {

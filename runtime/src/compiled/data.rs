@@ -29,7 +29,7 @@ impl Vm {
     }
 
     /// A constructor's table, with every field of its layout and its positional items.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn construct_sequence<const FIELDS: usize, const ELEMENTS: usize>(
         &self,
         site: &Site,

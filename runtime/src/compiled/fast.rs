@@ -13,7 +13,7 @@ pub(super) extern "C" fn mismatch() -> ! {
 }
 
 /// The sites of the chunk that `running` belongs to.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn sites<const N: usize>(running: &Closure) -> &[Site; N] {
     match running.prototype().and_then(|prototype| prototype.sites().first_chunk()) {
         Some(sites) => sites,
@@ -22,7 +22,7 @@ pub fn sites<const N: usize>(running: &Closure) -> &[Site; N] {
 }
 
 /// The upvalues of `running`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn upvalues<const N: usize>(running: &Closure) -> &[View<'_>; N] {
     match running.upvalues().first_chunk() {
         Some(upvalues) => upvalues,
@@ -31,19 +31,19 @@ pub fn upvalues<const N: usize>(running: &Closure) -> &[View<'_>; N] {
 }
 
 /// The argument at `position`, or nil.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn argument<'a>(arguments: &[View<'a>], position: usize) -> View<'a> {
     if position < arguments.len() { arguments[position] } else { View::NIL }
 }
 
 /// The arguments after the first `count`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn arguments_after<'s, 'a>(arguments: &'s [View<'a>], count: usize) -> &'s [View<'a>] {
     arguments.get(count..).unwrap_or_default()
 }
 
 /// The cell of a shared local.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn cell(value: View<'_>) -> &Shared {
     match value.as_shared() {
         Some(cell) => cell,
@@ -52,7 +52,7 @@ pub fn cell(value: View<'_>) -> &Shared {
 }
 
 /// The closure, if `value` is one of the function that `site` is in.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn closure_of<'a>(value: View<'a>, site: &Site) -> Option<&'a Closure> {
     match value.as_closure() {
         Some(closure) if closure.is_of(site.prototype()) => Some(closure),
@@ -62,13 +62,13 @@ pub fn closure_of<'a>(value: View<'a>, site: &Site) -> Option<&'a Closure> {
 
 impl Site {
     /// Whether the pure form of the function that this site stands for has ever given up.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has_given_up(&self) -> bool {
         self.position.get() != 0
     }
 
     /// Notes that it has.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_up(&self) {
         self.position.set(1);
     }
@@ -76,7 +76,7 @@ impl Site {
 
 impl<'a> View<'a> {
     /// `number`, unless that is NaN.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number_or(number: f64, otherwise: Self) -> Self {
         if number.is_nan() { otherwise } else { View::number(number) }
     }
@@ -84,7 +84,7 @@ impl<'a> View<'a> {
 
 impl Vm {
     /// A [safe point](Self::safe_point) in a script.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn safe_point_at(&mut self, site: &Site) -> Result<()> {
         if self.wants_safe_point() { self.tidy_at(site) } else { Ok(()) }
     }
@@ -96,7 +96,7 @@ impl Vm {
     }
 
     /// `object.name`, for an object that may well be a string.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_any_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         if object.as_string().is_some() {
             self.try_string_method(site)
@@ -106,7 +106,7 @@ impl Vm {
     }
 
     /// The metamethod that an operator would run, for operands of which one is a table.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_overload(
         &self,
         operator: Operator,
@@ -134,7 +134,7 @@ impl Vm {
     }
 
     /// `table.name = value`, for a number or a boolean.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_plain_field(
         &self,
         table: &Table,
@@ -156,7 +156,7 @@ impl Vm {
 
     /// `table[index] = value`, for a number or a boolean. It never replaces a table, so loops may
     /// keep the rows that they have read.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_plain_element(
         &self,
         table: &Table,
@@ -174,7 +174,7 @@ impl Vm {
     }
 
     /// As [`try_set_plain_element`](Self::try_set_plain_element), for any number.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_plain_number_key(
         &self,
         table: &Table,
@@ -188,7 +188,7 @@ impl Vm {
     }
 
     /// As [`try_set_plain_element`](Self::try_set_plain_element), for any key.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_plain_index(
         &self,
         table: &Table,

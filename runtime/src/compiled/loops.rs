@@ -7,7 +7,7 @@ use crate::{Cursor, Intrinsic, Result, Site, Table, Value, View, Vm};
 pub const NO_CURSOR: i64 = -1;
 
 /// The last value of a whole counter that goes up to `limit`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn ascending_limit(limit: f64) -> i64 {
     if limit.abs() < MAX_EXACT as f64 {
         truncate(floor(limit))
@@ -19,13 +19,13 @@ pub fn ascending_limit(limit: f64) -> i64 {
 }
 
 /// The last value of a whole counter that goes down to `limit`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn descending_limit(limit: f64) -> i64 {
     -ascending_limit(-limit)
 }
 
 /// 0 if these three values walk a table from its start with `step`; otherwise [`NO_CURSOR`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn first_cursor(step: Intrinsic, &[iterator, table, control]: &[View<'_>; 3]) -> i64 {
     let start = if let Intrinsic::Next = step { View::NIL } else { View::integer(0) };
     if iterator.is_intrinsic(step) && table.as_table().is_some() && control.is(start) {
@@ -38,7 +38,7 @@ pub fn first_cursor(step: Intrinsic, &[iterator, table, control]: &[View<'_>; 3]
 impl Vm {
     /// The three values of a generic `for` that are given by `function(table)`, where the function
     /// is likely to be `pairs` or `ipairs`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn start_iteration(
         &mut self,
         function: View<'_>,
@@ -73,14 +73,14 @@ impl Vm {
     }
 
     /// The next key, its value and the cursor after it, as `ipairs` goes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_in_sequence(&self, table: &Table, cursor: i64) -> Option<(i64, View<'_>, i64)> {
         let value = table.get_integer(self, cursor + 1);
         if value.is_nil() { None } else { Some((cursor + 1, value, cursor + 1)) }
     }
 
     /// The next key, its value and the cursor after it, as `pairs` goes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_in_table(&self, table: &Table, cursor: i64) -> Option<(View<'_>, View<'_>, i64)> {
         let mut cursor = Cursor(cursor as u32);
         let (key, value) = table.next(self, &mut cursor)?;

@@ -1,4 +1,6 @@
 //! Everything that generated Rust names. It imports this module whole, and nothing else.
+//!
+//! What it calls is inlined only in release builds: in a debug build that would double rustc's time.
 
 mod calls;
 mod data;
@@ -27,6 +29,9 @@ pub use crate::{
     Closure, Dialect, FunctionSpec, Intrinsic, Operator, Result, Site, Slot, Storage, Table, Value,
     View, Vm,
 };
+
+/// Passes on an error. Generated code matches on results, which costs rustc less than `?` does.
+pub const RAISED: crate::Raised = crate::Raised(());
 
 /// How a part of a large function ended.
 pub enum Flow {

@@ -1,31 +1,31 @@
 //! What generated code does in line on numbers, such as the functions of `math` and `bit`.
 
 /// `math.min` of two.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn minimum(first: f64, second: f64) -> f64 {
     if second < first { second } else { first }
 }
 
 /// `math.max` of two.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn maximum(first: f64, second: f64) -> f64 {
     if second > first { second } else { first }
 }
 
 /// `math.min` of three.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn minimum_of_three(first: f64, second: f64, third: f64) -> f64 {
     minimum(minimum(first, second), third)
 }
 
 /// `math.max` of three.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn maximum_of_three(first: f64, second: f64, third: f64) -> f64 {
     maximum(maximum(first, second), third)
 }
 
 /// `math.fmod`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn remainder(left: f64, right: f64) -> f64 {
     left % right
 }
@@ -33,7 +33,7 @@ pub fn remainder(left: f64, right: f64) -> f64 {
 macro_rules! bitwise {
     ($($(#[$doc:meta])* $name:ident($($word:ident),*) = $result:expr;)*) => {$(
         $(#[$doc])*
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn $name($($word: i32),*) -> i64 {
             $result.into()
         }
@@ -58,14 +58,14 @@ bitwise! {
 }
 
 /// The whole number that `number` is, if it has at most `bits` bits and is not -0.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn to_whole(number: f64, bits: u32) -> Option<i64> {
     let whole = crate::number::truncate(number);
     ((whole as f64).to_bits() == number.to_bits() && fits(whole, bits)).then_some(whole)
 }
 
 /// Whether the magnitude of `whole` has at most `bits` bits.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn fits(whole: i64, bits: u32) -> bool {
     whole.unsigned_abs() < 1 << bits
 }
@@ -73,7 +73,7 @@ pub fn fits(whole: i64, bits: u32) -> bool {
 /// `number`, as a value that the compiler cannot connect with its source. A fast loop's numbers pass
 /// through this on their way in and out: otherwise calls outside the loop, which overwrite every
 /// floating-point register, would keep them in memory inside it too.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn separate(number: f64) -> f64 {
     #[cfg(target_arch = "x86_64")]
     let number = {

@@ -26,7 +26,7 @@ pub struct Frame {
 
 impl Frame {
     /// A frame that is not linked yet.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(function: View<'_>, held: *const [Value]) -> Self {
         let (parent, site) = (Cell::new(ptr::null()), Cell::new(ptr::null()));
         Self { parent, function: Cell::new(function.bits()), site, held: Cell::new(held) }
@@ -56,7 +56,7 @@ pub struct FrameGuard<'f> {
 
 impl FrameGuard<'_> {
     /// Notes where its function is.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(&self, site: &Site) {
         self.frame.site.set(site);
     }
@@ -88,34 +88,34 @@ pub struct Slot<'f>(NonNull<Value>, PhantomData<&'f mut Value>);
 
 impl Slot<'_> {
     /// Borrows its value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn view(&self) -> View<'_> {
         // SAFETY: this is the one slot for that value, and the collector only reads it.
         unsafe { self.0.as_ref() }.view()
     }
 
     /// Replaces its value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set(&mut self, value: Value) {
         // SAFETY: as in `view`; the collector is not running.
         unsafe { self.0.as_mut() }.set(value);
     }
 
     /// Gives it a value when it is known to hold nothing counted.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fill(&mut self, value: Value) {
         // SAFETY: as in `set`. If it did hold something, that is leaked.
         unsafe { self.0.write(value) };
     }
 
     /// Drops its value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn clear(&mut self) {
         self.take();
     }
 
     /// Moves its value out, leaving nil.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take(&mut self) -> Value {
         // SAFETY: as in `set`.
         unsafe { self.0.as_mut() }.take()
@@ -140,7 +140,7 @@ impl Level<'_> {
 
 impl Vm {
     /// The innermost frame, or null. The interpreter links frames of its own through this.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn top_frame(&self) -> *const Frame {
         self.context.frame.get()
     }
@@ -165,7 +165,7 @@ impl Vm {
     }
 
     /// Links a frame for `function`, and gives its slots.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enter<'f, const N: usize>(
         &self,
         storage: &'f mut Storage<N>,
@@ -198,7 +198,7 @@ impl Vm {
     }
 
     /// Runs `work`, with `held` visible to the collector should it yield.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn holding<T>(&mut self, held: &[Value], work: impl FnOnce(&mut Self) -> T) -> T {
         self.in_frame(View::NONE, None, held, work)
     }
@@ -219,7 +219,7 @@ impl Vm {
     }
 
     /// Notes where the running Lua function is. Its frame is the innermost.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn note_site(&self, site: &Site) {
         // SAFETY: a linked frame is valid. The site's unit lives while its function runs.
         if let (Dialect::Lua, Some(frame)) = (site.dialect(), unsafe { self.top_frame().as_ref() })

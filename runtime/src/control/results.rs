@@ -132,7 +132,7 @@ impl Vm {
     }
 
     /// Returns these results.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give<const N: usize>(&self, values: [Value; N]) -> Result<Value> {
         if N < 2 {
             return Ok(values.into_iter().next().unwrap_or(Value::NONE));
@@ -159,7 +159,7 @@ impl Vm {
     }
 
     /// Returns these results.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_views(&self, values: &[View<'_>]) -> Result<Value> {
         match values {
             [] => Ok(Value::NONE),
@@ -261,7 +261,7 @@ impl Vm {
     }
 
     /// The first `N` of `results`, padded with nil.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn spread<const N: usize>(&self, results: Value) -> [Value; N] {
         let mut values = [const { Value::NIL }; N];
         if !results.view().is_marker() {

@@ -109,7 +109,7 @@ impl Shared {
     }
 
     /// Assigns to the local.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set(&self, value: Value) {
         self.value.set(value);
     }

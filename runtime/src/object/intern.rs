@@ -5,7 +5,7 @@ use std::ptr;
 
 use super::string::Str;
 
-const FIRST_BUCKETS: usize = 256;
+const FIRST_BUCKETS: usize = 512;
 
 /// Chains strings through their `link`, and holds no reference to them.
 pub(crate) struct Interner {
@@ -47,7 +47,7 @@ impl Interner {
         self.count.set(self.count.get() + 1);
         // SAFETY: nothing is replacing the buckets.
         let size = unsafe { &*self.buckets.get() }.len();
-        if self.count.get() > size {
+        if self.count.get() > size / 2 {
             self.grow(size * 2);
         }
     }

@@ -32,7 +32,7 @@ impl Site {
 
 impl Vm {
     /// `table.name`, for a name that is likely to be the table's own.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
         match site.cached_place(table) {
             Some(place) if !place.is_nil() || !table.has_metatable() => Some(place.get(self)),
@@ -41,7 +41,7 @@ impl Vm {
     }
 
     /// As [`try_field`](Self::try_field), for a caller that gives up on nil as well.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_field(&self, table: &Table, site: &Site) -> View<'_> {
         match site.cached_place(table) {
             Some(place) => place.get(self),
@@ -50,7 +50,7 @@ impl Vm {
     }
 
     /// `object.name`, for a name that is likely to be inherited.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         if let Some(table) = object.as_table()
             && table.shape.get() == site.lacking.get()
@@ -63,7 +63,7 @@ impl Vm {
     }
 
     /// `object.name`, for an object that is likely to be a table of the library.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         if object.bits() == site.holder.get()
             && object.as_table().is_some()
@@ -82,7 +82,7 @@ impl Vm {
     }
 
     /// `("any string").name`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_string_method(&self, site: &Site) -> Option<View<'_>> {
         if site.holder.get() == STRINGS && !site.place().is_nil() {
             return Some(site.place().get(self));
@@ -145,14 +145,14 @@ impl Vm {
     }
 
     /// `table[index]`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_element(&self, table: &Table, index: i64) -> Option<View<'_>> {
         let value = table.get_integer(self, index);
         (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
     }
 
     /// `table[number]` without metamethods.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_number_key(&self, table: &Table, number: f64) -> View<'_> {
         match to_index(number) {
             Some(index) => table.get_integer(self, index),
@@ -161,14 +161,14 @@ impl Vm {
     }
 
     /// `table[number]`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_number_key(&self, table: &Table, number: f64) -> Option<View<'_>> {
         let value = self.present_number_key(table, number);
         (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
     }
 
     /// `table[key]` without metamethods, for a key that is likely to be a whole number.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_index(&self, table: &Table, key: View<'_>) -> View<'_> {
         match to_index(key.as_float()) {
             Some(index) => table.get_integer(self, index),
@@ -185,21 +185,21 @@ impl Vm {
     }
 
     /// `table[key]`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_index(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
         let value = self.present_index(table, key);
         (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
     }
 
     /// The global that the site names.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_global(&self, site: &Site) -> Option<View<'_>> {
         let value = site.place().get(self);
         if value.is_nil() { aside(move || self.look_up_global(site)) } else { Some(value) }
     }
 
     /// As [`try_global`](Self::try_global), for a caller that gives up on nil as well.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_global(&self, site: &Site) -> View<'_> {
         site.place().get(self)
     }
@@ -240,7 +240,7 @@ impl Vm {
     }
 
     /// Assigns to the global that the site names.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_global(&self, site: &Site, value: Value) -> Option<()> {
         if site.place().get(self).is_plain() {
             site.place().fill(value);
@@ -269,7 +269,7 @@ impl Vm {
     }
 
     /// `table.name = value`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
         match site.cached_place(table) {
             Some(place) if !place.is_nil() => place.set(value),
@@ -316,7 +316,7 @@ impl Vm {
     }
 
     /// `table[index] = value`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
         match table.element(index) {
             Some(_) if value.view().is_nil() => {
@@ -340,7 +340,7 @@ impl Vm {
     }
 
     /// `table[key] = value`. It never changes a global or a method, so loops may keep those.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_index(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_element(table, index, value),
@@ -349,7 +349,7 @@ impl Vm {
     }
 
     /// `table[number] = value`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_number_key(&self, table: &Table, number: f64, value: Value) -> Option<()> {
         match to_index(number) {
             Some(index) => self.try_set_element(table, index, value),
@@ -383,7 +383,7 @@ impl Vm {
     }
 
     /// The table of a constructor, given a value for each field of its layout.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn construct_record<const N: usize>(
         &self,
         site: &Site,

@@ -15,25 +15,25 @@ fn byte_at(bytes: &[u8], position: i64) -> Option<u8> {
 #[allow(clippy::unused_self, reason = "back ends call every kernel in the same way")]
 impl Vm {
     /// `string.byte(text, position)`, where that gives a value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_byte(&self, text: View<'_>, position: i64) -> Option<i64> {
         byte_at(text.as_bytes()?, position).map(i64::from)
     }
 
     /// `string.char(code)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_char(&self, code: i64) -> Option<View<'_>> {
         self.character(code.try_into().ok()?).ok()
     }
 
     /// `string.len(text)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_len(&self, text: View<'_>) -> Option<i64> {
         Some(text.as_bytes()?.len() as i64)
     }
 
     /// `string.sub(text, position, position)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_character(&self, text: View<'_>, position: i64) -> Option<View<'_>> {
         match byte_at(text.as_bytes()?, position) {
             Some(byte) => self.character(byte).ok(),
@@ -55,7 +55,7 @@ impl Vm {
     }
 
     /// `type(value)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_type(&self, value: View<'_>) -> Option<View<'_>> {
         self.type_name(value).ok()
     }
@@ -80,13 +80,13 @@ impl Vm {
     }
 
     /// `select(position, ...)`, for its first result.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_select(&self, position: i64, values: &[View<'_>]) -> Option<View<'_>> {
         values.get((position as usize).wrapping_sub(1)).map(|&value| self.peek(value))
     }
 
     /// `rawget(table, key)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_rawget(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
         Some(self.present_index(table, key))
     }
@@ -99,13 +99,13 @@ impl Vm {
     }
 
     /// `setmetatable(table, metatable)`, for a table that has none yet.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_setmetatable(&self, table: View<'_>, metatable: &Table) -> Option<()> {
         table.as_table()?.give_first_metatable(metatable).then_some(())
     }
 
     /// `table.insert(table, value)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_append(&self, table: &Table, value: Value) -> Option<()> {
         self.try_set_element(table, table.length(self) + 1, value)
     }
@@ -136,13 +136,13 @@ impl Vm {
     }
 
     /// `math.random()`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_random(&self) -> Option<f64> {
         Some(crate::library::random(self))
     }
 
     /// `math.random(low, high)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_random_between(&self, low: i64, high: i64) -> Option<f64> {
         let (low, high) =
             (f64::from(i32::try_from(low).ok()?), f64::from(i32::try_from(high).ok()?));

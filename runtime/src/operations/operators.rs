@@ -21,7 +21,7 @@ pub enum Operator {
 
 impl Operator {
     /// The operator on numbers.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply(self, left: f64, right: f64) -> f64 {
         match self {
             Self::Add => left + right,
@@ -35,7 +35,7 @@ impl Operator {
     }
 
     /// Its metamethod.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn event(self) -> Event {
         use Event::{Add, Divide, Modulo, Multiply, Negate, Power, Subtract};
         [Add, Subtract, Multiply, Divide, Modulo, Power, Negate][self as usize]
@@ -50,7 +50,7 @@ impl View<'_> {
     }
 
     /// `self == other`, unless that is for `__eq` to say.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_equals(self, other: View<'_>, vm: &Vm) -> Option<bool> {
         if self.as_float() == other.as_float() {
             return Some(true);
@@ -71,7 +71,7 @@ impl View<'_> {
     }
 
     /// `self < other`, for two numbers or two strings.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_less(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
         if left.is_nan() || right.is_nan() {
@@ -82,7 +82,7 @@ impl View<'_> {
     }
 
     /// `self <= other`, for two numbers or two strings.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_less_or_equal(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
         if left.is_nan() || right.is_nan() {
@@ -102,7 +102,7 @@ impl View<'_> {
     }
 
     /// `#self`, for a table or a string.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_length(self, vm: &Vm, dialect: Dialect) -> Option<i64> {
         match (self.as_table(), dialect) {
             (Some(table), Dialect::Lua) => Some(table.length(vm)),

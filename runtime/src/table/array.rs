@@ -26,7 +26,7 @@ impl Table {
     }
 
     /// The value at a whole number.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
         match self.element(index) {
             Some(place) => place.get(vm),
@@ -83,7 +83,7 @@ impl Table {
     }
 
     /// Stores a constructor's positional item, for which the table was given room.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn initialize_element(&self, index: u32, value: Value) {
         let Some(place) = self.element(index.into()) else { return };
         if index == self.border.get() + 1 && place.is_nil() && !value.view().is_nil() {

@@ -34,7 +34,7 @@ impl Table {
     }
 
     /// Stores the item at `position` in the layout of the constructor that made this table.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn initialize_field(&self, position: usize, value: Value) {
         if let Some(place) = self.fields().get(position) {
             place.fill(value);
