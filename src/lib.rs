@@ -1,4 +1,58 @@
-//! Lua that compiles to Rust.
+//! Lua that compiles to Rust: checked at compile time, with no C and no JIT.
+//!
+//! [`mua!`] takes mini-lua, a small subset for algorithms, and [`lua!`] takes all of Lua 5.1. Both
+//! become native code in your program. [`include_mua!`] and [`include_lua!`] do that for a file.
+//!
+//! ```
+//! let n = 20;
+//! let answer: f64 = mua::mua! {
+//!     function fib(n)
+//!         if n < 2 then return n end
+//!         return fib(n - 1) + fib(n - 2)
+//!     end
+//!     return fib($n)  -- $n is the Rust variable
+//! }
+//! .eval()?;
+//! assert_eq!(answer, 6765.0);
+//! # Ok::<(), mua::Error>(())
+//! ```
+//!
+//! A [`Lua`] is a state that lasts. Compiled chunks, source that is loaded at run time and Rust
+//! functions share it, and call each other freely.
+//!
+//! ```
+//! use mua::{Function, Lua, lua};
+//!
+//! let lua = Lua::new();
+//! let rate = lua.create_function(|_, city: String| Ok(if city == "Oslo" { 1.25 } else { 1.0 }))?;
+//! lua.globals().set("rate", rate)?;
+//! lua.load(lua! { function price(city, net) return net * rate(city) + fee end }).exec()?;
+//! lua.load("fee = 2").exec()?;
+//!
+//! let price: Function = lua.globals().get("price")?;
+//! assert_eq!(price.call::<f64>(("Oslo", 8))?, 12.0);
+//! # Ok::<(), mua::Error>(())
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | run code | [`Chunk`], [`Lua::load`] |
+//! | pass values | [`IntoLua`], [`FromLua`], [`Value`], [`Table`] |
+//! | call either way | [`Function`], [`Lua::create_function`] |
+//! | give scripts a Rust type | [`UserData`] |
+//! | handle failure | [`Error`] |
+//! | run what you do not trust | [`Lua::sandboxed`] |
+//!
+//! The names follow those of the `mlua` crate, so a short program for it needs few changes.
+//!
+//! # Features
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `interpreter` | yes | loading source at run time |
+//! | `lua51` | yes | the library of Lua 5.1, with `Lua::new` and `Lua::sandboxed` |
+//! | `coroutines` | yes | coroutines, `Thread`, and recursion beyond the thread's own stack |
+//! | `serde` | no | `LuaSerdeExt`, which converts any type that serde knows |
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
@@ -10,10 +64,14 @@ mod error;
 mod handle;
 mod macros;
 pub mod prelude;
+#[cfg(feature = "serde")]
+mod serde;
 mod state;
 mod userdata;
 mod value;
 
+#[cfg(feature = "serde")]
+pub use self::serde::LuaSerdeExt;
 pub use chunk::{Chunk, Dialect};
 pub use convert::multi::{FromLuaMulti, IntoLuaMulti, MultiValue, Variadic};
 pub use convert::{FromLua, IntoLua};
@@ -38,3 +96,8 @@ pub use value::Value::Nil;
 #[doc(hidden)]
 pub static SOURCES: (&str, include_dir::Dir<'_>) =
     (include_str!("../Cargo.toml"), include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"));
+
+/// The manual's samples run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;

@@ -2,6 +2,9 @@
 //!
 //! `use mua::prelude::*` leaves Rust's own `String` and `Result` as they are.
 
+#[cfg(feature = "serde")]
+#[doc(no_inline)]
+pub use crate::LuaSerdeExt;
 #[doc(no_inline)]
 pub use crate::{
     AnyUserData as LuaAnyUserData, Chunk as LuaChunk, Dialect as LuaDialect, Error as LuaError,

@@ -59,7 +59,7 @@ impl State {
         unsafe { &(*self.vm.as_ptr()).availability }
     }
 
-    /// Runs `work` inside the state. Leaving the outermost entry flushes the output.
+    /// Runs `work` inside the state. Leaving flushes the output.
     #[inline(always)]
     pub fn enter<T>(&self, work: impl FnOnce(&mut Vm) -> T) -> std::result::Result<T, Unavailable> {
         let before = self.availability().get();
@@ -77,11 +77,14 @@ impl State {
         if before == Availability::Idle {
             vm.start_on_host_stack();
         }
-        let result = vm.restoring(work, |vm| vm.leave(before));
-        if self.is_closing.get() {
-            self.close();
-        }
-        Ok(result)
+        let _closer = Closer(self);
+        let work = |vm: &mut Vm| {
+            let result = work(vm);
+            // A failure to write has nobody to go to here; the next write meets it again.
+            vm.flush_quietly();
+            result
+        };
+        Ok(vm.restoring(work, |vm| vm.leave(before)))
     }
 
     /// Runs the remaining `__gc`s and drops everything in the state. If something is running in it,
@@ -96,6 +99,18 @@ impl State {
                 // The host's writer may own a handle, and so the state.
                 vm.set_output(None)
             });
+        }
+    }
+}
+
+/// Closes a state that was asked to close while it ran, also after a panic.
+struct Closer<'s>(&'s State);
+
+impl Drop for Closer<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.0.is_closing.get() {
+            self.0.close();
         }
     }
 }
@@ -118,8 +133,6 @@ impl Drop for State {
 impl Vm {
     #[inline(always)]
     fn leave(&self, before: Availability) {
-        // A failure to write has nobody to go to here; the next write meets it again.
-        self.flush_quietly();
         if before == Availability::Idle {
             self.limits.end_run();
         }
@@ -141,7 +154,7 @@ impl Vm {
     /// what the script has printed comes before what it prints.
     #[inline(always)]
     pub fn call_host<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
-        self.flush_quietly();
+        self.flush_output()?;
         self.with_host_stack(|vm| {
             vm.set_availability(Availability::Lent);
             Ok(vm.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))

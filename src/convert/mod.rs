@@ -112,6 +112,10 @@ pub trait IntoLua: Sized {
     /// Converts it, making what it needs in `lua`.
     fn into_lua(self, lua: &Lua) -> Result<Value>;
 
+    /// Whether, as a key, it is likely to be a name that scripts write after a dot.
+    #[doc(hidden)]
+    const IS_LUA_NAME: bool = false;
+
     #[doc(hidden)]
     fn into_runtime(self, inside: &mut Inside<'_>) -> Result<runtime::Value> {
         // It may make a function that owns a handle, which must not keep the state open.

@@ -8,7 +8,7 @@ use mua_runtime::number::NumberText;
 use mua_runtime::{self as runtime, View};
 
 use crate::state::inside::Inside;
-use crate::{Dialect, Error, Result};
+use crate::{Dialect, Error, IntoLua, Result};
 
 impl Inside<'_> {
     #[inline(always)]
@@ -54,7 +54,19 @@ macro_rules! strings {
     )*};
 }
 
-strings!(&str, &&str, String, &String, Box<str>, Cow<'_, str>);
+#[diagnostic::do_not_recommend]
+impl IntoLua for &str {
+    const IS_LUA_NAME: bool = true;
+
+    into_lua_by_runtime!();
+
+    #[inline]
+    fn into_runtime(self, inside: &mut Inside<'_>) -> Result<runtime::Value> {
+        inside.string(self.as_bytes())
+    }
+}
+
+strings!(&&str, String, &String, Box<str>, Cow<'_, str>);
 
 macro_rules! os_strings {
     ($($type:ty),*) => {$(

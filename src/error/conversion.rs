@@ -9,6 +9,8 @@ use crate::{Error, ErrorKind};
 
 /// The most characters of a string that a message quotes.
 const LONGEST_QUOTE: usize = 40;
+/// The most bytes of a path that a message shows.
+const LONGEST_PATH: usize = 160;
 
 /// A value as a message names it: `300`, `"text"`, `nil`, `a table`.
 pub(crate) fn describe(value: View<'_>) -> String {
@@ -19,15 +21,20 @@ pub(crate) fn describe(value: View<'_>) -> String {
         return if is_exact { text } else { format!("{number:?}") };
     }
     if let Some(bytes) = value.as_bytes() {
-        let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * LONGEST_QUOTE + 4)]);
-        let shown: String = text.chars().take(LONGEST_QUOTE).collect();
-        return format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" });
+        return quote(bytes);
     }
     match value.as_boolean() {
         Some(boolean) => boolean.to_string(),
         None if value.is_nil() => "nil".into(),
         None => format!("a {}", value.type_name()),
     }
+}
+
+/// The start of a string, in quotes.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * LONGEST_QUOTE + 4)]);
+    let shown: String = text.chars().take(LONGEST_QUOTE).collect();
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
 }
 
 /// A Rust type's name without its modules: `Vec<String>`.
@@ -74,6 +81,12 @@ impl Error {
         )
     }
 
+    /// Notes that the value was in the field `name`.
+    #[cold]
+    pub(crate) fn at_field(self, name: &str) -> Self {
+        self.at_step(&format!(".{name}"))
+    }
+
     /// Puts `step`, such as `.name` or `[2]`, at the front of the path to the value.
     #[cold]
     pub(crate) fn at_step(mut self, step: &str) -> Self {
@@ -84,6 +97,10 @@ impl Error {
                 details.message.len()
             });
             details.message.insert_str(start, step);
+            if details.message.len() > start + LONGEST_PATH {
+                details.message.truncate(details.message.floor_char_boundary(start + LONGEST_PATH));
+                details.message.push_str("...");
+            }
         }
         self
     }

@@ -217,6 +217,13 @@ impl Inside<'_> {
         }
     }
 
+    /// Whether the runtime made it for the running callback, with the position of the call.
+    fn is_placed_at_caller(&self, error: &Error) -> bool {
+        let call = self.vm.levels().nth(1).and_then(|level| level.site);
+        error.file().is_none()
+            && call.is_some_and(|site| error.message().starts_with(&site.location()))
+    }
+
     /// Raises the error that a callback returned.
     #[cold]
     #[inline(never)]
@@ -228,6 +235,9 @@ impl Inside<'_> {
         let raised = match origin.and_then(|_| self.thrown(&error)) {
             _ if kind == FailureKind::Memory => self.vm.out_of_memory(),
             Some(value) => self.vm.raise(value),
+            None if self.is_placed_at_caller(&error) => {
+                self.vm.raise_message(error.message().as_bytes())
+            }
             None => self.vm.library_error(error.headline()),
         };
         let mut failure = self.vm.take_failure(raised);

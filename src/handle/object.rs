@@ -77,11 +77,15 @@ impl Handle {
     }
 
     #[inline]
-    pub(super) fn set(&self, key: impl IntoLua, value: impl IntoLua) -> Result<()> {
+    pub(super) fn set<K: IntoLua>(&self, key: K, value: impl IntoLua) -> Result<()> {
         self.lua.enter(|inside| {
             let key = key.into_runtime(inside)?;
             let value = value.into_runtime(inside).map_err(|error| error.at_key(key.view()))?;
             match self.view().as_table().filter(|table| table.lacks(inside.vm, Event::NewIndex)) {
+                // Scripts find a name faster among the fields than among the hashed keys.
+                Some(table) if K::IS_LUA_NAME => {
+                    inside.check(table.set_field(inside.vm, key.view(), value))
+                }
                 Some(table) => inside.check(table.set(inside.vm, key.view(), value)),
                 None => inside.run(|vm| vm.set_index(self.view(), key.view(), value.view())),
             }

@@ -15,7 +15,7 @@ impl Lua {
     /// # Ok::<(), mua::Error>(())
     /// ```
     ///
-    /// It fails in a state that has no `require`: a sandboxed one, or mini-lua's.
+    /// It fails in a mini-lua state, which has no `require`.
     pub fn preload_module(&self, name: &str, loader: impl IntoLua) -> Result<()> {
         let loader: Function = crate::FromLua::from_lua(loader.into_lua(self)?, self)?;
         self.package_table("preload")?.raw_set(name, loader)
@@ -23,7 +23,7 @@ impl Lua {
 
     /// Makes `require(name)` give `value`.
     ///
-    /// It fails in a state that has no `require`: a sandboxed one, or mini-lua's.
+    /// It fails in a mini-lua state, which has no `require`.
     pub fn register_module(&self, name: &str, value: impl IntoLua) -> Result<()> {
         self.package_table("loaded")?.raw_set(name, value)
     }

@@ -78,7 +78,8 @@ pub trait UserDataMethods<T>: registry::Sealed {
         A: FromLuaMulti,
         R: IntoLuaMulti;
 
-    /// As [`add_method`](Self::add_method), for a method that changes the object.
+    /// As [`add_method`](Self::add_method), for a method that changes the object. Being an
+    /// `FnMut`, it cannot be called while it is running, even on another object.
     fn add_method_mut<M, A, R>(&mut self, name: impl Into<String>, method: M)
     where
         M: FnMut(&Lua, &mut T, A) -> Result<R> + 'static,

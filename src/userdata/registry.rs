@@ -218,7 +218,7 @@ impl Members {
     fn index(&mut self, inside: &mut Inside<'_>) -> Result<runtime::Value> {
         let constants = inside.new_table(|inside, table| {
             self.constants.drain(..).try_for_each(|(name, constant)| {
-                let value = constant(inside).map_err(|error| error.at_step(&format!(".{name}")))?;
+                let value = constant(inside).map_err(|error| error.at_field(&name))?;
                 inside.check(table.set_named(inside.vm, &name, value))
             })
         })?;

@@ -42,7 +42,7 @@ impl Table {
     }
 
     /// Stores at a name written in the source, which joins the shape if it is new and can.
-    pub(crate) fn set_field(&self, vm: &Vm, name: View<'_>, value: Value) -> Result<()> {
+    pub fn set_field(&self, vm: &Vm, name: View<'_>, value: Value) -> Result<()> {
         let shape = self.shape();
         if name.has_tag(tag::SHORT_STRING)
             && !value.view().is_nil()

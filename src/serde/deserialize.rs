@@ -1,0 +1,310 @@
+//! From a script's values to Rust's.
+
+use ::serde::de::{self, DeserializeSeed, Visitor};
+use ::serde::forward_to_deserialize_any;
+
+use super::{MAX_DEPTH, too_deep};
+use crate::{Error, FromLua, Lua, Nil, Result, Table, TablePairs, Value};
+
+/// How many more gaps than values a table may have, and be a sequence with `None`s in it.
+const SPARE_GAPS: usize = 1024;
+
+pub(super) struct Deserializer<'a> {
+    value: Value,
+    lua: &'a Lua,
+    /// What the value is a member of.
+    parent: Option<&'a Deserializer<'a>>,
+    depth: usize,
+}
+
+/// Which keys a table has, if they are all positive whole numbers.
+struct Extent {
+    count: usize,
+    last: usize,
+}
+
+impl Extent {
+    fn of(table: &Table) -> Result<Option<Self>> {
+        let mut extent = Self { count: 0, last: 0 };
+        for pair in table.pairs::<Value, bool>() {
+            let index = pair?.0.as_integer().and_then(|index| usize::try_from(index).ok());
+            let Some(index @ 1..) = index else { return Ok(None) };
+            extent = Self { count: extent.count + 1, last: extent.last.max(index) };
+        }
+        Ok(Some(extent))
+    }
+}
+
+impl<'a> Deserializer<'a> {
+    pub fn new(value: Value, lua: &'a Lua) -> Self {
+        Self { value, lua, parent: None, depth: 0 }
+    }
+
+    fn member(&self, value: Value) -> Deserializer<'_> {
+        Deserializer { value, lua: self.lua, parent: Some(self), depth: self.depth + 1 }
+    }
+
+    fn mismatch(&self, wanted: &dyn de::Expected) -> Error {
+        Error::mismatch(self.value.view(), &wanted.to_string())
+    }
+
+    /// The table that the value must be, unless its members would never end.
+    fn table(&self, wanted: &dyn de::Expected) -> Result<&Table> {
+        let table = self.value.as_table().ok_or_else(|| self.mismatch(wanted))?;
+        let mut parents = std::iter::successors(self.parent, |parent| parent.parent);
+        if parents.any(|parent| parent.value == self.value) {
+            return Err(Error::conversion("cannot convert a table that holds itself"));
+        }
+        if self.depth < MAX_DEPTH { Ok(table) } else { Err(too_deep()) }
+    }
+
+    fn number<T: FromLua>(self, wanted: &dyn de::Expected) -> Result<T> {
+        if self.value.is_number() {
+            T::from_lua(self.value, self.lua)
+        } else {
+            Err(self.mismatch(wanted))
+        }
+    }
+
+    /// The last key of a table that has nothing but a sequence.
+    fn length(&self, table: &Table, wanted: &dyn de::Expected) -> Result<usize> {
+        let problem = match Extent::of(table)? {
+            Some(Extent { count, last }) if last <= 2 * count + SPARE_GAPS => return Ok(last),
+            Some(_) => "it is mostly gaps",
+            None => "it has keys other than 1, 2, 3 and so on",
+        };
+        Err(Error::misfit(self.value.view(), &wanted.to_string(), problem))
+    }
+
+    fn elements<'de, V: Visitor<'de>>(
+        &self,
+        table: &Table,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
+        visitor.visit_seq(Elements { owner: self, table, indices: 1..=length })
+    }
+}
+
+macro_rules! numbers {
+    ($($method:ident $visit:ident,)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            let number = self.number(&visitor)?;
+            visitor.$visit(number)
+        }
+    )*};
+}
+
+impl<'de> de::Deserializer<'de> for Deserializer<'_> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match &self.value {
+            Nil => visitor.visit_unit(),
+            Value::Boolean(boolean) => visitor.visit_bool(*boolean),
+            Value::Number(number) => match self.value.as_integer() {
+                Some(integer @ 0..) if number.is_sign_positive() => {
+                    visitor.visit_u64(integer as u64)
+                }
+                Some(integer @ ..0) => visitor.visit_i64(integer),
+                _ => visitor.visit_f64(*number),
+            },
+            Value::String(string) => match str::from_utf8(string.as_bytes()) {
+                Ok(text) => visitor.visit_str(text),
+                Err(_) => visitor.visit_bytes(string.as_bytes()),
+            },
+            _ => {
+                let table = self.table(&visitor)?;
+                match Extent::of(table)? {
+                    Some(Extent { count, last: last @ 1.. }) if count == last => {
+                        self.elements(table, last, visitor)
+                    }
+                    _ => self.deserialize_map(visitor),
+                }
+            }
+        }
+    }
+
+    forward_to_deserialize_any!(bool char str string unit unit_struct);
+
+    /// A derived visitor would take a number for the position of a field.
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.value.as_number() {
+            Some(_) => visitor.visit_string(self.value.to_string()?),
+            None => self.deserialize_any(visitor),
+        }
+    }
+
+    numbers! {
+        deserialize_i8 visit_i8, deserialize_i16 visit_i16, deserialize_i32 visit_i32,
+        deserialize_u8 visit_u8, deserialize_u16 visit_u16, deserialize_u32 visit_u32,
+        deserialize_i64 visit_i64, deserialize_i128 visit_i128, deserialize_f32 visit_f32,
+        deserialize_u64 visit_u64, deserialize_u128 visit_u128, deserialize_f64 visit_f64,
+    }
+
+    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.value.as_string() {
+            Some(string) => visitor.visit_bytes(string.as_bytes()),
+            None => self.deserialize_seq(visitor),
+        }
+    }
+
+    fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_bytes(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.value.is_nil() { visitor.visit_none() } else { visitor.visit_some(self) }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value> {
+        if self.depth >= MAX_DEPTH {
+            return Err(too_deep());
+        }
+        visitor.visit_newtype_struct(Self { depth: self.depth + 1, ..self })
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let table = self.table(&visitor)?;
+        self.elements(table, self.length(table, &visitor)?, visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
+        let table = self.table(&visitor)?;
+        match self.length(table, &visitor)? {
+            found if found > length => Err(de::Error::invalid_length(found, &visitor)),
+            _ => self.elements(table, length, visitor),
+        }
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.deserialize_tuple(length, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let pairs = self.table(&visitor)?.pairs();
+        visitor.visit_map(Entries { owner: &self, pairs, current: (Nil, Nil) })
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.deserialize_map(visitor)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        let (name, data) = if self.value.is_string() {
+            (self.value.clone(), Nil)
+        } else {
+            let mut pairs = self.table(&visitor)?.pairs::<Value, Value>();
+            match (pairs.next().transpose()?, pairs.next()) {
+                (Some(pair), None) if pair.0.is_string() => pair,
+                _ => {
+                    let wanted = (&visitor as &dyn de::Expected).to_string();
+                    let problem = "it needs one key, the name of a variant";
+                    return Err(Error::misfit(self.value.view(), &wanted, problem));
+                }
+            }
+        };
+        visitor.visit_enum(Variant { name, data: self.member(data) })
+    }
+
+    /// What the Rust type has no field for may be anything, such as a function.
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_unit()
+    }
+}
+
+struct Elements<'a> {
+    owner: &'a Deserializer<'a>,
+    table: &'a Table,
+    indices: std::ops::RangeInclusive<usize>,
+}
+
+impl<'de> de::SeqAccess<'de> for Elements<'_> {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let Some(index) = self.indices.next() else { return Ok(None) };
+        let element = seed.deserialize(self.owner.member(self.table.raw_get(index)?));
+        element.map(Some).map_err(|error| error.at_step(&format!("[{index}]")))
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        self.indices.size_hint().1
+    }
+}
+
+struct Entries<'a> {
+    owner: &'a Deserializer<'a>,
+    pairs: TablePairs<'a, Value, Value>,
+    current: (Value, Value),
+}
+
+impl<'de> de::MapAccess<'de> for Entries<'_> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let Some(pair) = self.pairs.next() else { return Ok(None) };
+        self.current = pair?;
+        seed.deserialize(self.owner.member(self.current.0.clone())).map(Some)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        let (key, value) = std::mem::take(&mut self.current);
+        seed.deserialize(self.owner.member(value)).map_err(|error| error.at_key(key.view()))
+    }
+}
+
+struct Variant<'a> {
+    name: Value,
+    data: Deserializer<'a>,
+}
+
+impl<'a> Variant<'a> {
+    fn read<T>(self, read: impl FnOnce(Deserializer<'a>) -> Result<T>) -> Result<T> {
+        read(self.data).map_err(|error| error.at_key(self.name.view()))
+    }
+}
+
+impl<'de> de::EnumAccess<'de> for Variant<'_> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        Ok((seed.deserialize(self.data.member(self.name.clone()))?, self))
+    }
+}
+
+impl<'de> de::VariantAccess<'de> for Variant<'_> {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<()> {
+        self.read(de::Deserialize::deserialize)
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        self.read(|data| seed.deserialize(data))
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
+        self.read(|data| de::Deserializer::deserialize_tuple(data, length, visitor))
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> Result<V::Value> {
+        self.read(|data| de::Deserializer::deserialize_map(data, visitor))
+    }
+}

@@ -1,0 +1,152 @@
+//! Conversions through serde.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use mua::{ErrorKind, Lua, LuaSerdeExt, Result};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{eval, failure, message};
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+enum Shape {
+    Point,
+    Circle(f64),
+    Label(Option<String>),
+    Line(i8, i8),
+    Box { wide: u16, tall: u16 },
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Loose {
+    Whole(i64),
+    Fraction(f64),
+    Text(String),
+    List(Vec<Loose>),
+    Map(BTreeMap<String, Loose>),
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Drawing {
+    title: Option<String>,
+    shapes: Vec<Shape>,
+    #[serde(default)]
+    layers: BTreeMap<i32, (char, bool, Option<u8>)>,
+    #[serde(default)]
+    gaps: Vec<Option<u8>>,
+}
+
+fn read<T: DeserializeOwned>(source: &str) -> Result<T> {
+    let lua = Lua::new();
+    lua.from_value(eval(&lua, source)?)
+}
+
+#[test]
+fn a_value_goes_to_a_script_and_back() -> Result<()> {
+    let drawing = Drawing {
+        title: None,
+        shapes: vec![
+            Shape::Point,
+            Shape::Circle(0.5),
+            Shape::Line(-1, 1),
+            Shape::Box { wide: 3, tall: 4 },
+            Shape::Label(None),
+        ],
+        layers: BTreeMap::from([(1, ('é', false, None)), (2, ('b', true, Some(1)))]),
+        gaps: vec![None, Some(2), None, Some(4)],
+    };
+    let lua = Lua::new();
+    let value = lua.to_value(&drawing)?;
+    let source =
+        "local s = (...).shapes return s[1] .. s[2].Circle .. s[3].Line[1] .. s[4].Box.tall";
+    assert_eq!(lua.load(source).call::<String>(&value)?, "Point0.5-14");
+    assert_eq!(lua.from_value::<Drawing>(value)?, drawing);
+    Ok(())
+}
+
+#[test]
+fn a_type_may_follow_the_data() -> Result<()> {
+    let list = Loose::List(vec![Loose::Whole(-1), Loose::Fraction(1.5), Loose::Text("2".into())]);
+    assert_eq!(read::<Loose>("{ a = { -1, 1.5, '2' } }")?, Loose::Map([("a".into(), list)].into()));
+    Ok(())
+}
+
+#[test]
+fn what_has_no_field_is_ignored() -> Result<()> {
+    let drawing: Drawing =
+        read("local t = { 'first', shapes = {}, draw = print } t.t = t return t")?;
+    assert_eq!((drawing.title, drawing.shapes), (None, vec![]));
+    Ok(())
+}
+
+#[test]
+fn an_error_says_what_and_where() {
+    for (shapes, expected) in [
+        ("nil", "missing field `shapes`"),
+        ("print", "cannot convert a function to a sequence, at .shapes"),
+        ("{ { Circle = '1' } }", "cannot convert \"1\" to f64, at .shapes[1].Circle"),
+        ("{ { Label = 1 } }", "cannot convert 1 to a string, at .shapes[1].Label"),
+        ("{ 'Circle' }", "cannot convert nil to f64, at .shapes[1].Circle"),
+        (
+            "{ 'Point', { Box = { wide = 1, tall = 1e5 } } }",
+            "cannot convert 100000 to u16: out of range, at .shapes[2].Box.tall",
+        ),
+        (
+            "{ { Line = { 1, 2, 3 } } }",
+            "invalid length 3, expected tuple variant Shape::Line, at .shapes[1].Line",
+        ),
+        (
+            "{ {} }",
+            "cannot convert a table to enum Shape: it needs one key, the name of a variant, at .shapes[1]",
+        ),
+        (
+            "{ first = 'Point' }",
+            "cannot convert a table to a sequence: it has keys other than 1, 2, 3 and so on, at .shapes",
+        ),
+        (
+            "{ [1e12] = 'Point' }",
+            "cannot convert a table to a sequence: it is mostly gaps, at .shapes",
+        ),
+    ] {
+        assert_eq!(message(read::<Drawing>(&format!("{{ shapes = {shapes} }}"))), expected);
+    }
+    assert_eq!(
+        message(Lua::new().to_value(&BTreeMap::from([("ids", [1, u64::MAX])]))),
+        "cannot convert 18446744073709551615 to a number: no double holds it exactly, at .ids[2]"
+    );
+}
+
+#[test]
+fn cycles_are_refused_and_sharing_is_not() -> Result<()> {
+    struct Ring(RefCell<Option<Rc<Ring>>>);
+
+    impl Serialize for Ring {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            [self.0.borrow().as_deref()].serialize(serializer)
+        }
+    }
+
+    assert_eq!(
+        message(read::<Loose>("local t = {} t.next = { t } return t")),
+        "cannot convert a table that holds itself, at .next[1]"
+    );
+    assert_eq!(read::<Vec<Vec<u8>>>("local t = { 1 } return { t, t }")?, [[1], [1]]);
+    let nest = |depth| {
+        read::<Loose>(&format!("local t = 1 for _ = 1, {depth} do t = {{ t }} end return t"))
+    };
+    nest(200)?;
+    assert!(
+        message(nest(100_000)).starts_with("cannot convert a cycle, or what nests more than 200")
+    );
+
+    let ring = Rc::new(Ring(RefCell::new(None)));
+    ring.0.replace(Some(Rc::clone(&ring)));
+    let error = failure(Lua::new().to_value(&*ring));
+    ring.0.take();
+    assert_eq!(error.kind(), ErrorKind::Conversion);
+    assert!(error.message().len() < 300);
+    Ok(())
+}
