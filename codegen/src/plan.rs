@@ -1,16 +1,18 @@
 //! The decisions that span functions: which have a pure form, and which are called directly.
 
+use std::collections::HashSet;
+
 use mua_analysis::Dialect;
 use mua_analysis::infer::{Kind, Predictions, Proven, Types};
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 
 use crate::classes::{Class, Classes};
-use crate::flat::{Body, Expression, Statement, Target};
-use crate::kernels::Output;
+use crate::flat::{Body, Expression, Statement, Target, VariableId};
+use crate::kernels::{Change, Output};
 use crate::{lower, regions, walk};
 
 /// The most that a pure form may weigh, with those that it calls, since rustc will inline them.
-const HEAVIEST_PURE: usize = 120;
+const HEAVIEST_PURE: usize = 160;
 
 /// A function's *pure form*: a copy in fast code alone, for one that changes nothing and gives one
 /// result. A call of it is part of a fast expression, and if it gives up, the real call is made.
@@ -122,11 +124,14 @@ impl<'c> Plan<'c> {
             return None;
         }
         let mut body = lower::function(self, function, Some(function));
+        let new_tables = new_tables(&body.statements);
+        let is_new = |table: &Expression<'_>| matches!(table, Expression::Variable(variable) if new_tables.contains(variable));
         let is_impure = |statement: &Statement<'_>| match statement {
             Statement::Declare(_, value) | Statement::Evaluate(value) => {
                 value.changing_kernel().is_some()
             }
             Statement::Return(values) => values.len() != 1,
+            Statement::Store(Expression::Field(table, ..), _) => !is_new(table),
             Statement::Assign(..)
             | Statement::If(..)
             | Statement::Block(..)
@@ -218,6 +223,26 @@ impl<'c> Plan<'c> {
         });
         allocates
     }
+}
+
+/// The variables that only ever hold a table that `block` makes. Nothing outside sees a store into
+/// one, should the pure form give up afterwards.
+fn new_tables(block: &[Statement<'_>]) -> HashSet<VariableId> {
+    let mut tables = HashSet::new();
+    walk::statements(block, &mut |statement| match statement {
+        Statement::Declare(variable, Expression::Table(..)) => _ = tables.insert(*variable),
+        Statement::Declare(variable, Expression::Call(call)) => {
+            if let (Target::Kernel(kernel), Some(Expression::Table(..))) =
+                (&call.target, call.arguments.first())
+                && kernel.change == Some(Change::Metatable)
+            {
+                tables.insert(*variable);
+            }
+        }
+        Statement::Assign(variable, _) => _ = tables.remove(variable),
+        _ => {}
+    });
+    tables
 }
 
 /// The functions whose pure forms `expression` itself calls.

@@ -5,6 +5,6 @@ mod flow;
 mod guess;
 mod proven;
 
-pub use flow::Predictions;
+pub use flow::{Overloading, Predictions};
 pub use guess::{Guess, Kind, Object};
 pub use proven::{Proven, Types};

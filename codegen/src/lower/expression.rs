@@ -1,7 +1,7 @@
 //! Lowering expressions. What must be a statement is emitted, and what came before it is settled
 //! first, so that the order of evaluation is kept.
 
-use mua_analysis::infer::{Guess, Kind, Proven};
+use mua_analysis::infer::{Guess, Kind, Overloading, Proven};
 use mua_analysis::ir::{self, Access, Arithmetic, FunctionId, LocalId, SiteId};
 
 use super::{Heat, Lowerer};
@@ -182,22 +182,15 @@ impl<'c> Lowerer<'_, 'c> {
             None => (self.expression(left_source), None),
         };
         let mut operation = Operation { operator, left, right, overloads: Vec::new(), site };
-        let predictions = &self.plan.predictions;
-        let overloads = predictions.overloads(operator);
-        let operands =
-            [left_source, right_source.unwrap_or(left_source)].map(|side| predictions.of(side));
-        let may_be_overloaded = self.plan.chunk.dialect == mua_analysis::Dialect::Lua
-            && overloads.functions().next().is_some()
-            && operands.iter().any(|operand| operand.includes(Kind::Table))
-            && !self.plan.types.of(source).is_number();
-        if self.heat == Heat::Once || !may_be_overloaded {
+        let overloading = self.plan.predictions.overloading(site);
+        if self.heat == Heat::Once
+            || overloading == Overloading::Unlikely
+            || self.plan.types.of(source).is_number()
+        {
             return Expression::Arithmetic(operation.into());
         }
-        let is_table =
-            |operand: &Guess| operand.includes(Kind::Table) && !operand.includes(Kind::Number);
-        if let Some(pure) =
-            self.pure_functions(&overloads).filter(|_| operands.iter().any(is_table))
-        {
+        let pure = self.pure_functions(&self.plan.predictions.overloads(operator));
+        if let Some(pure) = pure.filter(|_| overloading == Overloading::Likely) {
             operation.overloads = pure;
             return Expression::Arithmetic(operation.into());
         }

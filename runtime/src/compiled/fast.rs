@@ -143,6 +143,9 @@ impl Vm {
     ) -> Option<()> {
         match site.cached_place(table) {
             Some(place) if place.get(self).is_plain() => place.fill(value.to_value()),
+            Some(place) if place.is_nil() && table.takes_new_names(self) => {
+                place.fill(value.to_value())
+            }
             _ => return aside(move || self.set_other_field(table, site, value)),
         }
         Some(())

@@ -273,9 +273,7 @@ impl Vm {
     pub fn try_set_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
         match site.cached_place(table) {
             Some(place) if !place.is_nil() => place.set(value),
-            Some(place) if !table.has(flag::WATCHED) && table.lacks(self, Event::NewIndex) => {
-                place.fill(value)
-            }
+            Some(place) if table.takes_new_names(self) => place.fill(value),
             _ => return aside(move || self.store_field(table, site, value)),
         }
         Some(())
@@ -285,7 +283,7 @@ impl Vm {
     #[inline(never)]
     fn store_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
         let shape = table.shape();
-        let is_plain = !table.has(flag::WATCHED) && table.lacks(self, Event::NewIndex);
+        let is_plain = table.takes_new_names(self);
         if is_plain && ptr::eq(shape, site.lacking.get()) && !value.view().is_nil() {
             // SAFETY: the holder of a store's site is `lacking` with the key added.
             return unsafe {
@@ -299,8 +297,12 @@ impl Vm {
         }
         // A store to an event must always come this way, in case the table is a metatable.
         let is_cacheable = !is_event(site.key());
-        if !is_plain && (!is_cacheable || table.get(self, site.key()).is_nil()) {
-            return None;
+        if !is_plain {
+            let old = table.get(self, site.key());
+            // Constructors often say `self.__index = self`, which must not void every cache.
+            if old.is_nil() || !is_cacheable {
+                return (!old.is_nil() && old.is(value.view())).then_some(());
+            }
         }
         table.set_field(self, site.key(), value).ok()?;
         let after = table.shape();

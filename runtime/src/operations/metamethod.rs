@@ -80,6 +80,12 @@ impl Table {
         found
     }
 
+    /// Whether giving it a name runs no metamethod and voids no cache.
+    #[inline(always)]
+    pub(crate) fn takes_new_names(&self, vm: &Vm) -> bool {
+        !self.has(flag::WATCHED) && self.lacks(vm, Event::NewIndex)
+    }
+
     /// Whether it has no metamethod for `event`.
     #[inline(always)]
     pub fn lacks(&self, vm: &Vm, event: Event) -> bool {
