@@ -21,7 +21,7 @@ pub(crate) const MAX_RECORD: usize = 8;
 
 /// What an instruction does. `A`, `B` and `C` are the registers that `a`, `b` and `c` name, and `D`
 /// the one that `data` names; `K` is `data` as a value, and `site` is `data` as an address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 #[repr(u8)]
 pub(crate) enum Op {
     /// `A = B`
@@ -87,10 +87,8 @@ pub(crate) enum Op {
     Negate,
     /// `A = not B`
     Not,
-    /// `A = #B`
+    /// `A = #B`, at `site`.
     Length,
-    /// `A = #B`, in mini-lua.
-    MiniLength,
     /// `A =` the `c` registers from `B` on, joined at `site`.
     Concat,
 
@@ -128,20 +126,20 @@ pub(crate) enum Op {
     UnlessAtLeastNumber,
 
     /// Makes numbers of the counter `A`, the limit `A+1` and the step `A+2`, and jumps if the loop
-    /// has no turns.
+    /// has no turns. `site` tells the dialect.
     StartCount,
     /// Adds the step `K`, which is above zero, and jumps back if there is another turn.
     CountUp,
     /// As `CountUp`, for any step.
     Count,
     /// Given an iterator, its state and its control value from `A` on, sets `A+3` to a cursor if the
-    /// loop is over `next` from its start, or else to nil. Then jumps.
+    /// loop is over a table from its start, by the library's iterators, or else to nil. Then jumps.
     StartIterate,
     /// Sets the same four registers for mini-lua's loop over the table `A+1`, and jumps. `A` is
     /// already the library's iterator.
     StartKeys,
-    /// For the library's iterators, sets `A+4` and `A+5` and jumps back, or at the end skips two
-    /// instructions. For any other, copies the three registers from `A` to `A+4` for a call.
+    /// With a cursor, sets `A+4` and `A+5` and jumps back, or at the end skips two
+    /// instructions. Without one, copies the three registers from `A` to `A+4` for a call.
     Iterate,
     /// Unless `A+4` is nil, makes it the control value and jumps back.
     Continue,
@@ -183,18 +181,44 @@ pub(crate) enum Op {
     InitializeRest,
 }
 
+impl Op {
+    /// Whether it reads or computes a value that may be a number, sets `A`, and goes on.
+    pub fn only_sets_a(self) -> bool {
+        use Op::{Cell, Element, Field, Global, Index, LibraryField, Load, Move};
+        matches!(self, Move | Load | Self::Upvalue | Self::SharedUpvalue | Cell)
+            || matches!(self, Global | Field | LibraryField | Index | Element)
+            || (Self::Add..=Self::Length).contains(&self)
+    }
+}
+
 /// One instruction. All have the same size, so that decoding is a few loads.
 #[repr(C)]
 pub(crate) struct Instruction {
+    /// What runs it in the fast loop. The machine sets this and `is_forwarded`.
+    pub handler: Cell<*const ()>,
     pub op: Op,
+    /// Whether the handler expects the result of the instruction before.
+    pub is_forwarded: Cell<bool>,
     pub a: Register,
     pub b: Register,
     pub c: Register,
-    /// Written only by [`Link::resolve`].
     pub data: Cell<u64>,
+    /// For a call, where its last callee started. It is only ever a guess.
+    pub guess: Cell<*const Self>,
 }
 
 impl Instruction {
+    pub fn new(op: Op, [a, b, c]: [Register; 3]) -> Self {
+        let (handler, is_forwarded, data, guess) = Default::default();
+        Self { handler, op, is_forwarded, a, b, c, data, guess }
+    }
+
+    /// How many instructions away it may jump to.
+    pub fn distance(&self) -> Option<isize> {
+        let jumps = (Op::Jump..=Op::Continue).contains(&self.op);
+        jumps.then(|| self.wide() as i32 as isize / size_of::<Self>() as isize)
+    }
+
     /// `b` and `c` as one number. For a jump, it is the signed distance in bytes.
     #[inline(always)]
     pub fn wide(&self) -> u32 {
@@ -277,4 +301,4 @@ impl Link {
     }
 }
 
-const _: () = assert!(size_of::<Instruction>() == 16);
+const _: () = assert!(size_of::<Instruction>() <= 32);

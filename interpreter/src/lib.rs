@@ -32,6 +32,7 @@ pub fn load(vm: &Vm, chunk: &ir::Chunk, name: &[u8]) -> Result<Value> {
         let name = Unit::shorten(name);
         vm.raise_message(format!("{name}:{line}: function or expression too complex").as_bytes())
     })?;
+    code.iter().for_each(machine::choose_handlers);
     let code = Rc::new(code);
     let functions: Vec<_> = chunk.functions.iter().map(function_spec).collect();
     // What fails with no site of its own, such as making a cell, is placed at its function's start.

@@ -48,6 +48,8 @@ pub struct Vm {
     pub(crate) library: LibraryState,
     pub(crate) collector: Collector,
     pub(crate) userdata_made: Cell<u64>,
+    /// What resumed the running coroutine, or null.
+    pub(crate) resumer: Cell<*const crate::control::borrower::Resumer>,
     pub(crate) spare_registers: Cell<Option<Box<dyn std::any::Any>>>,
     loader: Cell<Option<Loader>>,
     roots: [Place; 4],
@@ -84,6 +86,7 @@ impl Vm {
             library: LibraryState::default(),
             collector: Collector::new(),
             userdata_made: Cell::new(0),
+            resumer: Cell::new(std::ptr::null()),
             spare_registers: Cell::new(None),
             loader: Cell::new(None),
             roots: Default::default(),

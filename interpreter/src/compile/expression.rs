@@ -127,8 +127,7 @@ impl Compiler<'_> {
                 _ = self.unary(Op::Negate, operand, target).at(*site)
             }
             Expression::Length { operand, site } => {
-                let op = if self.is_mini() { Op::MiniLength } else { Op::Length };
-                self.unary(op, operand, target).at(*site);
+                self.unary(Op::Length, operand, target).with_site(*site);
             }
             Expression::Not(operand) if !is_condition(operand) => {
                 self.unary(Op::Not, operand, target);

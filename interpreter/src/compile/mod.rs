@@ -7,9 +7,6 @@ mod expression;
 mod statement;
 mod table;
 
-use std::cell::Cell;
-
-use mua_analysis::Dialect;
 use mua_analysis::ir::{Chunk, FunctionId, LocalId, SiteId};
 
 use crate::bytecode::{Code, Data, Instruction, Link, Note, Op, Register};
@@ -88,10 +85,6 @@ impl Compiler<'_> {
         self.overflow.take().map_or(Ok(code), Err)
     }
 
-    fn is_mini(&self) -> bool {
-        self.chunk.dialect == Dialect::Mini
-    }
-
     fn note_overflow(&mut self) {
         self.overflow.get_or_insert(TooComplex { line: self.line });
     }
@@ -126,9 +119,9 @@ impl Compiler<'_> {
         }
     }
 
-    fn emit(&mut self, op: Op, [a, b, c]: [Register; 3]) -> Emitted<'_> {
+    fn emit(&mut self, op: Op, registers: [Register; 3]) -> Emitted<'_> {
         let position = self.instructions.len();
-        self.instructions.push(Instruction { op, a, b, c, data: Cell::new(0) });
+        self.instructions.push(Instruction::new(op, registers));
         let site = SiteId(self.chunk.sites.len() as u32 + self.function.0);
         self.notes.push(Note { site, live: self.free });
         Emitted {
@@ -156,7 +149,7 @@ impl Compiler<'_> {
     }
 
     /// The position of the next instruction, as the target of a jump.
-    fn label(&mut self) -> usize {
+    fn label(&self) -> usize {
         self.instructions.len()
     }
 

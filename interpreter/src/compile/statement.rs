@@ -124,7 +124,7 @@ impl Compiler<'_> {
         exits: &mut Jumps,
     ) {
         let [counter, ..] = bounds.map(|bound| self.push(bound));
-        self.jump(Op::StartCount, counter, exits).at(site);
+        self.jump(Op::StartCount, counter, exits).with_site(site);
         let start = self.label();
         self.scoped(|this| {
             let mut register = counter;
@@ -173,6 +173,7 @@ impl Compiler<'_> {
         self.claim(3);
         self.emit(Op::Call, [results, 2, locals.len() as u16]).with_site(site);
         self.free = results;
+        self.claim(locals.len());
         self.jump_back(Op::Continue, first, start).at(site);
     }
 }

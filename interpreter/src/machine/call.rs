@@ -1,21 +1,32 @@
 //! Calls and returns that stay inside the fast loop.
 
-use mua_runtime::Vm;
+use mua_runtime::{View, Vm};
 
+use super::Borrowed;
 use super::position::Position;
 use super::record::{EXIT, Record, code_of, copy_adjusted, copy_forward};
-use super::{Borrowed, intrinsic};
-use crate::bytecode::{ALL, Code};
+use crate::bytecode::{ALL, Code, Instruction};
 
 impl<'r> Position<'r> {
+    /// Calls `A`, if it takes just the `b` arguments that it is given.
+    #[inline(always)]
+    pub(super) fn call_exactly(&mut self, vm: &Vm) -> Option<()> {
+        let code = code_of(self.a()).filter(|code| code.arity == self.instruction().b.into())?;
+        self.call_code(vm, code, code.arity, code.registers)
+    }
+
     /// Calls `A` with `count` arguments.
     #[inline(always)]
     pub(super) fn call(&mut self, vm: &Vm, count: usize) -> Option<()> {
-        let Some(code) = code_of(self.a()) else { return self.call_intrinsic(vm, count) };
+        let Some(code) = code_of(self.a()) else { return self.call_intrinsic(vm) };
+        self.call_code(vm, code, count, code.room(count))
+    }
+
+    #[inline(always)]
+    fn call_code(&mut self, vm: &Vm, code: &Code, count: usize, room: usize) -> Option<()> {
         let start = self.after_a(0);
-        let callee =
-            self.record.next().filter(|_| self.record.has_room(start, code.room(count)))?;
-        vm.spend(1).ok()?;
+        let callee = self.record.next().filter(|_| self.record.has_room(start, room))?;
+        vm.hit_step()?;
         callee.limit.set(self.record.limit.get());
         // SAFETY: the function and its arguments are there, and so is the room.
         unsafe { self.descend(callee, code, start, count) };
@@ -48,16 +59,29 @@ impl<'r> Position<'r> {
     pub(super) unsafe fn begin(&mut self, code: &Code, start: *mut Borrowed, count: usize) {
         // SAFETY: the caller's promise.
         self.base = unsafe { self.record.begin(code, start, count) };
-        self.current = code.instructions.as_ptr();
+        self.current = self.guessed(code.instructions.as_ptr());
+    }
+
+    /// Gives `target`, but from the instruction if that went there last time too. The processor can
+    /// then run ahead in the callee, without waiting for the chain of loads that finds its code.
+    #[inline(always)]
+    fn guessed(self, target: *const Instruction) -> *const Instruction {
+        let guess = &self.instruction().guess;
+        if guess.get() != target {
+            std::hint::cold_path();
+            guess.set(target);
+        }
+        // SAFETY: it is a live cell. Being volatile keeps the compiler from using `target` after all.
+        unsafe { guess.as_ptr().read_volatile() }
     }
 
     /// Replaces the running function by a call of `A` with `count` arguments.
     #[inline(always)]
     pub(super) fn tail_call(&mut self, vm: &Vm, count: usize) -> Option<()> {
-        let Some(code) = code_of(self.a()) else { return self.call_intrinsic(vm, count) };
+        let Some(code) = code_of(self.a()) else { return self.call_intrinsic(vm) };
         let start = self.record.borrower.start.get();
         self.record.has_room(start, code.room(count)).then_some(())?;
-        vm.spend(1).ok()?;
+        vm.hit_step()?;
         self.record.note_tail_call();
         // SAFETY: the function and its arguments move down, to where there is room.
         unsafe {
@@ -67,39 +91,34 @@ impl<'r> Position<'r> {
         Some(())
     }
 
+    /// Puts `values`, which end below `A` or start above it, where the instruction wants them.
     #[inline(always)]
-    fn call_intrinsic(&mut self, vm: &Vm, count: usize) -> Option<()> {
-        let wanted = self.instruction().c;
-        (wanted == 1 || wanted == ALL).then_some(())?;
-        self.set(0, intrinsic::call(vm, self.a(), self.list(self.after_a(1), count))?);
-        self.record.borrower.top.set(self.after_a(1));
-        self.go_on()
-    }
-
-    /// Puts `values`, which are not in this function's registers, where the instruction wants them.
-    #[inline(always)]
-    pub(super) fn put_results(self, values: &[Borrowed]) -> Option<()> {
+    pub(super) fn put_results(self, values: *const [View<'_>]) -> Option<()> {
         // SAFETY: a fixed number of results is among the function's registers.
         unsafe {
-            self.record.receive(
-                self.after_a(0),
-                self.instruction().c,
-                values.as_ptr(),
-                values.len(),
-            )
+            self.record.receive(self.after_a(0), self.instruction().c, values.cast(), values.len())
         }
     }
 
     #[inline(always)]
-    pub(super) fn return_one(&mut self, vm: &Vm) -> Option<()> {
-        if self.record.wanted.get() != 1 {
-            std::hint::cold_path();
-            return self.return_list(vm, 1);
-        }
+    pub(super) fn return_one(&mut self) -> Option<()> {
+        self.return_value(self.a())
+    }
+
+    /// Returns, if the instruction lists no values.
+    #[inline(always)]
+    pub(super) fn return_nothing(&mut self) -> Option<()> {
+        (self.instruction().b == 0).then_some(())?;
+        self.return_value(View::NIL)
+    }
+
+    /// Returns to a caller that wants one result, and need not be reclaimed.
+    #[inline(always)]
+    fn return_value(&mut self, value: Borrowed) -> Option<()> {
         let caller = self.record.caller();
-        caller.reclaim(vm);
+        (self.record.wanted.get() == 1 && !caller.borrower.is_counted()).then_some(())?;
         // SAFETY: the top of a record that waits for one result is the register for it.
-        unsafe { caller.top().write(self.a()) };
+        unsafe { caller.top().write(value) };
         *self = Self::of(caller);
         Some(())
     }

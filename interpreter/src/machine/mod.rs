@@ -1,6 +1,6 @@
 //! Running bytecode.
 //!
-//! The [`fast`] loop has only `&Vm`, so nothing is freed while it runs, and registers can borrow
+//! The fast loop ([`dispatch`]) has only `&Vm`, so nothing is freed while it runs, and registers can borrow
 //! their values. It makes calls between interpreted functions itself. At anything else it stops,
 //! and [`slow`] runs that one instruction in full, after telling the runtime which registers are in
 //! use; the runtime counts those if it needs to (see [`mua_runtime::Borrower`]).
@@ -11,13 +11,16 @@
 
 mod allocate;
 mod call;
-mod fast;
+mod dispatch;
 mod intrinsic;
+mod loops;
 mod operate;
 mod position;
 mod record;
+mod select;
 mod slow;
 mod stack;
+mod steps;
 
 use std::ops::ControlFlow;
 use std::ptr;
@@ -25,6 +28,7 @@ use std::ptr;
 use mua_runtime::{Closure, Frame, Raised, Result, Value, View, Vm};
 
 use record::{EXIT, Record};
+pub(crate) use select::choose_handlers;
 use stack::Stack;
 
 /// What a register holds. The lifetime is the machine's to keep.
@@ -83,31 +87,35 @@ fn run_after(
 }
 
 #[inline(always)]
-fn run(vm: &mut Vm, mut record: &Record) -> Result<Value> {
+fn run(vm: &mut Vm, first: &Record) -> Result<Value> {
+    let mut record = first;
     loop {
-        record = fast::run(vm, record);
+        record = dispatch::run(vm, record);
         match slow::step(vm, &mut record) {
             Ok(ControlFlow::Continue(())) => {}
             Ok(ControlFlow::Break(results)) => return Ok(results),
-            Err(raised) => return Err(unwind(vm, record, raised)),
+            Err(raised) => {
+                let is_deep = record.depth - first.depth > DEEP;
+                let raised = unwind(vm, record, raised);
+                if is_deep {
+                    first.trim(vm);
+                }
+                return Err(raised);
+            }
         }
     }
 }
 
-/// Takes an error, which has already left the site of `failed`, out through the calls of this run.
+/// Takes an error, which has already left the site of `record`, out through the calls of this run.
 #[cold]
 #[inline(never)]
-fn unwind(vm: &mut Vm, failed: &Record, mut raised: Raised) -> Raised {
-    let mut record = failed;
+fn unwind(vm: &mut Vm, mut record: &Record, mut raised: Raised) -> Raised {
     record.reclaim(vm);
     while record.wanted.get() != EXIT {
         record = record.caller();
         record.publish(vm);
         raised = vm.unwind(raised, record.site());
         record.reclaim(vm);
-    }
-    if failed.depth - record.depth > DEEP {
-        record.trim(vm);
     }
     raised
 }

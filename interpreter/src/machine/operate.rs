@@ -69,7 +69,7 @@ fn perform(vm: &mut Vm, at: Position<'_>, site: &Site) -> Result<Outcome> {
         Op::SetIndex => vm.set_index_at(at.b(), at.c(), at.a(), site).map(done),
         Op::SetIndexConstant => vm.set_index_at(at.b(), at.c(), at.constant(), site).map(done),
         Op::SetElement => vm.set_index_at(at.b(), element(), at.a(), site).map(done),
-        Op::Length | Op::MiniLength => vm.length_at(at.b(), site).map(Outcome::Value),
+        Op::Length => vm.length_at(at.b(), site).map(Outcome::Value),
         Op::Concat => {
             vm.at(site, Vm::safe_point)?;
             vm.concat_at(at.operands(), site).map(Outcome::Value)
@@ -78,23 +78,20 @@ fn perform(vm: &mut Vm, at: Position<'_>, site: &Site) -> Result<Outcome> {
             vm.count_bounds_at([at.a(), at.get(1), at.get(2)], site).map(Outcome::Bounds)
         }
         Op::StartKeys => vm.iterable_at(at.get(1), site).map(|_| Outcome::Again),
-        Op::Loop | Op::CountUp | Op::Count | Op::Iterate => {
-            vm.at(site, |vm| vm.spend(1)).map(|()| Outcome::Again)
+        Op::Loop | Op::CountUp | Op::Count | Op::Iterate | Op::Continue => {
+            vm.at(site, |vm| vm.await_step()).map(|()| Outcome::Again)
         }
         Op::Varargs => vm.at(site, |vm| {
             at.record.extend(vm, at.after_a(0), at.varargs().len(), at.code().registers)?;
             Ok(Outcome::Again)
         }),
-        Op::NewCell | Op::Closure | Op::NewTable | Op::NewRecord | Op::ArgumentTable => {
-            vm.at(site, |vm| {
-                vm.safe_point()?;
-                allocate::object(vm, at.record, at.base, at.current).map(Outcome::Value)
-            })
-        }
-        Op::InitializeKeyed | Op::InitializeRest => vm.at(site, |vm| {
-            vm.safe_point()?;
-            allocate::initialize(vm, at.record, at.base, at.current).map(done)
-        }),
+        Op::NewCell => make(vm, at, site, allocate::cell).map(Outcome::Value),
+        Op::Closure => make(vm, at, site, allocate::closure).map(Outcome::Value),
+        Op::NewTable => make(vm, at, site, allocate::table).map(Outcome::Value),
+        Op::NewRecord => make(vm, at, site, allocate::record).map(Outcome::Value),
+        Op::ArgumentTable => make(vm, at, site, allocate::argument_table).map(Outcome::Value),
+        Op::InitializeKeyed => make(vm, at, site, allocate::keyed).map(done),
+        Op::InitializeRest => make(vm, at, site, allocate::rest).map(done),
         _ => match arithmetic(at) {
             Some((operator, left, right)) => {
                 vm.arithmetic_at(operator, left, right, site).map(Outcome::Value)
@@ -102,6 +99,16 @@ fn perform(vm: &mut Vm, at: Position<'_>, site: &Site) -> Result<Outcome> {
             None => compare(vm, at, site).map(Outcome::JumpIf),
         },
     }
+}
+
+#[inline(never)]
+fn make<T>(
+    vm: &mut Vm,
+    at: Position<'_>,
+    site: &Site,
+    maker: fn(&Vm, Position<'_>) -> Result<T>,
+) -> Result<T> {
+    vm.at(site, |vm| vm.safe_point().and_then(|()| maker(vm, at)))
 }
 
 #[inline(always)]

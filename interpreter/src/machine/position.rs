@@ -21,6 +21,27 @@ pub(super) fn disown(value: Value) -> Borrowed {
     unbound(value.view())
 }
 
+/// A number that the processor worked out from numbers, so that even a NaN is no tag.
+#[inline(always)]
+pub(super) fn computed(number: f64) -> Borrowed {
+    // SAFETY: only arithmetic on a tag gives a tag.
+    unsafe { View::from_bits(number.to_bits()) }
+}
+
+/// Which operand is known to be the result of the instruction before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Forward {
+    None,
+    A,
+    B,
+    C,
+    D,
+}
+
+impl Forward {
+    pub const ALL: [Self; 5] = [Self::None, Self::A, Self::B, Self::C, Self::D];
+}
+
 /// A running function. This is what the fast loop keeps in the processor's registers.
 ///
 /// Its methods are unchecked: each may be used only as [`Op`](crate::bytecode::Op) says that the
@@ -30,13 +51,32 @@ pub(super) struct Position<'r> {
     pub record: &'r Record,
     pub base: *mut Borrowed,
     pub current: *const Instruction,
+    /// The bits of the result of the instruction before, if that gave one.
+    pub last: f64,
+    /// In any one handler this is a constant.
+    pub forward: Forward,
 }
 
 impl<'r> Position<'r> {
+    #[inline(always)]
+    pub fn new(record: &'r Record, base: *mut Borrowed, current: *const Instruction) -> Self {
+        Self { record, base, current, last: 0.0, forward: Forward::None }
+    }
+
     /// Where `record` goes on.
     #[inline(always)]
     pub fn of(record: &'r Record) -> Self {
-        Self { record, base: record.base.get(), current: record.next_instruction.get() }
+        Self::new(record, record.base.get(), record.next_instruction.get())
+    }
+
+    /// What the instruction's handler expects as `last`.
+    #[inline(always)]
+    pub fn forwarded(mut self) -> f64 {
+        if !self.instruction().is_forwarded.get() {
+            return 0.0;
+        }
+        self.current = self.current.wrapping_sub(1);
+        self.a().as_float()
     }
 
     /// Leaves it in its record, which it gives.
@@ -91,6 +131,15 @@ impl<'r> Position<'r> {
         unsafe { register.read() }
     }
 
+    #[inline(always)]
+    fn operand(self, operand: Forward, register: Register) -> Borrowed {
+        if self.forward != operand {
+            return self.read(self.address(register));
+        }
+        // SAFETY: these are the bits that the register holds.
+        unsafe { View::from_bits(self.last.to_bits()) }
+    }
+
     /// The register `offset` after `A`.
     #[inline(always)]
     pub fn get(self, offset: usize) -> Borrowed {
@@ -104,24 +153,31 @@ impl<'r> Position<'r> {
         unsafe { self.after_a(offset).write(unbound(value)) };
     }
 
+    /// Writes nil to the register `offset` after `A`, in a loop that is too short to vectorise.
+    #[inline(always)]
+    pub fn clear(self, offset: usize) {
+        // SAFETY: as in `set`.
+        unsafe { self.after_a(offset).write_volatile(View::NIL) };
+    }
+
     #[inline(always)]
     pub fn a(self) -> Borrowed {
-        self.get(0)
+        self.operand(Forward::A, self.instruction().a)
     }
 
     #[inline(always)]
     pub fn b(self) -> Borrowed {
-        self.read(self.address(self.instruction().b))
+        self.operand(Forward::B, self.instruction().b)
     }
 
     #[inline(always)]
     pub fn c(self) -> Borrowed {
-        self.read(self.address(self.instruction().c))
+        self.operand(Forward::C, self.instruction().c)
     }
 
     #[inline(always)]
     pub fn d(self) -> Borrowed {
-        self.read(self.address(self.data() as Register))
+        self.operand(Forward::D, self.data() as Register)
     }
 
     #[inline(always)]
@@ -185,8 +241,10 @@ impl<'r> Position<'r> {
         unsafe { code_of(self.closure().view()).unwrap_unchecked() }
     }
 
+    /// Upvalue `b`.
     #[inline(always)]
-    pub fn upvalue(self, position: u16) -> Borrowed {
+    pub fn upvalue(self) -> Borrowed {
+        let position = self.instruction().b;
         // SAFETY: a closure has each upvalue that its code uses.
         unbound(unsafe { *self.closure().upvalues().get_unchecked(usize::from(position)) })
     }

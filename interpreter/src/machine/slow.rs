@@ -54,7 +54,8 @@ fn call(vm: &mut Vm, running: &mut &Record, count: usize) -> Result<ControlFlow<
         *running = vm.at(site, |vm| call_with_new_room(vm, record, code, count, is_tail))?;
         return Ok(Continue(()));
     }
-    let results = if is_tail {
+    // A library function never takes its caller's place, so its tail call is a plain one.
+    let results = if is_tail && vm.builtin(function).is_none() {
         let results = vm.tail_call_at(function, arguments, site)?;
         if record.wanted.get() == EXIT {
             record.reclaim(vm);
@@ -68,14 +69,19 @@ fn call(vm: &mut Vm, running: &mut &Record, count: usize) -> Result<ControlFlow<
         record.borrower.frame.function.set(at.closure().view().bits());
         results
     } else {
-        vm.call_at(function, arguments, site)?
+        vm.call_or_switch_at(function, arguments, site)?
     };
     record.reclaim(vm);
     record.next_instruction.set(at.current.wrapping_add(1));
     let wanted = at.instruction().c;
     if wanted == 1 || wanted == ALL && !results.view().is_marker() {
-        at.set(0, disown(vm.first(results)));
+        let first =
+            if results.view().is(Value::NONE.view()) { Value::NIL } else { vm.first(results) };
+        at.set(0, disown(first));
         record.borrower.top.set(at.after_a(1));
+        return Ok(Continue(()));
+    }
+    if let Some(()) = vm.lend_results(results.view(), |values| at.put_results(values)) {
         return Ok(Continue(()));
     }
     record.borrower.top.set(at.after_a(0));

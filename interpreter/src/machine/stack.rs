@@ -17,7 +17,7 @@ const MAX_DEPTH: u32 = 200_000;
 /// The most registers in one coroutine.
 const MAX_REGISTERS: usize = 32 << 20;
 /// The first segment of a coroutine is small, since there may be tens of thousands.
-const FIRST_IN_COROUTINE: usize = 64;
+const FIRST_IN_COROUTINE: usize = 128;
 const FIRST_OUTSIDE: usize = 4096;
 /// Each segment is four times the one before, up to this.
 const LARGEST_STEP: usize = 64 << 10;

@@ -1,7 +1,7 @@
 //! Frames whose values are not counted until that matters.
 //!
 //! The interpreter's registers borrow: writing one touches no reference count. Before anything is
-//! freed, and before the state leaves a coroutine's stack, each such frame takes a reference to
+//! freed, and when its coroutine is suspended, each such frame takes a reference to
 //! every value in use. It lets go of them when it runs again, so a deep stack is counted only once.
 
 use std::any::Any;
@@ -31,6 +31,15 @@ impl Borrower {
     }
 }
 
+/// The borrowers of a coroutine that waits for one that it resumed.
+#[cfg_attr(not(feature = "coroutines"), allow(dead_code))]
+pub(crate) struct Resumer {
+    borrower: *const Borrower,
+    /// The one that resumed it, or null. If this one is counted, so is that.
+    pub outer: *const Resumer,
+    is_counted: Cell<bool>,
+}
+
 impl Vm {
     /// The running coroutine's innermost borrower, or null.
     #[inline(always)]
@@ -48,11 +57,34 @@ impl Vm {
         self.context.borrower.set(borrower);
     }
 
-    /// Makes the running coroutine's borrowers own their values.
+    /// The running coroutine, as it is about to resume another.
+    #[cfg(feature = "coroutines")]
+    #[inline(always)]
+    pub(crate) fn as_resumer(&self) -> Resumer {
+        Resumer {
+            borrower: self.borrower(),
+            outer: self.resumer.get(),
+            is_counted: Cell::new(false),
+        }
+    }
+
+    /// Makes every borrower own its values.
+    pub(crate) fn count_all_borrowed(&mut self) {
+        self.count_borrowed(self.borrower());
+        let mut next = self.resumer.get();
+        // SAFETY: a resumer is linked only while it waits.
+        while let Some(resumer) = unsafe { next.as_ref() }
+            && !resumer.is_counted.replace(true)
+        {
+            self.count_borrowed(resumer.borrower);
+            next = resumer.outer;
+        }
+    }
+
+    /// Makes the innermost borrower of some coroutine, and those before it, own their values.
     #[inline]
-    pub(crate) fn count_borrowed(&mut self) {
+    pub(crate) fn count_borrowed(&mut self, mut next: *const Borrower) {
         self.heap.reset_batch();
-        let mut next = self.borrower();
         // SAFETY: the promise of `set_borrower`.
         unsafe {
             while let Some(borrower) = next.as_ref().filter(|borrower| !borrower.is_counted()) {

@@ -59,6 +59,23 @@ impl Vm {
         if self.limits.fuel.get() < 0 { self.refuel() } else { Ok(()) }
     }
 
+    /// Takes one step, unless it is time for [`await_step`](Self::await_step). It calls nothing.
+    #[inline(always)]
+    pub fn hit_step(&self) -> Option<()> {
+        self.limits.fuel.update(|fuel| fuel.wrapping_sub(1));
+        if self.limits.fuel.get() < 0 {
+            std::hint::cold_path();
+            self.limits.fuel.update(|fuel| fuel + 1);
+            return None;
+        }
+        Some(())
+    }
+
+    /// Makes the next [`hit_step`](Self::hit_step) succeed, or fails as `spend` would.
+    pub fn await_step(&self) -> Result<()> {
+        self.spend(1).map(|()| self.limits.fuel.update(|fuel| fuel + 1))
+    }
+
     /// Takes `steps` from the budget, for the next [`spend`](Self::spend) to notice.
     #[inline(always)]
     pub fn charge_steps(&self, steps: usize) {

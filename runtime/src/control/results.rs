@@ -300,6 +300,23 @@ impl Vm {
         usize::from(!results.is_marker())
     }
 
+    /// Shows `results` to `take`. Unless it refuses, those that waited in the
+    /// state are then dropped.
+    #[inline(always)]
+    pub fn lend_results(
+        &self,
+        results: View<'_>,
+        take: impl FnOnce(&[View<'_>]) -> Option<()>,
+    ) -> Option<()> {
+        if !results.is(View::MANY) {
+            return take(&[results][..usize::from(!results.is_marker())]);
+        }
+        let mut waiting = self.buffers.with_results(std::mem::take);
+        let taken = take(Value::views(&waiting)).inspect(|()| waiting.clear());
+        self.buffers.with_results(|results| *results = waiting);
+        taken
+    }
+
     /// All of `results`.
     #[inline]
     pub fn take_results(&self, results: Value) -> Result<Values> {

@@ -243,7 +243,8 @@ impl Vm {
 
     #[inline(always)]
     fn switch_to(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
-        self.count_borrowed();
+        let resumer = self.as_resumer();
+        self.resumer.set(&raw const resumer);
         let outer = self.context.clone();
         thread.status.set(ThreadStatus::Running);
         thread.frames.set(ptr::null());
@@ -265,6 +266,7 @@ impl Vm {
             },
             #[inline(always)]
             |vm| {
+                vm.resumer.set(resumer.outer);
                 vm.context.restore(&outer);
                 if !thread.has_stack() {
                     vm.retire(thread);
@@ -298,7 +300,7 @@ impl Vm {
             return Err(self.runtime_error("attempt to yield across metamethod/C-call boundary"));
         };
         let results = self.give_views(results)?;
-        self.count_borrowed();
+        self.count_borrowed(self.borrower());
         thread.frames.set(context.frame.get());
         let input = yielder.suspend(results);
         self.continue_in(&context);

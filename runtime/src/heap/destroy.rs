@@ -12,7 +12,7 @@ const MAX_DEPTH: u32 = 12;
 impl Vm {
     /// Frees everything in the queue. Runs no script and no host code.
     pub(crate) fn free_queued(&mut self) {
-        self.count_borrowed();
+        self.count_all_borrowed();
         while let Some(object) = self.heap.dequeue() {
             // SAFETY: an object is not freed while it is marked as queued.
             let header = unsafe { object.as_ref() };

@@ -35,23 +35,33 @@ pub fn to_index(number: f64) -> Option<i64> {
     (index as f64 == number).then_some(index)
 }
 
+/// `f64::floor`, if the processor can do it without a call into the C library.
+#[inline(always)]
+pub fn hit_floor(number: f64) -> Option<f64> {
+    #[cfg(all(target_arch = "x86_64", not(target_feature = "sse4.1")))]
+    {
+        if !HAS_ROUNDING.load(std::sync::atomic::Ordering::Relaxed) {
+            std::hint::cold_path();
+            return None;
+        }
+        let mut rounded = number;
+        // SAFETY: the processor has the instruction, and it changes only this register.
+        unsafe {
+            std::arch::asm!("roundsd {0}, {0}, 9", inout(xmm_reg) rounded, options(nomem, nostack, preserves_flags));
+        }
+        Some(rounded)
+    }
+    #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse4.1"))))]
+    Some(number.floor())
+}
+
 /// `f64::floor`, which on baseline x86-64 would be a call into the C library.
 #[inline(always)]
 pub fn floor(number: f64) -> f64 {
-    #[cfg(all(target_arch = "x86_64", not(target_feature = "sse4.1")))]
-    {
-        if HAS_ROUNDING.load(std::sync::atomic::Ordering::Relaxed) {
-            let mut rounded = number;
-            // SAFETY: the processor has the instruction, and it changes only this register.
-            unsafe {
-                std::arch::asm!("roundsd {0}, {0}, 9", inout(xmm_reg) rounded, options(nomem, nostack, preserves_flags));
-            }
-            return rounded;
-        }
-        crate::aside::aside(move || number.floor())
+    match hit_floor(number) {
+        Some(rounded) => rounded,
+        None => crate::aside::aside(move || number.floor()),
     }
-    #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse4.1"))))]
-    number.floor()
 }
 
 /// `f64::ceil`.
@@ -64,6 +74,12 @@ pub fn ceil(number: f64) -> f64 {
 #[inline(always)]
 pub fn modulo(left: f64, right: f64) -> f64 {
     left - floor(left / right) * right
+}
+
+/// [`modulo`], where [`hit_floor`] serves.
+#[inline(always)]
+pub fn hit_modulo(left: f64, right: f64) -> Option<f64> {
+    Some(left - hit_floor(left / right)? * right)
 }
 
 /// `left ^ right`. Unlike the other operators, it can give a number when an operand is NaN.

@@ -12,7 +12,7 @@ use crate::value::{Place, tag};
 use crate::{Dialect, Event, Result, Site, Table, Value, View, Vm};
 
 /// The `holder` of a site that is bound to a method of strings.
-const STRINGS: u64 = 1;
+pub(super) const STRINGS: u64 = 1;
 
 impl Site {
     /// The key's place in `table`, if that has the shape that the site remembers.

@@ -5,6 +5,7 @@
 
 pub(crate) mod cache;
 mod fast;
+mod hit;
 mod index;
 mod intrinsics;
 pub(crate) mod metamethod;

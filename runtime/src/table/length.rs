@@ -40,6 +40,12 @@ impl Table {
         run.set(wider(run.get(), [index.saturating_add(1), border + 1]));
     }
 
+    /// `#` in either dialect, if the keys above zero are known to have no gap.
+    #[inline(always)]
+    pub(crate) fn regular_length(&self) -> Option<i64> {
+        (!self.has(flag::IRREGULAR)).then(|| self.border.get().into())
+    }
+
     /// Mini-lua's `#`: the last key before the first gap.
     #[inline(always)]
     pub fn sequence_length(&self, vm: &Vm) -> i64 {

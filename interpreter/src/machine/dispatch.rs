@@ -1,0 +1,145 @@
+//! The fast loop: each instruction has a handler, which ends by calling that of the next.
+//!
+//! An optimising build turns those calls into jumps, so each handler has its own predicted branch,
+//! and the arguments never leave the processor's registers. Nothing relies on that: each handler
+//! looks at the stack pointer, and once the calls have piled up a little, they all return to [`run`].
+
+use std::hint::cold_path;
+
+use mua_runtime::Vm;
+
+use super::Borrowed;
+use super::position::{Forward, Position};
+use super::record::Record;
+use crate::bytecode::Instruction;
+
+/// How much stack the handlers may take before they return.
+const ALLOWANCE: usize = 4 << 10;
+
+/// Runs instructions from the given one on. The last two arguments are the lowest stack pointer at
+/// which to go on, and the result of the instruction before.
+pub(super) type Handler = fn(*const Instruction, *mut Borrowed, &Vm, &Record, usize, f64) -> Stop;
+
+/// Why the handlers returned, and the record that is running.
+pub(super) struct Stop {
+    record: *const Record,
+    needs_slow_path: bool,
+}
+
+/// One kind of instruction, as far as it can run with only `&Vm`. Each method runs it and moves on,
+/// or else changes nothing and gives `None`.
+pub(super) trait Step {
+    /// The usual case. If this calls nothing, its handler needs no stack frame.
+    fn hit(at: &mut Position<'_>, vm: &Vm) -> Option<()>;
+
+    /// The cases that `hit` leaves.
+    #[inline(always)]
+    fn miss(_: &mut Position<'_>, _: &Vm) -> Option<()> {
+        None
+    }
+}
+
+/// Runs from where `record` is, up to an instruction that needs the slow path. Gives the record
+/// that is then running, which is at that instruction.
+#[inline(always)]
+pub(super) fn run<'r>(vm: &Vm, mut record: &'r Record) -> &'r Record {
+    loop {
+        let at = Position::of(record);
+        let floor = stack_pointer().saturating_sub(ALLOWANCE);
+        let stop = handler(at)(at.current, at.base, vm, record, floor, at.forwarded());
+        // SAFETY: it is a record of the same stack.
+        record = unsafe { &*stop.record };
+        if stop.needs_slow_path {
+            return record;
+        }
+    }
+}
+
+/// Where it cannot be read, this is zero, so that every handler returns.
+#[inline(always)]
+fn stack_pointer() -> usize {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: this only copies a register.
+    unsafe {
+        let pointer;
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+        pointer
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    0
+}
+
+#[inline(always)]
+fn handler(at: Position<'_>) -> Handler {
+    // SAFETY: every instruction is given a handler before its code can run.
+    unsafe { std::mem::transmute::<*const (), Handler>(at.instruction().handler.get()) }
+}
+
+#[inline(always)]
+fn go_on(at: Position<'_>, vm: &Vm, floor: usize) -> Stop {
+    if stack_pointer() <= floor {
+        cold_path();
+        return Stop { record: at.save(), needs_slow_path: false };
+    }
+    handler(at)(at.current, at.base, vm, at.record, floor, at.last)
+}
+
+/// The handler of one instruction.
+#[inline(never)]
+pub(super) fn single<S: Step>(
+    current: *const Instruction,
+    base: *mut Borrowed,
+    vm: &Vm,
+    record: &Record,
+    floor: usize,
+    last: f64,
+) -> Stop {
+    let mut at = Position { record, base, current, last, forward: Forward::None };
+    if S::hit(&mut at, vm).is_none() {
+        cold_path();
+        return missed::<S>(current, base, vm, record, floor);
+    }
+    go_on(at, vm, floor)
+}
+
+/// The handler of an instruction that never jumps, which also runs the next if that hits.
+#[inline(never)]
+pub(super) fn pair<First: Step, Second: Step>(
+    current: *const Instruction,
+    base: *mut Borrowed,
+    vm: &Vm,
+    record: &Record,
+    floor: usize,
+    last: f64,
+) -> Stop {
+    let mut at = Position { record, base, current, last, forward: Forward::None };
+    if First::hit(&mut at, vm).is_none() {
+        cold_path();
+        return missed::<First>(current, base, vm, record, floor);
+    }
+    let second = at;
+    if Second::hit(&mut at, vm).is_none() {
+        cold_path();
+        return go_on(second, vm, floor);
+    }
+    go_on(at, vm, floor)
+}
+
+#[inline(never)]
+fn missed<S: Step>(
+    current: *const Instruction,
+    base: *mut Borrowed,
+    vm: &Vm,
+    record: &Record,
+    floor: usize,
+) -> Stop {
+    let mut at = Position::new(record, base, current);
+    if S::miss(&mut at, vm).is_none() {
+        // If callers knew the result, they would call this instead of jumping to it.
+        return Stop { record: at.save(), needs_slow_path: std::hint::black_box(true) };
+    }
+    go_on(at, vm, floor)
+}
