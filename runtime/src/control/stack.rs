@@ -5,7 +5,8 @@ use std::mem::MaybeUninit;
 
 use crate::{FailureKind, Raised, Result, Vm};
 
-/// The room below the limit. Whatever runs between two checks must fit in it.
+/// The room below the limit. Whatever runs between two checks must fit in it. A large segment can
+/// spare an eighth of itself instead, for functions with thousands of locals.
 #[cfg(feature = "coroutines")]
 pub(super) const RED_ZONE: usize = if cfg!(debug_assertions) { 128 << 10 } else { 64 << 10 };
 /// How much of the host's own stack, whose size is unknown, is used above the red zone.
@@ -57,7 +58,7 @@ impl StackLimits {
             host: bottom + HOST_NEED,
             segments,
             resumers,
-            ..Self::between(top, bottom + RED_ZONE)
+            ..Self::between(top, bottom + RED_ZONE.max(segment.size() / 8))
         }
     }
 }
