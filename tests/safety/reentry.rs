@@ -102,7 +102,10 @@ fn a_panic_in_a_finalizer_inside_a_sort_inside_a_coroutine_frees_everything() ->
         resume_unwind(Box::new(Rc::strong_count(&held)))
     })?;
     let source = "local explode = ...
-        local function plant() getmetatable(newproxy(true)).__gc = function() explode() end end
+        local function plant()
+            local proxy = newproxy(true)
+            getmetatable(proxy).__gc = function() explode() end
+        end
         coroutine.wrap(function()
             table.sort({ {}, {}, {} }, function() plant() collectgarbage() end)
         end)()";

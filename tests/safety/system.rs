@@ -34,7 +34,9 @@ fn runs_out<'a>(chunk: impl Into<Chunk<'a>>) {
         let function = lua.load(chunk).into_function().unwrap();
         let source = "local f = ... assert(not pcall(f) and not pcall(f)) f()";
         let error = lua.load(source).call::<()>(function).unwrap_err();
-        assert!(error.message().ends_with("not enough memory"), "{error}");
+        // Under a wide cap, recursion meets its own limit first.
+        let is_too_deep = std::env::var_os(CAP).is_some() && error.message() == "stack overflow";
+        assert!(error.message().ends_with("not enough memory") || is_too_deep, "{error}");
         assert_usable(&lua);
     });
 }
@@ -58,7 +60,7 @@ running_out! {
         local t = {} for i = 1, 1e9 do t[i] = coroutine.wrap(dive) t[i](200) end";
     recursion: "tostring(setmetatable({}, { __tostring = tostring }))";
     compiled_recursion: lua! { local function f(t) return #f({ t }) end f() };
-    source: "error(select(2, loadstring(('f()'):rep(5e5))), 0)";
+    source: "error(select(2, loadstring(('f()'):rep(3e6))), 0)";
 }
 
 #[test]
