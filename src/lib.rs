@@ -87,9 +87,9 @@ pub use state::Lua;
 pub use state::limits::InterruptHandle;
 pub use userdata::borrow::{AnyUserData, UserDataRef, UserDataRefMut};
 pub use userdata::{MetaMethod, UserData, UserDataFields, UserDataMethods};
-pub use value::Value;
 #[doc(no_inline)]
 pub use value::Value::Nil;
+pub use value::{Integer, Number, Value};
 
 /// This crate's manifest and sources, for `mua build`.
 #[cfg(feature = "__sources")]

@@ -9,12 +9,14 @@ pub use crate::LuaSerdeExt;
 pub use crate::{
     AnyUserData as LuaAnyUserData, Chunk as LuaChunk, Dialect as LuaDialect, Error as LuaError,
     ErrorKind as LuaErrorKind, ExternalError as LuaExternalError,
-    ExternalResult as LuaExternalResult, FromLua, FromLuaMulti, Function as LuaFunction, IntoLua,
-    IntoLuaMulti, Lua, MetaMethod as LuaMetaMethod, MultiValue as LuaMultiValue, Nil as LuaNil,
+    ExternalResult as LuaExternalResult, FromLua, FromLuaMulti, Function as LuaFunction,
+    Integer as LuaInteger, InterruptHandle as LuaInterruptHandle, IntoLua, IntoLuaMulti, Lua,
+    MetaMethod as LuaMetaMethod, MultiValue as LuaMultiValue, Nil as LuaNil, Number as LuaNumber,
     ObjectLike as LuaObjectLike, Result as LuaResult, String as LuaString, Table as LuaTable,
-    UserData as LuaUserData, UserDataFields as LuaUserDataFields,
-    UserDataMethods as LuaUserDataMethods, UserDataRef as LuaUserDataRef,
-    UserDataRefMut as LuaUserDataRefMut, Value as LuaValue, Variadic as LuaVariadic,
+    TablePairs as LuaTablePairs, TableSequence as LuaTableSequence, UserData as LuaUserData,
+    UserDataFields as LuaUserDataFields, UserDataMethods as LuaUserDataMethods,
+    UserDataRef as LuaUserDataRef, UserDataRefMut as LuaUserDataRefMut, Value as LuaValue,
+    Variadic as LuaVariadic,
 };
 #[cfg(feature = "coroutines")]
 #[doc(no_inline)]

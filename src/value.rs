@@ -9,6 +9,13 @@ use mua_runtime::{self as runtime, Type, View};
 use crate::handle::Handle;
 use crate::{AnyUserData, Error, Function, Lua, Result, String, Table};
 
+/// A script's number.
+pub type Number = f64;
+
+/// A whole number, as [`Value::as_integer`] and [`Table::len`] give it. In a script it is a
+/// [`Number`] like any other.
+pub type Integer = i64;
+
 /// Any value of a script. `==` compares as `rawequal` does.
 ///
 /// ```
@@ -137,6 +144,16 @@ impl Value {
     /// The number, if it is one.
     pub fn as_number(&self) -> Option<f64> {
         self.view().as_number()
+    }
+
+    /// Whether it is a whole number that an `i64` holds.
+    ///
+    /// ```
+    /// assert!(mua::Value::Number(3.0).is_integer());
+    /// assert!(!mua::Value::Number(3.5).is_integer());
+    /// ```
+    pub fn is_integer(&self) -> bool {
+        self.as_integer().is_some()
     }
 
     /// The number, if it is a whole one that an `i64` holds.

@@ -110,6 +110,20 @@ impl Table {
         })
     }
 
+    /// [`push`](Self::push), without `__newindex`.
+    ///
+    /// ```
+    /// let lua = mua::Lua::new();
+    /// let guarded: mua::Table = lua.load("setmetatable({}, { __newindex = error })").eval()?;
+    /// assert!(guarded.push(1).is_err());
+    /// guarded.raw_push(1)?;
+    /// assert_eq!(guarded.raw_len(), 1);
+    /// # Ok::<(), mua::Error>(())
+    /// ```
+    pub fn raw_push(&self, value: impl IntoLua) -> Result<()> {
+        self.raw_set(self.len()? + 1, value)
+    }
+
     /// Removes every key. The metatable stays.
     pub fn clear(&self) -> Result<()> {
         self.0.lua.enter(|inside| {
