@@ -82,7 +82,7 @@ impl Value {
     /// `true` or `false`.
     #[inline(always)]
     pub const fn boolean(value: bool) -> Self {
-        Self(FALSE - value as u64, PhantomData)
+        Self(View::boolean(value).0, PhantomData)
     }
 
     /// A number. A NaN loses any payload that would read as a tag.

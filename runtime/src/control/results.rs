@@ -63,12 +63,6 @@ impl Values {
         &self.0
     }
 
-    /// The values, to be changed or moved out.
-    #[inline(always)]
-    pub fn as_mut_slice(&mut self) -> &mut [Value] {
-        &mut self.0
-    }
-
     /// The values, as arguments.
     #[inline(always)]
     pub fn views(&self) -> &[View<'_>] {
