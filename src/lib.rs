@@ -99,5 +99,13 @@ pub static SOURCES: (&str, include_dir::Dir<'_>) =
 
 /// The manual's samples run as tests.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/embedding.md")]
-struct EmbeddingManual;
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../docs/embedding.md")]
+    struct Embedding;
+
+    #[doc = include_str!("../docs/safety.md")]
+    struct Safety;
+}
