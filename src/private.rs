@@ -4,4 +4,4 @@ pub use mua_runtime::compiled::*;
 
 pub use crate::chunk::compiled::{Capture, capture, chunk, stub};
 #[cfg(feature = "interpreter")]
-pub use crate::state::command::{exit, finalize, interpret};
+pub use crate::state::command::{exit, finalize, interpret, interrupt_flag};

@@ -54,7 +54,7 @@ impl Run {
 
         let mut session = Session::new(dialect, self.limits)?;
         let patience = if self.is_interactive { Patience::Endless } else { Patience::Brief };
-        watchdog::catch_ctrl_c(session.lua.interrupt_handle(), patience);
+        watchdog::catch_ctrl_c(&session.lua, patience);
         let mut timer = Timer::start(&mut session, patience)?;
         let mut outcome = self.run_all(&mut session, script, words);
         if self.is_interactive && outcome.is_ok() {

@@ -4,7 +4,9 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use mua::InterruptHandle;
+use mua::Lua;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use crate::host::{self, Outcome, Session, Stop, failure, report};
 
@@ -20,17 +22,32 @@ pub enum Patience {
     Endless,
 }
 
-/// Makes Ctrl-C an error in the script, so that its output is kept and its place is shown.
-pub fn catch_ctrl_c(handle: InterruptHandle, patience: Patience) {
-    // It fails if the caller has told us to ignore Ctrl-C, as a shell does for a background job.
-    _ = ctrlc::try_set_handler(move || {
-        handle.interrupt();
-        if patience == Patience::Brief {
-            thread::sleep(GRACE);
-            report::error("interrupted", None);
-            host::exit(Err(Stop::Interrupted));
+/// Makes Ctrl-C an error in the script, so that its output is kept and its place is shown. If that
+/// cannot be arranged, Ctrl-C ends the process as it does any other.
+pub fn catch_ctrl_c(lua: &Lua, patience: Patience) {
+    let is_interrupted = mua::__private::interrupt_flag(lua);
+    if patience == Patience::Brief {
+        // A second Ctrl-C, while the first is still unnoticed.
+        _ = flag::register_conditional_default(SIGINT, is_interrupted.clone());
+        // A thread adds a sixth to start-up, so it is only for scripts that may wait for a person.
+        #[cfg(unix)]
+        if std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+            _ = end_soon_after_ctrl_c();
         }
-    });
+    }
+    _ = flag::register(SIGINT, is_interrupted);
+}
+
+#[cfg(unix)]
+fn end_soon_after_ctrl_c() -> std::io::Result<()> {
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT])?;
+    let watch = move || {
+        signals.forever().next();
+        thread::sleep(GRACE);
+        report::error("interrupted", None);
+        host::exit(Err(Stop::Interrupted))
+    };
+    thread::Builder::new().spawn(watch).map(drop)
 }
 
 /// Interrupts the script when its time is up, unless it is dropped first.

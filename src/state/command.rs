@@ -1,6 +1,10 @@
 //! What the `mua` command needs of a state, and no other host does.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use mua_interpreter::analysis::ir;
+use mua_runtime::Vm;
 
 use crate::handle::Handle;
 use crate::{Function, Lua, Result};
@@ -11,6 +15,11 @@ pub fn interpret(lua: &Lua, chunk: &ir::Chunk, name: &str) -> Result<Function> {
         let load = |vm: &mut _| mua_interpreter::load(vm, chunk, name.as_bytes());
         Ok(Function(Handle::new(inside.run(|vm| vm.on_large_stack(load))?, lua)))
     })
+}
+
+/// The flag that interrupts the state, for a signal handler to set.
+pub fn interrupt_flag(lua: &Lua) -> Arc<AtomicBool> {
+    lua.inspect(Vm::interrupter).unwrap_or_default().into_flag()
 }
 
 /// Runs the `__gc`s that closing the state would. Their errors are dropped, but not an interrupt.

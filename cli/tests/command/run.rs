@@ -151,6 +151,19 @@ fn a_prompt_shows_before_the_script_reads() {
     Ran::from(child.wait_with_output().unwrap()).prints("hello you\n");
 }
 
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_what_is_still_in_the_buffer() {
+    use nix::sys::signal::{Signal, kill};
+    let code = "io.stderr:write('!') print('kept') while true do end";
+    let folder = Folder::new();
+    let mut command = folder.command(&["--lua", "-e", code]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stderr.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+    Ran::from(child.wait_with_output().unwrap()).says(130, "interrupted").after_printing("kept\n");
+}
+
 #[test]
 fn a_wrong_call_has_status_two() {
     mua(&["--nonsense"]).says(2, "--nonsense");

@@ -19,6 +19,11 @@ impl Interrupter {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// The flag that [`interrupt`](Self::interrupt) sets, for a signal handler to set.
+    pub fn into_flag(self) -> Arc<AtomicBool> {
+        self.0
+    }
+
     /// Takes back a request that has stopped nothing yet.
     pub fn reset(&self) {
         self.0.store(false, Ordering::Relaxed);
