@@ -19,6 +19,27 @@ pub fn timed_out(timeout: Duration) -> String {
 
 /// Shows `error`. `limits` has a timeout only if that has passed.
 pub fn show(error: &Error, sources: &[Source], limits: Limits) {
+    let has_shown_module = broken_module(error.message())
+        .and_then(|file| find_source(file, &[], limits))
+        .is_some_and(|module| module.analyse().is_err());
+    if !has_shown_module {
+        show_headline(error, sources, limits);
+    }
+    if !error.traceback().is_empty() {
+        report::say("stack traceback:");
+    }
+    for call in error.traceback() {
+        report::say(&format!("    {}", report::on_one_line(call)));
+    }
+}
+
+/// The file that `require` could not load, whose own errors say more than `message` does.
+fn broken_module(message: &str) -> Option<&str> {
+    let (_, rest) = message.strip_prefix("error loading module '")?.split_once("' from file '")?;
+    Some(rest.split_once("':\n")?.0)
+}
+
+fn show_headline(error: &Error, sources: &[Source], limits: Limits) {
     let message = match (error.kind(), limits.timeout) {
         (ErrorKind::Interrupted, Some(timeout)) => timed_out(timeout),
         // A message is plain text, in which a tab would be drawn as four spaces.
@@ -45,12 +66,6 @@ pub fn show(error: &Error, sources: &[Source], limits: Limits) {
         }
     };
     report::show(&[headline]);
-    if !error.traceback().is_empty() {
-        report::say("stack traceback:");
-    }
-    for call in error.traceback() {
-        report::say(&format!("    {}", report::on_one_line(call)));
-    }
 }
 
 /// The source that an error calls `file`: one that was loaded here, or else a module on disk.

@@ -65,7 +65,9 @@ impl Source {
     /// Reads a file that the command line names, or reports why it cannot.
     pub fn open(path: &Path, dialect: Option<Dialect>) -> Outcome<Self> {
         Self::read(path, dialect).map_err(|message| {
-            report::error(&message, None);
+            let is_bare_word = path.to_string_lossy().chars().all(char::is_alphabetic);
+            let may_be_command = is_bare_word && !path.exists();
+            report::error(&message, may_be_command.then_some("`mua --help` lists the commands"));
             Stop::WrongCall
         })
     }

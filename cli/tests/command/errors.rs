@@ -65,6 +65,12 @@ fn an_error_in_a_module_quotes_the_module() {
 }
 
 #[test]
+fn a_syntax_error_in_a_module_is_shown_as_any_other() {
+    let folder = Folder::new().with("m.lua", "x = a != b").with("a.lua", "\nrequire 'm'");
+    folder.mua(&["a.lua"]).says(1, "m.lua:1:7").says(1, "`~=`").says(1, "a.lua:2: in main chunk");
+}
+
+#[test]
 fn an_error_at_level_two_quotes_the_caller() {
     let script = "local function f() error('wrong call', 2) end\nf()";
     Folder::new().with("a.lua", script).mua(&["a.lua"]).says(1, "wrong call\n --> a.lua:2:1");

@@ -168,6 +168,7 @@ fn ctrl_c_keeps_what_is_still_in_the_buffer() {
 fn a_wrong_call_has_status_two() {
     mua(&["--nonsense"]).says(2, "--nonsense");
     mua(&["-e"]).says(2, "a value is required");
+    mua(&["chek", "a.lua"]).says(2, "lists the commands");
     mua(&["check"]).says(2, "<PATH>");
     mua(&["judge", "jury"]).says(2, "lexer, expressions, programs");
     mua(&["absent.mua"]).is(2, "", "error: cannot read `absent.mua`: no such file\n");
