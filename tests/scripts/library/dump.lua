@@ -1,5 +1,5 @@
 -- A dump loads as a new closure of the same code, whose upvalues start as nil.
-local step, count = 5, 0
+local step, count = tonumber("5"), 0
 local function counter()
   count = (count or 100) + 1
   return count, type(step)
