@@ -1,0 +1,48 @@
+//! Compiles many programs into the `batch` binary, and runs each in a process of its own.
+
+use std::fs;
+use std::io::{Error, Result};
+use std::process::Command;
+
+use mua::Dialect;
+
+use crate::Program;
+
+/// The transcript of each program, compiled with this `opt-level`. A crash is a transcript too.
+pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<String>> {
+    let own = std::env::current_exe()?;
+    let folder = own.with_file_name("batch-programs");
+    fs::create_dir_all(&folder)?;
+    let mut list = String::new();
+    for (position, program) in programs.iter().enumerate() {
+        let path = folder.join(position.to_string());
+        fs::write(&path, &program.source)?;
+        let dialect = program.dialect;
+        let include = if dialect == Dialect::Mini { "include_mua" } else { "include_lua" };
+        list += &format!("(Dialect::{dialect:?}, || mua::{include}!({path:?})),\n");
+    }
+    let list_path = folder.join("list.rs");
+    fs::write(&list_path, format!("&[\n{list}]\n"))?;
+
+    let status = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .args(["rustc", "--quiet", "--bin", "batch", "--", "--cfg=batch", "-Dwarnings"])
+        .args(["-Cdebuginfo=0", &format!("-Copt-level={optimisation}")])
+        .env("BATCH", list_path)
+        .status()?;
+    if !status.success() {
+        return Err(Error::other(format!("the programs in {} do not compile", folder.display())));
+    }
+
+    let run = |position: usize| {
+        let output =
+            Command::new(own.with_file_name("batch")).arg(position.to_string()).output()?;
+        let mut transcript = String::from_utf8_lossy(&output.stdout).into_owned();
+        if !output.status.success() {
+            transcript +=
+                &format!("{}\n{}", output.status, String::from_utf8_lossy(&output.stderr));
+        }
+        Ok(transcript)
+    };
+    (0..programs.len()).map(run).collect()
+}
