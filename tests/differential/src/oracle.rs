@@ -3,6 +3,16 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+/// Whether `lua5.1` is there. If not, it says that a comparison is skipped.
+pub fn is_installed() -> bool {
+    let is_installed = Command::new("lua5.1").arg("-v").output().is_ok();
+    if !is_installed {
+        // `eprintln!` would be hidden by a test that passes.
+        _ = writeln!(std::io::stderr(), "skipped: lua5.1 is not installed");
+    }
+    is_installed
+}
+
 /// The transcript of each source.
 pub fn transcripts(sources: &[&str]) -> Vec<String> {
     let mut child = Command::new("lua5.1")
