@@ -99,6 +99,9 @@ fn emitted_rust_is_a_program_in_which_names_stay_text() {
         Folder::new().with(name, r#"local fn = '"); evil(); /*' print(fn)"#).mua(&["emit", name]);
     let mut texts = Texts::default();
     texts.visit_file(&syn::parse_file(&ran.stdout).unwrap());
-    assert!(texts.0.contains(&name.into()) && texts.0.contains(&"\"); evil(); /*".into()));
+    let evil = b"\"); evil(); /*";
+    assert!(texts.0.contains(&name.into()));
+    assert!(texts.0.iter().any(|text| text.windows(evil.len()).any(|part| part == evil)));
+    assert_eq!(ran.stdout.matches("evil").count(), 2);
     assert!(ran.stdout.contains("fn main() -> ::mua::Result<()> {\n"));
 }

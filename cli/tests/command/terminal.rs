@@ -8,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use nix::pty::{Winsize, openpty};
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{SigHandler, Signal, kill, signal};
 use nix::unistd::Pid;
 
 use crate::folder::Folder;
@@ -34,6 +34,9 @@ impl Terminal {
     }
 
     fn of(command: &mut Command) -> Self {
+        // A shell's background job ignores Ctrl-C, and so would the command, by inheritance.
+        // SAFETY: this installs no handler.
+        unsafe { signal(Signal::SIGINT, SigHandler::SigDfl) }.unwrap();
         let size = Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
         let pair = openpty(&size, None).unwrap();
         let end = || pair.slave.try_clone().unwrap();
