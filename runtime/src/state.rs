@@ -31,9 +31,9 @@ pub enum Unavailable {
 pub(crate) enum Availability {
     /// Nothing is running.
     Idle,
-    Busy,
     /// Something is running, and has called the host.
     Lent,
+    Busy,
     Closed,
 }
 
@@ -63,11 +63,10 @@ impl State {
     #[inline(always)]
     pub fn enter<T>(&self, work: impl FnOnce(&mut Vm) -> T) -> std::result::Result<T, Unavailable> {
         let before = self.availability().get();
-        match before {
-            Availability::Closed => return Err(Unavailable::Closed),
-            Availability::Busy => return Err(Unavailable::Busy),
-            Availability::Idle | Availability::Lent => self.availability().set(Availability::Busy),
+        if matches!(before, Availability::Busy | Availability::Closed) {
+            return Err(self.refusal());
         }
+        self.availability().set(Availability::Busy);
         #[cfg(feature = "coroutines")]
         // SAFETY: the `Vm` lives as long as `self`.
         let _visit =
@@ -78,13 +77,25 @@ impl State {
             vm.start_on_host_stack();
         }
         let _closer = Closer(self);
-        let work = |vm: &mut Vm| {
-            let result = work(vm);
-            // A failure to write has nobody to go to here; the next write meets it again.
-            vm.flush_quietly();
-            result
-        };
-        Ok(vm.restoring(work, |vm| vm.leave(before)))
+        Ok(vm.restoring(
+            #[inline(always)]
+            |vm| {
+                let result = work(vm);
+                // A failure to write has nobody to go to here; the next write meets it again.
+                vm.flush_quietly();
+                result
+            },
+            |vm| vm.leave(before),
+        ))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refusal(&self) -> Unavailable {
+        match self.availability().get() {
+            Availability::Closed => Unavailable::Closed,
+            _ => Unavailable::Busy,
+        }
     }
 
     /// Runs the remaining `__gc`s and drops everything in the state. If something is running in it,
@@ -155,10 +166,13 @@ impl Vm {
     #[inline(always)]
     pub fn call_host<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
         self.flush_output()?;
-        self.with_host_stack(|vm| {
-            vm.set_availability(Availability::Lent);
-            Ok(vm.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))
-        })
+        self.with_host_stack(
+            #[inline(always)]
+            |vm| {
+                vm.set_availability(Availability::Lent);
+                Ok(vm.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))
+            },
+        )
     }
 
     /// Runs `work`, and then `restore`, even if `work` panics.

@@ -22,10 +22,16 @@ impl Function {
     /// Results beyond those asked for are dropped, and missing ones are nil.
     #[inline]
     pub fn call<R: FromLuaMulti>(&self, arguments: impl IntoLuaMulti) -> Result<R> {
-        self.0.lua.enter(|inside| {
-            arguments.spread_all(inside, Position::Arguments, |inside, arguments| {
-                inside.call(self.0.view(), arguments)
-            })
-        })
+        self.0.lua.enter(
+            #[inline(always)]
+            |inside| {
+                arguments.spread_all(
+                    inside,
+                    Position::Arguments,
+                    #[inline(always)]
+                    |inside, arguments| inside.call(self.0.view(), arguments),
+                )
+            },
+        )
     }
 }

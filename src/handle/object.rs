@@ -1,9 +1,10 @@
 //! [`ObjectLike`]: fields and methods, of a table or a userdata alike.
 
-use mua_runtime::{Event, View};
+use mua_runtime::{self as runtime, Event, View};
 
 use super::Handle;
 use crate::convert::multi::Position;
+use crate::state::inside::Inside;
 use crate::{AnyUserData, Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Result, Table};
 
 /// Using a [`Table`] or an [`AnyUserData`] as a script does, metamethods included.
@@ -64,32 +65,60 @@ impl ObjectLike for AnyUserData {}
 
 impl Handle {
     #[inline]
-    pub(super) fn get<V: FromLua>(&self, key: impl IntoLua) -> Result<V> {
-        self.lua.enter(|inside| {
-            let key = key.into_runtime(inside)?;
-            let present = self.view().as_table().map(|table| table.get(inside.vm, key.view()));
-            let value = match present.filter(|value| !value.is_nil()) {
-                Some(value) => value.to_value(),
-                None => inside.run(|vm| vm.index(self.view(), key.view()))?,
-            };
-            V::from_runtime(value.view(), inside).map_err(|error| error.at_key(key.view()))
-        })
+    pub(super) fn get<V: FromLua, K: IntoLua>(&self, key: K) -> Result<V> {
+        self.lua.enter(
+            #[inline(always)]
+            |inside| {
+                let key = key.into_runtime(inside)?;
+                let present = match self.view().as_table() {
+                    Some(table) if K::IS_LUA_NAME => table.get_likely_name(inside.vm, key.view()),
+                    Some(table) => table.get(inside.vm, key.view()),
+                    None => View::NIL,
+                };
+                let value = if present.is_nil() {
+                    self.index(key.view(), inside)?
+                } else {
+                    present.to_value()
+                };
+                V::from_runtime(value.view(), inside).map_err(|error| error.at_key(key.view()))
+            },
+        )
     }
 
     #[inline]
     pub(super) fn set<K: IntoLua>(&self, key: K, value: impl IntoLua) -> Result<()> {
-        self.lua.enter(|inside| {
-            let key = key.into_runtime(inside)?;
-            let value = value.into_runtime(inside).map_err(|error| error.at_key(key.view()))?;
-            match self.view().as_table().filter(|table| table.lacks(inside.vm, Event::NewIndex)) {
-                // Scripts find a name faster among the fields than among the hashed keys.
-                Some(table) if K::IS_LUA_NAME => {
-                    inside.check(table.set_field(inside.vm, key.view(), value))
+        self.lua.enter(
+            #[inline(always)]
+            |inside| {
+                let key = key.into_runtime(inside)?;
+                let value = value.into_runtime(inside).map_err(|error| error.at_key(key.view()))?;
+                if K::IS_LUA_NAME
+                    && let Some(table) = self.view().as_table()
+                    && table.replace_name(inside.vm, key.view(), value.view())
+                {
+                    return Ok(());
                 }
-                Some(table) => inside.check(table.set(inside.vm, key.view(), value)),
-                None => inside.run(|vm| vm.set_index(self.view(), key.view(), value.view())),
-            }
-        })
+                match self.view().as_table().filter(|table| table.lacks(inside.vm, Event::NewIndex))
+                {
+                    // Scripts find a name faster among the fields than among the hashed keys.
+                    Some(table) if K::IS_LUA_NAME => {
+                        inside.check(table.set_field(inside.vm, key.view(), value))
+                    }
+                    Some(table) => inside.check(table.set(inside.vm, key.view(), value)),
+                    None => self.set_index(key.view(), value.view(), inside),
+                }
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn index(&self, key: View<'_>, inside: &mut Inside<'_>) -> Result<runtime::Value> {
+        inside.run(|vm| vm.index(self.view(), key))
+    }
+
+    #[inline(never)]
+    fn set_index(&self, key: View<'_>, value: View<'_>, inside: &mut Inside<'_>) -> Result<()> {
+        inside.run(|vm| vm.set_index(self.view(), key, value))
     }
 
     fn call_member<R: FromLuaMulti>(
@@ -100,7 +129,7 @@ impl Handle {
     ) -> Result<R> {
         self.lua.enter(|inside| {
             let key = name.into_runtime(inside)?;
-            let function = inside.run(|vm| vm.index(self.view(), key.view()))?;
+            let function = self.index(key.view(), inside)?;
             if function.view().is_nil() {
                 let sort = if receiver.is_some() { "method" } else { "field" };
                 return Err(Error::runtime(format!(

@@ -9,25 +9,41 @@ use crate::convert::multi::Position;
 use crate::{Error, ErrorKind, FromLuaMulti, IntoLuaMulti, Lua, Result};
 
 /// What a callback does with its arguments. It gives its results as the runtime's functions do.
+pub(crate) trait Work:
+    Fn(&mut Inside<'_>, &[View<'_>]) -> Result<runtime::Value> + 'static
+{
+}
+
+impl<F: Fn(&mut Inside<'_>, &[View<'_>]) -> Result<runtime::Value> + 'static> Work for F {}
+
+/// [`Work`] of any type.
 pub(crate) type Body = Box<dyn Fn(&mut Inside<'_>, &[View<'_>]) -> Result<runtime::Value>>;
 
 /// The data of the userdata that is a callback's one upvalue.
-struct Callback {
-    body: Body,
+struct Callback<W> {
+    body: W,
     lua: Lua,
 }
 
-fn enter(
+/// Each type of callback has an entry of its own, so that a script reaches its code in one call.
+fn enter<W: Work>(
     vm: &mut Vm,
     closure: &Closure,
     arguments: &[View<'_>],
 ) -> runtime::Result<runtime::Value> {
-    let callback = closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get());
-    let Some(Callback { body, lua }) = callback else {
-        return Err(vm.library_error("the state is closed"));
-    };
-    let mut inside = Inside { vm, lua };
-    body(&mut inside, arguments).map_err(|error| inside.raise(error))
+    vm.run_native(
+        closure.view(),
+        None,
+        #[inline(always)]
+        |vm| {
+            let callback = closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get());
+            let Some(Callback::<W> { body, lua }) = callback else {
+                return Err(vm.library_error("the state is closed"));
+            };
+            let mut inside = Inside { vm, lua };
+            body(&mut inside, arguments).map_err(|error| inside.raise(error))
+        },
+    )
 }
 
 /// The body that converts the arguments for `function`, and its results. Errors call it `name`, or
@@ -35,12 +51,12 @@ fn enter(
 pub(crate) fn function_body<A: FromLuaMulti, R: IntoLuaMulti>(
     name: Option<String>,
     function: impl Fn(&Lua, A) -> Result<R> + 'static,
-) -> Body {
-    Box::new(move |inside, arguments| {
+) -> impl Work {
+    move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
         let arguments = A::gather_all(arguments, inside, Position::Parameters(name.as_deref()))?;
         let results = inside.host(|lua| function(lua, arguments))?;
         inside.give(results)
-    })
+    }
 }
 
 /// Borrows an `FnMut` for a call.
@@ -53,9 +69,9 @@ pub(crate) fn exclusive<F>(function: &RefCell<F>) -> Result<RefMut<'_, F>> {
 
 impl Inside<'_> {
     /// Makes a function of `body`.
-    pub(crate) fn callback(&mut self, body: Body) -> Result<runtime::Value> {
+    pub(crate) fn callback<W: Work>(&mut self, body: W) -> Result<runtime::Value> {
         let owner = self.check(self.vm.userdata(Callback { body, lua: self.lua.guest() }, None))?;
-        self.check(self.vm.native_closure(enter, &[owner.view()]))
+        self.check(self.vm.host_closure(enter::<W>, &[owner.view()]))
     }
 
     /// Converts a callback's results.

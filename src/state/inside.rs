@@ -59,14 +59,21 @@ impl Inside<'_> {
     #[inline(always)]
     pub(crate) fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> runtime::Result<T>) -> Result<T> {
         let outcome = self.vm.protected(View::NIL, work);
-        self.check(outcome)?.map_err(|failure| self.caught(failure))
+        match outcome {
+            Ok(Ok(result)) => Ok(result),
+            Ok(Err(failure)) => Err(self.caught(failure)),
+            Err(raised) => self.check(Err(raised)),
+        }
     }
 
     /// Runs the user's code.
     #[inline(always)]
     pub(crate) fn host<T>(&mut self, work: impl FnOnce(&Lua) -> Result<T>) -> Result<T> {
         let lua = self.lua;
-        let outcome = self.vm.call_host(|| work(lua));
+        let outcome = self.vm.call_host(
+            #[inline(always)]
+            || work(lua),
+        );
         self.check(outcome)?
     }
 
@@ -96,11 +103,14 @@ impl Inside<'_> {
         function: View<'_>,
         arguments: &[View<'_>],
     ) -> Result<R> {
-        let results = self.run(|vm| {
-            let results = vm.call(function, arguments)?;
-            vm.flush_output()?;
-            Ok(results)
-        })?;
+        let results = self.run(
+            #[inline(always)]
+            |vm| {
+                let results = vm.call(function, arguments)?;
+                vm.flush_output()?;
+                Ok(results)
+            },
+        )?;
         self.results(results)
     }
 

@@ -10,7 +10,7 @@ use mua_runtime::{self as runtime, View};
 use super::borrow::Holder;
 use crate::convert::multi::Position;
 use crate::error::conversion::{describe, type_name};
-use crate::state::callback::{Body, exclusive, function_body};
+use crate::state::callback::{Body, Work, exclusive, function_body};
 use crate::state::inside::Inside;
 use crate::{
     Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Lua, MetaMethod, Result, UserData,
@@ -41,7 +41,7 @@ struct Registry<T>(Members, PhantomData<T>);
 impl<T> Sealed for Registry<T> {}
 
 impl<T> Registry<T> {
-    fn add_callback(&mut self, name: String, body: Body) {
+    fn add_callback(&mut self, name: String, body: impl Work) {
         self.0.constants.push((name, Box::new(|inside| inside.callback(body))));
     }
 }
@@ -185,7 +185,7 @@ impl<T: 'static> UserDataMethods<T> for Registry<T> {
         R: IntoLuaMulti,
     {
         let name = name.into();
-        self.0.metamethods.insert(name.clone(), function_body(Some(name), function));
+        self.0.metamethods.insert(name.clone(), Box::new(function_body(Some(name), function)));
     }
 }
 
@@ -200,7 +200,7 @@ impl Accessors {
         let (names, bodies): (Vec<_>, Vec<_>) = named.into_iter().unzip();
         let places = inside.new_table(|inside, table| {
             names.iter().zip(0..).try_for_each(|(name, place)| {
-                inside.check(table.set_named(inside.vm, name, runtime::Value::integer(place)))
+                inside.set_member(table, name, runtime::Value::integer(place))
             })
         })?;
         Ok(Self { places, bodies })
@@ -208,7 +208,7 @@ impl Accessors {
 
     #[inline(always)]
     fn find(&self, inside: &Inside<'_>, key: View<'_>) -> Option<&Body> {
-        let place = self.places.view().as_table()?.get(inside.vm, key).as_number()?;
+        let place = self.places.view().as_table()?.get_likely_name(inside.vm, key).as_number()?;
         self.bodies.get(place as u32 as usize)
     }
 }
@@ -219,7 +219,7 @@ impl Members {
         let constants = inside.new_table(|inside, table| {
             self.constants.drain(..).try_for_each(|(name, constant)| {
                 let value = constant(inside).map_err(|error| error.at_field(&name))?;
-                inside.check(table.set_named(inside.vm, &name, value))
+                inside.set_member(table, &name, value)
             })
         })?;
         let fallback = self.metamethods.remove(MetaMethod::Index.name());
@@ -227,23 +227,26 @@ impl Members {
             return Ok(constants);
         }
         let getters = Accessors::new(inside, std::mem::take(&mut self.getters))?;
-        inside.callback(Box::new(move |inside, arguments| {
+        inside.callback(move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
             let key = argument(arguments, 1);
             if let Some(getter) = getters.find(inside, key) {
                 return getter(inside, arguments);
             }
             let table = constants.view().as_table();
-            match (table.map_or(View::NIL, |table| table.get(inside.vm, key)), &fallback) {
+            match (
+                table.map_or(View::NIL, |table| table.get_likely_name(inside.vm, key)),
+                &fallback,
+            ) {
                 (constant, Some(fallback)) if constant.is_nil() => fallback(inside, arguments),
                 (constant, _) => Ok(constant.to_value()),
             }
-        }))
+        })
     }
 
     fn new_index(&mut self, inside: &mut Inside<'_>, owner: String) -> Result<runtime::Value> {
         let fallback = self.metamethods.remove(MetaMethod::NewIndex.name());
         let setters = Accessors::new(inside, std::mem::take(&mut self.setters))?;
-        inside.callback(Box::new(move |inside, arguments| {
+        inside.callback(move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
             let key = argument(arguments, 1);
             match setters.find(inside, key).or(fallback.as_ref()) {
                 Some(setter) => setter(inside, arguments),
@@ -252,7 +255,7 @@ impl Members {
                     describe(key)
                 ))),
             }
-        }))
+        })
     }
 
     fn fill(
@@ -270,13 +273,22 @@ impl Members {
         for (name, body) in self.metamethods {
             entries.push((name, inside.callback(body)?));
         }
-        entries.into_iter().try_for_each(|(name, value)| {
-            inside.check(metatable.set_named(inside.vm, &name, value))
-        })
+        entries.into_iter().try_for_each(|(name, value)| inside.set_member(metatable, &name, value))
     }
 }
 
 impl Inside<'_> {
+    /// Stores at `name` as a field, which is found faster than a hashed key.
+    fn set_member(
+        &mut self,
+        table: &runtime::Table,
+        name: &str,
+        value: runtime::Value,
+    ) -> Result<()> {
+        let name = name.into_runtime(self)?;
+        self.check(table.set_field(self.vm, name.view(), value))
+    }
+
     /// Moves `data` into a new userdata.
     pub(crate) fn userdata<T: UserData + 'static>(&mut self, data: T) -> Result<runtime::Value> {
         let known = self.lua.core.metatables.borrow().get(&TypeId::of::<T>()).cloned();

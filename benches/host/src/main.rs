@@ -1,7 +1,8 @@
 //! Times the calls between Rust and a script, in mua and in mlua with Lua 5.4.
 //!
 //! `cargo run --release --manifest-path benches/host/Cargo.toml [-- WORD]` prints a table, of the
-//! rows that have `WORD` if it is given. Both libraries run the same Rust, and interpret the same Lua.
+//! rows that have `WORD` if it is given. Both libraries run the same Rust and the same Lua. mlua
+//! always interprets it; a row says whether mua does too, or has compiled it.
 
 use std::error::Error;
 use std::time::Instant;
@@ -41,11 +42,39 @@ fn main() -> Result<(), Box<dyn Error>> {
             [with_mua::operations::$name()?, with_mlua::operations::$name()?]
         };
     }
+    // Gives the runs of two rows: with the script interpreted by mua, and with it compiled.
+    macro_rules! scripted {
+        ($name:ident, $source:tt) => {{
+            let theirs = || with_mlua::operations::$name(|lua| lua.load($source).into_function());
+            let ours = with_mua::operations::$name;
+            (
+                [ours(|lua| lua.load($source).into_function())?, theirs()?],
+                [ours(|lua| lua.load(mua::lua!($source)).into_function())?, theirs()?],
+            )
+        }};
+    }
+    let call_script = scripted!(call_script, "return function(a, b) return a + b end");
+    let call_host = scripted!(
+        call_host,
+        "local add, count = ...
+        local sum = 0
+        for _ = 1, count do sum = add(sum, 1) end
+        return sum"
+    );
+    let userdata = scripted!(
+        userdata_field,
+        "local player, count = ...
+        for _ = 1, count do player.score = player.score + 1 end
+        return player.score"
+    );
     let rows = [
-        ("a call from Rust to a script", 200_000, both!(call_script)),
-        ("a call from a script to Rust", 200_000, both!(call_host)),
+        ("a call from Rust to a script, interpreted", 200_000, call_script.0),
+        ("a call from Rust to a script, compiled by `lua!`", 200_000, call_script.1),
+        ("a call from a script to Rust, interpreted", 200_000, call_host.0),
+        ("a call from a script to Rust, compiled by `lua!`", 200_000, call_host.1),
         ("a table field, read and written from Rust", 200_000, both!(table_field)),
-        ("a userdata field, read and written by a script", 100_000, both!(userdata_field)),
+        ("a userdata field, read and written by a script, interpreted", 100_000, userdata.0),
+        ("a userdata field, read and written by a script, compiled by `lua!`", 100_000, userdata.1),
         ("a new state", 200, both!(new_state)),
     ];
     let word = std::env::args().nth(1).unwrap_or_default();

@@ -5,10 +5,13 @@ use std::hint::black_box;
 use super::engine::{Function, Lua, Result, UserData, UserDataFields};
 use crate::Run;
 
+/// Loads the script's side of an operation.
+type Script = fn(&Lua) -> Result<Function>;
+
 /// A call from Rust to a script.
-pub fn call_script() -> Result<Run> {
+pub fn call_script(script: Script) -> Result<Run> {
     let lua = Lua::new();
-    let add: Function = lua.load("function(a, b) return a + b end").eval()?;
+    let add: Function = script(&lua)?.call(())?;
     Ok(Box::new(move |count| {
         let _open = &lua;
         (0..count).try_fold(0.0, |sum, _| Ok(add.call((black_box(sum), 1.0))?))
@@ -16,14 +19,10 @@ pub fn call_script() -> Result<Run> {
 }
 
 /// A call from a script to Rust.
-pub fn call_host() -> Result<Run> {
+pub fn call_host(script: Script) -> Result<Run> {
     let lua = Lua::new();
     let add = lua.create_function(|_, (a, b): (f64, f64)| Ok(a + b))?;
-    let script = "local add, count = ...
-        local sum = 0
-        for _ = 1, count do sum = add(sum, 1) end
-        return sum";
-    let repeat = lua.load(script).into_function()?;
+    let repeat = script(&lua)?;
     Ok(Box::new(move |count| {
         let _open = &lua;
         Ok(repeat.call((&add, count))?)
@@ -61,12 +60,9 @@ impl UserData for Player {
 }
 
 /// A script reads a userdata's field, and writes it.
-pub fn userdata_field() -> Result<Run> {
+pub fn userdata_field(script: Script) -> Result<Run> {
     let lua = Lua::new();
-    let script = "local player, count = ...
-        for _ = 1, count do player.score = player.score + 1 end
-        return player.score";
-    let repeat = lua.load(script).into_function()?;
+    let repeat = script(&lua)?;
     Ok(Box::new(move |count| {
         let _open = &lua;
         Ok(repeat.call((Player { score: 0.0 }, count))?)

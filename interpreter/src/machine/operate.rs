@@ -23,13 +23,30 @@ enum Outcome {
 /// Runs the instruction that `record` is at.
 #[inline(never)]
 pub(super) fn operate(vm: &mut Vm, record: &Record) -> Result<()> {
+    operate_as(vm, record, Position::of(record).instruction().op)
+}
+
+/// [`operate`] for [`Op::Field`] alone. Every use of a userdata's field comes here or to the next.
+#[inline(never)]
+pub(super) fn read_field(vm: &mut Vm, record: &Record) -> Result<()> {
+    operate_as(vm, record, Op::Field)
+}
+
+/// [`operate`] for [`Op::SetField`] alone.
+#[inline(never)]
+pub(super) fn write_field(vm: &mut Vm, record: &Record) -> Result<()> {
+    operate_as(vm, record, Op::SetField)
+}
+
+#[inline(always)]
+fn operate_as(vm: &mut Vm, record: &Record, op: Op) -> Result<()> {
     let mut at = Position::of(record);
     let open_top = record.top();
     let site = at.wait(vm);
-    if at.instruction().op == Op::InitializeRest {
+    if op == Op::InitializeRest {
         record.borrower.top.set(open_top);
     }
-    let outcome = perform(vm, at, site)?;
+    let outcome = perform(vm, at, op, site)?;
     record.reclaim(vm);
     match outcome {
         Outcome::Value(value) => {
@@ -54,8 +71,7 @@ pub(super) fn operate(vm: &mut Vm, record: &Record) -> Result<()> {
 }
 
 #[inline(always)]
-fn perform(vm: &mut Vm, at: Position<'_>, site: &Site) -> Result<Outcome> {
-    let op = at.instruction().op;
+fn perform(vm: &mut Vm, at: Position<'_>, op: Op, site: &Site) -> Result<Outcome> {
     let element = || View::integer(at.data() as i64);
     let done = |()| Outcome::Done;
     match op {

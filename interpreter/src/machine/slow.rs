@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use mua_runtime::{Dialect, Result, Value, Vm};
 
-use super::operate::operate;
+use super::operate::{operate, read_field, write_field};
 use super::position::{Position, disown};
 use super::record::{EXIT, Record, code_of, copy_adjusted};
 use crate::bytecode::{ALL, Code, Op};
@@ -25,6 +25,8 @@ pub(super) fn step(vm: &mut Vm, running: &mut &Record) -> Result<ControlFlow<Val
         Op::ReturnOne => 1,
         Op::Return => instruction.b.into(),
         Op::ReturnOpen => at.count_to_top(at.after_a(0)),
+        Op::Field => return read_field(vm, at.record).map(Continue),
+        Op::SetField => return write_field(vm, at.record).map(Continue),
         _ => return operate(vm, at.record).map(Continue),
     };
     let results = vm.give_views(at.list(at.after_a(0), count));

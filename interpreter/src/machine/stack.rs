@@ -212,7 +212,10 @@ impl Stack {
     /// The state's spare stack, or a new one.
     #[inline(always)]
     pub fn take(vm: &Vm) -> Result<Box<Self>> {
-        let spare = vm.swap_spare_registers(None).and_then(|spare| spare.downcast().ok());
+        // SAFETY: only `give_back` keeps anything there.
+        let spare = unsafe {
+            vm.swap_spare_registers(None).map(|spare| Box::from_raw(Box::into_raw(spare).cast()))
+        };
         spare.map_or_else(|| Self::allocate(vm), Ok)
     }
 
@@ -235,7 +238,8 @@ impl Stack {
         if !self.root.segment().next.get().is_null() {
             self.root.trim(vm);
         }
-        vm.swap_spare_registers(Some(self));
+        // SAFETY: it is the type that `take` expects.
+        unsafe { vm.swap_spare_registers(Some(self)) };
     }
 }
 

@@ -113,8 +113,11 @@ impl Vm {
     }
 
     /// Keeps the interpreter's unused registers for its next run, and gives those kept before.
+    ///
+    /// # Safety
+    /// Every caller keeps the same type here, so that none need check what it gets.
     #[inline(always)]
-    pub fn swap_spare_registers(&self, spare: Option<Box<dyn Any>>) -> Option<Box<dyn Any>> {
+    pub unsafe fn swap_spare_registers(&self, spare: Option<Box<dyn Any>>) -> Option<Box<dyn Any>> {
         self.spare_registers.replace(spare)
     }
 

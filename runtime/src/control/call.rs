@@ -126,8 +126,9 @@ impl Vm {
         unsafe { &*self.builtins.0.as_ptr() }.get(index).copied()
     }
 
+    /// Runs `work` as the Rust `function`: in a level of the call stack, after a safe point.
     #[inline(always)]
-    pub(crate) fn run_native(
+    pub fn run_native(
         &mut self,
         function: View<'_>,
         name: Option<&'static str>,

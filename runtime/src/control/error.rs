@@ -234,7 +234,7 @@ impl Vm {
 
     /// Runs `work` as `pcall` does, or as `xpcall` if `handler` is not nil. The inner result has
     /// the error that was caught; the outer one, an error that cannot be.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn protected<T>(
         &mut self,
         handler: View<'_>,
@@ -242,10 +242,14 @@ impl Vm {
     ) -> Result<std::result::Result<T, Failure>> {
         let outer = self.context.handler.replace(handler.bits());
         let outcome = self.restoring(
+            #[inline(always)]
             |vm| work(vm).inspect_err(|&raised| vm.place_and_handle(raised, None)),
             |vm| vm.context.handler.set(outer),
         );
-        outcome.map(Ok).or_else(|raised| self.catch(raised).map(Err))
+        match outcome {
+            Ok(result) => Ok(Ok(result)),
+            Err(raised) => self.catch(raised).map(Err),
+        }
     }
 
     /// Takes the error that was raised, if scripts may catch it.

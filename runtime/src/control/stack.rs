@@ -32,6 +32,7 @@ pub(crate) struct StackLimits {
 }
 
 impl StackLimits {
+    #[inline(always)]
     fn between(top: usize, call: usize) -> Self {
         let tail = top.saturating_sub(TAIL_ALLOWANCE).max(call + (8 << 10));
         Self { call, tail, host: call, ..Self::default() }

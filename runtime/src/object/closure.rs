@@ -147,6 +147,13 @@ impl Vm {
         self.any_closure(Kind::Native, enter_native, code, self.globals().view(), upvalues)
     }
 
+    /// As [`native_closure`](Self::native_closure), with one call less: `entry` makes its own level,
+    /// through [`run_native`](Self::run_native).
+    pub fn host_closure(&self, entry: Entry, upvalues: &[View<'_>]) -> Result<Value> {
+        let code = Code { native: entry };
+        self.any_closure(Kind::Native, entry, code, self.globals().view(), upvalues)
+    }
+
     #[inline(always)]
     fn any_closure(
         &self,

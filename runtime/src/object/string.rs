@@ -143,12 +143,17 @@ impl Vm {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn intern(&self, bytes: &[u8]) -> Result<Value> {
         let hash = self.hash_bytes(bytes);
-        if let Some(found) = self.interner.find(hash, bytes) {
-            return Ok(View::of_object(tag::SHORT_STRING, found).to_value());
+        match self.interner.find(hash, bytes) {
+            Some(found) => Ok(View::of_object(tag::SHORT_STRING, found).to_value()),
+            None => self.add_interned(hash, bytes),
         }
+    }
+
+    #[inline(never)]
+    fn add_interned(&self, hash: u32, bytes: &[u8]) -> Result<Value> {
         let string = self.inline_string(&[bytes], bytes.len(), 0)?;
         string.hash.set(hash);
         self.interner.insert(string);

@@ -31,7 +31,13 @@ impl Vm {
     pub fn field_at(&mut self, object: View<'_>, site: &Site) -> Result<Value> {
         let found = match object.as_table() {
             Some(table) => self.try_field(table, site),
-            None => self.try_method(object, site),
+            None => match self.accessor(object, Event::Index, site) {
+                Some(held) => {
+                    let results = self.access(&held, &[object, site.key()], site)?;
+                    return self.first_at(results, site);
+                }
+                None => self.try_method(object, site),
+            },
         };
         match found {
             Some(value) => Ok(value.to_value()),
@@ -61,6 +67,11 @@ impl Vm {
 
     /// `object.name = value` in a script.
     pub fn set_field_at(&mut self, object: View<'_>, value: View<'_>, site: &Site) -> Result<()> {
+        if let Some(held) = self.accessor(object, Event::NewIndex, site) {
+            let results = self.access(&held, &[object, site.key(), value], site)?;
+            let is_done = results.view().is(View::NONE);
+            return if is_done { Ok(()) } else { self.first_at(results, site).map(drop) };
+        }
         match object.as_table().and_then(|table| self.try_set_field(table, site, value.to_value()))
         {
             Some(()) => Ok(()),
@@ -82,6 +93,31 @@ impl Vm {
         self.at(site, |vm| {
             table.as_table().ok_or_else(|| vm.operand_error("iterate over", table, Some(site), 0))
         })
+    }
+
+    /// The closure that `object` has for `event`, and then `object`, if that is a userdata. The
+    /// host's fields are of this kind, and no cache can serve them.
+    #[inline(always)]
+    fn accessor(&self, object: View<'_>, event: Event, site: &Site) -> Option<[Value; 2]> {
+        let userdata = object.as_userdata().filter(|_| site.dialect() == Dialect::Lua)?;
+        let name = self.event_names[event as usize].get(self);
+        let handler = userdata.metatable(self)?.name_place(self, name)?.get(self);
+        Some([handler.as_closure()?.view().to_value(), userdata.view().to_value()])
+    }
+
+    /// Calls what [`accessor`](Self::accessor) found, as [`dispatch`](Self::dispatch) does.
+    #[inline(always)]
+    fn access(&mut self, held: &[Value; 2], arguments: &[View<'_>], site: &Site) -> Result<Value> {
+        self.at(site, |vm| vm.holding(held, |vm| vm.dispatch(held[0].view(), arguments, None)))
+    }
+
+    #[inline(always)]
+    fn first_at(&mut self, results: Value, site: &Site) -> Result<Value> {
+        if results.view().is_marker() {
+            self.at(site, |vm| vm.finish_one(results))
+        } else {
+            Ok(results)
+        }
     }
 
     /// The globals of the running function, whose frame is the innermost.

@@ -215,6 +215,30 @@ impl Table {
         place.map_or(View::NIL, |place| place.get(vm))
     }
 
+    /// As [`get`](Self::get), for a key that is likely to be a short string.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn get_likely_name<'v>(&self, vm: &'v Vm, key: View<'_>) -> View<'v> {
+        if !key.has_tag(tag::SHORT_STRING) {
+            return crate::aside::aside(move || self.get(vm, key));
+        }
+        self.name_place(vm, key).map_or(View::NIL, |place| place.get(vm))
+    }
+
+    /// Replaces the value at `key`. Does nothing, and gives false, unless that is a short string
+    /// that is present, in a table that nothing watches.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn replace_name(&self, vm: &Vm, key: View<'_>, value: View<'_>) -> bool {
+        if key.has_tag(tag::SHORT_STRING)
+            && !self.has(flag::WATCHED)
+            && let Some(place) = self.name_place(vm, key)
+            && !place.is_nil()
+        {
+            place.set(value.to_value());
+            return true;
+        }
+        false
+    }
+
     /// The value at the string `name`.
     pub fn get_named<'v>(&self, vm: &'v Vm, name: &str) -> Result<View<'v>> {
         Ok(self.get(vm, vm.string(name.as_bytes())?.view()))
