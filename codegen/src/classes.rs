@@ -6,6 +6,7 @@ use mua_analysis::infer::Proven;
 use mua_analysis::ir::FunctionId;
 
 use crate::flat::{Body, Expression, Statement, Target, VariableId};
+use crate::inline::Returns;
 use crate::kernels::{Form, Output, Work};
 use crate::plan::Plan;
 use crate::walk;
@@ -45,7 +46,7 @@ impl Class {
 
 /// The classes within one run of fast code.
 pub struct Classes<'p, 'c> {
-    plan: &'p Plan<'c>,
+    pub plan: &'p Plan<'c>,
     body: &'p Body<'c>,
     /// The variables that live only inside that code.
     variables: HashMap<VariableId, Class>,
@@ -77,16 +78,23 @@ impl<'p, 'c> Classes<'p, 'c> {
         classes
     }
 
+    /// Notes that fast code gives up unless `variable` is a number.
+    pub fn note_number(&mut self, variable: VariableId) {
+        self.variables.insert(variable, Class::Number);
+    }
+
     pub fn of_variable(&self, variable: VariableId) -> Class {
         let known = self.variables.get(&variable).copied();
         known.unwrap_or_else(|| Class::of_proven(self.body.variable(variable).proven))
     }
 
-    /// The class of what the pure form of one of `functions` gives.
+    /// The class of the first result that the inline form of one of `functions` gives.
     pub fn of_results(&self, functions: &[FunctionId]) -> Class {
-        let result = |&function: &FunctionId| {
-            self.plan.pure(function).map_or(Class::Existing, |pure| pure.result)
-        };
+        let result =
+            |&function: &FunctionId| match self.plan.inline(function).map(|form| form.returns) {
+                Some(Returns::One(class)) => class,
+                _ => Class::Existing,
+            };
         functions.iter().map(result).reduce(Class::join).unwrap_or(Class::Existing)
     }
 

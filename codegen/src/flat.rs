@@ -60,6 +60,8 @@ pub enum Statement<'c> {
     /// Stores into a global, a field, an index or a cell, given as the expression that reads it.
     Store(Expression<'c>, Expression<'c>),
     Evaluate(Expression<'c>),
+    /// Declares temporaries with the results of a call of inline forms.
+    Spread(Vec<VariableId>, Expression<'c>),
     /// Stores an item of a constructor that is built in several statements.
     Initialize {
         table: Expression<'c>,
@@ -145,7 +147,9 @@ pub enum Target {
     Switch(Switch),
     /// A library function whose work can be done in line.
     Kernel(&'static Kernel),
-    /// One of these. Inside an expression, they all have a pure form.
+    /// `error`, which is left to general code.
+    Raise,
+    /// One of these. Inside an expression, they all have an inline form.
     Likely(Vec<FunctionId>),
     /// This and no other.
     Certain(FunctionId),
@@ -163,9 +167,18 @@ impl Target {
         match self {
             Self::Likely(functions) => functions,
             Self::Certain(function) => std::slice::from_ref(function),
-            Self::Unknown | Self::Outside | Self::Switch(_) | Self::Kernel(_) => &[],
+            Self::Unknown | Self::Outside | Self::Switch(_) | Self::Kernel(_) | Self::Raise => &[],
         }
     }
+}
+
+/// What running an inline form does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purity {
+    /// It changes nothing that existed before. If it gives up, the real call is made.
+    Pure,
+    /// If it gives up, it hands over to its general form, which goes on from that statement.
+    Changing,
 }
 
 pub struct Call<'c> {
@@ -175,6 +188,8 @@ pub struct Call<'c> {
     pub is_last_open: bool,
     pub results: Results,
     pub target: Target,
+    /// That of the inline forms that it calls. A changing call is the whole value of its statement.
+    pub purity: Purity,
     pub site: SiteId,
 }
 
@@ -183,7 +198,7 @@ pub struct Operation<'c> {
     pub operator: Option<Arithmetic>,
     pub left: Expression<'c>,
     pub right: Option<Expression<'c>>,
-    /// The metamethods that it is expected to run, which all have a pure form.
+    /// The metamethods that it is expected to run, which all have a pure inline form.
     pub overloads: Vec<FunctionId>,
     pub site: SiteId,
 }
@@ -192,6 +207,8 @@ pub struct Operation<'c> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lookup {
     Own,
+    /// At this position in the layout of this constructor, or else as `Own`.
+    Layout(SiteId, usize),
     Inherited,
     /// Among the methods of strings, or else inherited.
     String,
@@ -223,7 +240,7 @@ pub enum Expression<'c> {
     Not(Box<Self>),
     And(Box<[Self; 2]>),
     Or(Box<[Self; 2]>),
-    /// In fast code, only a call of a kernel or of pure functions.
+    /// In fast code, only a call of a kernel or of inline forms.
     Call(Box<Call<'c>>),
     Closure(FunctionId, Vec<Self>, SiteId),
     /// A constructor: each value with its position in the layout, or none if it is positional.
@@ -273,6 +290,16 @@ impl Expression<'_> {
         })
     }
 
+    /// Whether it is a call that changes something.
+    pub fn is_changing(&self) -> bool {
+        self.may_hand_over() || self.changing_kernel().is_some()
+    }
+
+    /// Whether it is a call of an inline form that changes something.
+    pub fn may_hand_over(&self) -> bool {
+        matches!(self, Self::Call(call) if call.purity == Purity::Changing)
+    }
+
     /// The kernel that it calls, if that changes something.
     pub fn changing_kernel(&self) -> Option<&'static Kernel> {
         let Self::Call(call) = self else { return None };
@@ -280,5 +307,17 @@ impl Expression<'_> {
         let is_on_new_table =
             matches!(call.arguments.first(), Some(Self::Table(..) | Self::Data(_)));
         kernel.change.filter(|_| !is_on_new_table).map(|_| kernel)
+    }
+}
+
+impl<'c> Statement<'c> {
+    /// Its value, if that is a call that changes something.
+    pub fn changing_call(&self) -> Option<&Expression<'c>> {
+        match self {
+            Self::Declare(_, value) | Self::Evaluate(value) | Self::Spread(_, value) => {
+                value.is_changing().then_some(value)
+            }
+            _ => None,
+        }
     }
 }

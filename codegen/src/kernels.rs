@@ -104,6 +104,10 @@ impl Kernel {
         Self { change: Some(change), ..self }
     }
 
+    pub fn is_floor(&self) -> bool {
+        self.path == "math.floor"
+    }
+
     /// The kernel for a call of `path` with this many arguments.
     pub fn find(path: &str, arguments: usize, dialect: Dialect) -> Option<&'static Self> {
         let lua_only = if dialect == Dialect::Lua { LUA } else { &[] };

@@ -11,8 +11,10 @@
 #![forbid(unsafe_code)]
 
 mod classes;
+mod effects;
 mod emit;
 mod flat;
+mod inline;
 mod kernels;
 mod lower;
 mod plan;

@@ -73,6 +73,7 @@ impl<'c> Statement<'c> {
             Self::Declare(_, value)
             | Self::Assign(_, value)
             | Self::Evaluate(value)
+            | Self::Spread(_, value)
             | Self::If(value, ..) => walk(value),
             Self::Store(place, value) => [place, value].into_iter().for_each(walk),
             Self::Initialize { table, item, value, .. } => {
@@ -110,7 +111,7 @@ impl<'c> Statement<'c> {
             | Self::Call(Destination::One(variable) | Destination::All(variable), _) => {
                 std::slice::from_ref(variable)
             }
-            Self::Call(Destination::Spread(variables), _) => variables,
+            Self::Call(Destination::Spread(variables), _) | Self::Spread(variables, _) => variables,
             Self::Call(Destination::Iteration(variables), _) => variables,
             Self::Step(step) => &step.found,
             _ => &[],

@@ -445,6 +445,13 @@ impl Place {
         View(self.0.get(), PhantomData)
     }
 
+    /// As [`View::as_float`], read straight into a floating-point register.
+    #[inline(always)]
+    pub fn as_float(&self) -> f64 {
+        // SAFETY: any 64 bits are a double.
+        unsafe { self.0.as_ptr().cast::<f64>().read() }
+    }
+
     #[inline(always)]
     pub fn is_nil(&self) -> bool {
         self.0.get() == NIL

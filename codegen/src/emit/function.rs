@@ -1,4 +1,4 @@
-//! The Rust functions for one script function: its entry, its body, its parts and its pure form.
+//! The Rust functions for one script function: its entry, its body, its parts and its inline form.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -7,11 +7,11 @@ use mua_analysis::ir::{FunctionId, SiteId};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::operand::{Operand, Type};
 use super::variables::{Home, Slots};
-use super::{Item, fast, function_name, number, site};
-use crate::flat::{Body, Expression, Form, Label, Statement};
-use crate::plan::{Plan, Pure};
+use super::{Item, function_name, number, site};
+use crate::flat::{Body, Form, Label, Purity, Statement};
+use crate::inline::Inline;
+use crate::plan::Plan;
 use crate::walk;
 
 /// A loop or a block that is being emitted.
@@ -49,15 +49,16 @@ pub struct Function<'p, 'c> {
 }
 
 pub fn items<'c>(plan: &Plan<'c>, body: &Body<'c>) -> Vec<Item> {
+    let form = plan.inline(body.function);
     let mut function = Function::new(plan, body);
-    function.whole();
-    if let Some(pure) = plan.pure(body.function) {
+    function.whole(form.filter(|form| form.purity == Purity::Changing));
+    if let Some(form) = form {
         function = Function {
             items: function.items,
             data: function.data,
-            ..Function::new(plan, &pure.body)
+            ..Function::new(plan, &form.body)
         };
-        function.pure_form(pure);
+        function.inline_form(form);
     }
     function.items
 }
@@ -137,16 +138,20 @@ impl<'p, 'c> Function<'p, 'c> {
         quote!(break #label;)
     }
 
-    fn parameter_names(&self) -> Vec<Ident> {
+    pub fn parameter_names(&self) -> Vec<Ident> {
         self.body.parameters.iter().map(|&parameter| self.name(parameter)).collect()
     }
 
-    fn whole(&mut self) {
+    /// The entry and the body, which for a `changing` inline form only calls that.
+    fn whole(&mut self, changing: Option<&Inline<'c>>) {
         let (plan, function) = (self.plan, self.body.function);
         let names = self.parameter_names();
-        let statements = self.function_body(&self.body.statements);
-        let (upvalues, attempt, frame) = (self.upvalues(), self.pure_attempt(&names), self.frame());
-        let code = quote!(#attempt #upvalues #frame #statements Ok(Value::NONE));
+        let code = changing.map(|form| self.changing_call(form)).unwrap_or_else(|| {
+            let statements = self.function_body(&self.body.statements);
+            let (upvalues, attempt, frame) =
+                (self.upvalues(), self.recursive_attempt(&names), self.frame());
+            quote!(#attempt #upvalues #frame #statements Ok(Value::NONE))
+        });
 
         let entry = function_name(plan, function, "entry");
         let signature = quote!(pub(super) fn #entry(vm: &mut Vm, me: &Closure, arguments: &[View]) -> Result<Value>);
@@ -180,73 +185,6 @@ impl<'p, 'c> Function<'p, 'c> {
             let mut storage = Storage::default();
             let (frame, [#(mut #slots),*]) = vm.enter(&mut storage, me.view());
         })
-    }
-
-    /// Tries a recursive pure form for the whole call. No global changes while that runs, so the
-    /// globals through which it calls itself are checked just here.
-    fn pure_attempt(&self, names: &[Ident]) -> Option<TokenStream> {
-        let function = self.body.function;
-        let pure = self.plan.pure(function).filter(|pure| pure.is_recursive)?;
-        let (name, own) = (function_name(self.plan, function, "pure"), self.own_site());
-        let closure = self.closure_argument(function, quote!(me));
-        let mut checks = Vec::new();
-        walk::expressions(&pure.body.statements, &mut |expression| {
-            if let Expression::Call(call) = expression
-                && let (Expression::Global(global), true) =
-                    (&call.callee, call.target.functions() == [function])
-            {
-                let global = site(*global);
-                let callee = quote!(vm.try_global(#global).unwrap_or(View::NIL));
-                checks.push(if closure.is_some() {
-                    quote!(#callee.is(me.view()))
-                } else {
-                    quote!(closure_of(#callee, #own).is_some())
-                });
-            }
-        });
-        let mut arguments = Vec::new();
-        for (name, &parameter) in names.iter().zip(&pure.body.parameters) {
-            let kind = Type::of(pure.body.variable(parameter).proven);
-            checks.extend(kind.is_number().then(|| quote!(#name.as_number().is_some())));
-            arguments.push(Operand::new(name, Type::View).known_as(kind));
-        }
-        let result = Operand::new(quote!(result), fast::type_of(pure.result)).owned();
-        Some(quote! {
-            if !Site::has_given_up(#own) #(&& #checks)* {
-                match #name(vm, s, #closure #(#arguments),*) {
-                    Some(result) => return Ok(#result),
-                    None => Site::give_up(#own),
-                }
-            }
-        })
-    }
-
-    fn pure_form(&mut self, pure: &'p Pure<'c>) {
-        /// A pure form up to this weight is always inlined.
-        const SMALL: usize = 30;
-        let function = self.body.function;
-        let (name, names, upvalues) =
-            (function_name(self.plan, function, "pure"), self.parameter_names(), self.upvalues());
-        let closure = self.closure_argument(function, quote!(me: &'v Closure));
-        let (statements, result) =
-            (fast::pure_form(self, pure), fast::type_of(pure.result).tokens());
-        let inline = match (pure.is_recursive, pure.weight) {
-            (false, ..=SMALL) => quote!(#[cfg_attr(not(debug_assertions), inline(always))]),
-            _ => quote!(#[inline]),
-        };
-        let types = self
-            .body
-            .parameters
-            .iter()
-            .map(|&parameter| Type::of(self.body.variable(parameter).proven).tokens());
-        let tokens = quote! {
-            #inline
-            pub(super) fn #name<'v>(vm: &'v Vm, s: &'v Sites, #closure #(#names: #types),*) -> Option<#result> {
-                #upvalues #statements
-                None
-            }
-        };
-        self.items.push(Item { tokens, weight: 0 });
     }
 }
 

@@ -10,7 +10,9 @@ use super::operand::{self, Operand, Type, fields_and_elements, ordered_views, vi
 use super::resume::Points;
 use super::structure::branch;
 use super::{checked, number, site};
-use crate::flat::{Call, Expression, Item, Operation, Results, Statement, Step, VariableId};
+use crate::flat::{
+    Call, Expression, Item, Operation, Purity, Results, Statement, Step, VariableId,
+};
 use crate::walk;
 
 struct General<'f, 'p, 'c> {
@@ -148,6 +150,18 @@ impl<'p, 'c> General<'_, 'p, 'c> {
             }
             Statement::Store(place, value) => self.store(place, value),
             Statement::Evaluate(value) => return drop(self.expression(value)),
+            Statement::Spread(variables, call) => {
+                let results = self.view(call);
+                let values: Vec<_> = variables
+                    .iter()
+                    .map(|_| Operand::new(self.function.fresh("t"), Type::View))
+                    .collect();
+                self.emit(quote!(let [#(#values),*] = g.spread(vm, #results);));
+                return variables
+                    .iter()
+                    .zip(&values)
+                    .for_each(|(&variable, value)| self.write(variable, value));
+            }
             Statement::Initialize { table, item, value, site } => {
                 self.initialize(table, item, value, *site)
             }
@@ -385,13 +399,24 @@ impl<'p, 'c> General<'_, 'p, 'c> {
     }
 
     fn call(&mut self, call: &'p Call<'c>) -> Operand {
-        let method = match (self.function.plan.chunk.dialect, call.results) {
-            (Dialect::Mini, _) => quote!(call_from_mini),
-            (_, Results::One) => quote!(call_for_one),
-            (_, Results::All) => quote!(call_for_all),
-            (_, Results::Tail) => quote!(call_for_tail),
+        let (method, take_over) = match (self.function.plan.chunk.dialect, call.results) {
+            (Dialect::Mini, _) => (quote!(call_from_mini), quote!(take_over_for_one)),
+            (_, Results::One) => (quote!(call_for_one), quote!(take_over_for_one)),
+            (_, Results::All) => (quote!(call_for_all), quote!(take_over_for_all)),
+            (_, Results::Tail) => (quote!(call_for_tail), quote!(take_over_for_tail)),
         };
-        let arguments = [self.view(&call.callee), views(&self.operands(&call.arguments))];
-        self.operation(method, &arguments, call.site)
+        let whole_call = |this: &mut Self| {
+            let arguments = [this.view(&call.callee), views(&this.operands(&call.arguments))];
+            this.operation(method, &arguments, call.site)
+        };
+        if call.purity == Purity::Pure {
+            return whole_call(self);
+        }
+        let (rest, handed) = self.apart(|this| this.operation(take_over, &[], call.site));
+        let (whole, result) = self.apart(whole_call);
+        self.bind(
+            quote!(if vm.has_handover() { #rest #handed } else { #whole #result }),
+            Type::View,
+        )
     }
 }

@@ -8,6 +8,7 @@ mod data;
 mod fast;
 mod function;
 mod general;
+mod inline;
 mod operand;
 mod region;
 mod resume;

@@ -68,7 +68,7 @@ impl<'p, 'c> Function<'p, 'c> {
         Points::new(block, &|variable| !self.has_home(variable))
     }
 
-    fn safe_point(&self, block: &[Statement<'_>]) -> Option<TokenStream> {
+    pub fn safe_point(&self, block: &[Statement<'_>]) -> Option<TokenStream> {
         let site = self.own_site();
         self.plan
             .allocates(block)

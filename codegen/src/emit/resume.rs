@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::flat::{Statement, VariableId};
+use crate::flat::{Expression, Statement, VariableId};
 use crate::walk;
 
 /// The points in and around one statement.
@@ -48,6 +48,10 @@ impl Points {
 
     fn block(&mut self, block: &[Statement<'_>], is_inner: &dyn Fn(VariableId) -> bool) {
         for statement in block {
+            // Once such a call has begun, what came before it would read other values.
+            if statement.changing_call().is_some_and(Expression::may_hand_over) {
+                self.current = None;
+            }
             let point = *self.current.get_or_insert_with(|| {
                 self.highest += 1;
                 self.highest
@@ -86,11 +90,8 @@ impl Points {
     fn changes_something(&self, statement: &Statement<'_>, point: u32) -> bool {
         match statement {
             Statement::Assign(variable, _) => self.declared_at.get(variable) != Some(&point),
-            Statement::Declare(_, value) | Statement::Evaluate(value) => {
-                value.changing_kernel().is_some()
-            }
             Statement::Store(..) | Statement::Initialize { .. } => true,
-            _ => false,
+            _ => statement.changing_call().is_some(),
         }
     }
 }

@@ -6,7 +6,10 @@ use mua_analysis::ir;
 
 use super::expression::Operand;
 use super::{Heat, Lowerer};
-use crate::flat::{Call, Destination, Expression, Lookup, Results, Statement, Switch, Target};
+use crate::flat::{
+    Call, Destination, Expression, Lookup, Purity, Results, Statement, Switch, Target,
+};
+use crate::inline::Returns;
 use crate::kernels::{Form, Gives, Input, Kernel, Work};
 
 /// The most functions that one call is checked against, to be called directly.
@@ -17,6 +20,8 @@ const MOST_DIRECT: usize = 2;
 enum Want {
     Nothing,
     Results(Results),
+    /// A fixed number of results, above one.
+    Several,
 }
 
 impl<'c> Lowerer<'_, 'c> {
@@ -28,7 +33,7 @@ impl<'c> Lowerer<'_, 'c> {
         results: Results,
     ) -> Expression<'c> {
         let result = match self.call(call, Want::Results(results)) {
-            Ok(value) if value.changing_kernel().is_none() => return value,
+            Ok(value) if !value.is_changing() => return value,
             Ok(value) => return self.snapshot(value, Some(source)),
             Err(call) => {
                 let result = self.temporary_for(source);
@@ -51,7 +56,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     pub(super) fn tail_call(&mut self, call: &'c ir::Call) {
         let statement = match self.call(call, Want::Results(Results::Tail)) {
-            Ok(value) if value.changing_kernel().is_none() => Statement::Return(vec![value]),
+            Ok(value) if !value.is_changing() => Statement::Return(vec![value]),
             Ok(value) => Statement::Return(vec![self.snapshot(value, None)]),
             Err(call) => Statement::Call(Destination::Caller, call),
         };
@@ -69,16 +74,18 @@ impl<'c> Lowerer<'_, 'c> {
         let results = match want {
             Want::Results(results) => results,
             Want::Nothing => Results::One,
+            Want::Several => Results::All,
         };
-        let target = if self.heat == Heat::Once {
-            Some(Target::Unknown)
-        } else {
-            self.inline_target(call, want)
+        let target = match self.heat {
+            Heat::Once => (want != Want::Several).then_some(Target::Unknown),
+            Heat::Often => self.inline_target(call, want),
         };
         match target {
             Some(target) => {
                 let operands = self.call_operands(call);
-                Ok(Expression::Call(assemble(call, operands, target, results)))
+                let mut call = assemble(call, operands, target, results);
+                call.purity = self.purity(call.target.functions());
+                Ok(Expression::Call(call))
             }
             None => Err(self.statement_call(call, self.direct_target(call), results)),
         }
@@ -130,12 +137,25 @@ impl<'c> Lowerer<'_, 'c> {
         let last = call.arguments.last().filter(|last| last.is_open());
         let takes_varargs = matches!(last, Some(ir::Expression::Varargs { .. }));
         let Some(path) = self.plan.predictions.path(&callee) else {
-            return match self.certain_function(call) {
-                _ if takes_varargs => None,
-                Some(function) => self.is_pure(function).then_some(Target::Certain(function)),
-                None => self.pure_functions(&callee).map(Target::Likely),
+            let target = match self.certain_function(call) {
+                _ if takes_varargs => return None,
+                Some(function) => {
+                    self.has_inline_form(function).then_some(Target::Certain(function))?
+                }
+                None => Target::Likely(self.inline_functions(&callee)?),
             };
+            let suits = |&function: &ir::FunctionId| match want {
+                Want::Results(Results::All | Results::Tail) => self.gives_one(function),
+                Want::Several => self.assumed_inline != Some(function),
+                Want::Nothing | Want::Results(Results::One) => true,
+            };
+            return target.functions().iter().all(suits).then_some(target);
         };
+        match path {
+            _ if want == Want::Several => return None,
+            "error" if self.plan.chunk.dialect == Dialect::Lua => return Some(Target::Raise),
+            _ => {}
+        }
         let count = call.arguments.len() + usize::from(call.method.is_some());
         let kernel = Kernel::find(path, count, self.plan.chunk.dialect)?;
         let is_select = kernel.work == Work::Special(Form::Select);
@@ -149,6 +169,33 @@ impl<'c> Lowerer<'_, 'c> {
         let checks_receiver = call.method.is_none() || kernel.inputs[0] == Input::View;
         (gives_enough && checks_receiver && is_select == takes_varargs)
             .then_some(Target::Kernel(kernel))
+    }
+
+    /// The functions that `guess` expects, if they are few and all have an inline form.
+    pub(super) fn inline_functions(&self, guess: &Guess) -> Option<Vec<ir::FunctionId>> {
+        const MOST: usize = 4;
+        let functions: Vec<_> = guess.functions().collect();
+        let is_complete =
+            !guess.includes(Kind::Unknown) && guess.objects().count() == functions.len();
+        (is_complete
+            && (1..=MOST).contains(&functions.len())
+            && functions.iter().all(|&function| self.has_inline_form(function)))
+        .then_some(functions)
+    }
+
+    fn has_inline_form(&self, function: ir::FunctionId) -> bool {
+        self.assumed_inline == Some(function)
+            || self.plan.inline(function).is_some_and(|form| !form.is_recursive)
+    }
+
+    /// Whether its inline form always gives one result, as one that is only assumed must.
+    pub(super) fn gives_one(&self, function: ir::FunctionId) -> bool {
+        self.plan.inline(function).is_none_or(|form| matches!(form.returns, Returns::One(_)))
+    }
+
+    pub(super) fn purity(&self, functions: &[ir::FunctionId]) -> Purity {
+        let forms = functions.iter().filter_map(|&function| self.plan.inline(function));
+        forms.map(|form| form.purity).max().unwrap_or(Purity::Pure)
     }
 
     fn certain_function(&self, call: &'c ir::Call) -> Option<ir::FunctionId> {
@@ -226,9 +273,12 @@ impl<'c> Lowerer<'_, 'c> {
         if count < 2 {
             return vec![(self.call_value(source, call, Results::One), Some(source))];
         }
-        let call = self.call_for_several(call);
+        let call = self.call(call, Want::Several);
         let variables: Vec<_> = (0..count).map(|_| self.temporary(Proven::Any)).collect();
-        self.emit(Statement::Call(Destination::Spread(variables.clone()), call));
+        self.emit(match call {
+            Ok(call) => Statement::Spread(variables.clone(), call),
+            Err(call) => Statement::Call(Destination::Spread(variables.clone()), call),
+        });
         variables.into_iter().map(|variable| (Expression::Variable(variable), None)).collect()
     }
 }
@@ -248,6 +298,7 @@ fn assemble<'c>(
         is_last_open,
         results,
         target,
+        purity: Purity::Pure,
         site: call.site,
     })
 }

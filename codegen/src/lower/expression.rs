@@ -1,11 +1,11 @@
 //! Lowering expressions. What must be a statement is emitted, and what came before it is settled
 //! first, so that the order of evaluation is kept.
 
-use mua_analysis::infer::{Guess, Kind, Overloading, Proven};
-use mua_analysis::ir::{self, Access, Arithmetic, FunctionId, LocalId, SiteId};
+use mua_analysis::infer::{Object, Overloading, Proven};
+use mua_analysis::ir::{self, Access, Arithmetic, LocalId, SiteId};
 
 use super::{Heat, Lowerer};
-use crate::flat::{Expression, Lookup, Operation, Results, Statement};
+use crate::flat::{Expression, Lookup, Operation, Purity, Results, Statement};
 
 /// The deepest expression that is emitted whole. rustc's recursion is bounded too.
 const DEEPEST: usize = 24;
@@ -95,7 +95,8 @@ impl<'c> Lowerer<'_, 'c> {
                     path,
                     Some("math" | "string" | "table" | "bit" | "coroutine" | "io" | "os")
                 );
-                let lookup = if is_library { Lookup::Library } else { Lookup::Own };
+                let lookup =
+                    if is_library { Lookup::Library } else { self.own_lookup(table, *site) };
                 Expression::Field(self.expression(table).into(), lookup, *site)
             }
             Source::Index { table, key, site } => {
@@ -189,7 +190,11 @@ impl<'c> Lowerer<'_, 'c> {
         {
             return Expression::Arithmetic(operation.into());
         }
-        let pure = self.pure_functions(&self.plan.predictions.overloads(operator));
+        let pure =
+            self.inline_functions(&self.plan.predictions.overloads(operator)).filter(|functions| {
+                self.purity(functions) == Purity::Pure
+                    && functions.iter().all(|&function| self.gives_one(function))
+            });
         if let Some(pure) = pure.filter(|_| overloading == Overloading::Likely) {
             operation.overloads = pure;
             return Expression::Arithmetic(operation.into());
@@ -201,20 +206,23 @@ impl<'c> Lowerer<'_, 'c> {
         Expression::Variable(result)
     }
 
-    /// The functions that `guess` expects, if they are few and all have a pure form.
-    pub(super) fn pure_functions(&self, guess: &Guess) -> Option<Vec<FunctionId>> {
-        const MOST: usize = 4;
-        let functions: Vec<_> = guess.functions().collect();
-        let is_complete =
-            !guess.includes(Kind::Unknown) && guess.objects().count() == functions.len();
-        (is_complete
-            && (1..=MOST).contains(&functions.len())
-            && functions.iter().all(|&function| self.is_pure(function)))
-        .then_some(functions)
-    }
-
-    pub(super) fn is_pure(&self, function: FunctionId) -> bool {
-        self.assumed_pure == Some(function)
-            || self.plan.pure(function).is_some_and(|pure| !pure.is_recursive)
+    /// Where a name of `table` is expected to be, if that is the table's own.
+    pub(super) fn own_lookup(&self, table: &ir::Expression, name: SiteId) -> Lookup {
+        let key = |site: SiteId| &self.plan.chunk.site(site).key[..];
+        let guess = self.plan.predictions.of(table);
+        let constructors = || {
+            guess.objects().filter_map(|object| match object {
+                Object::Table(site) => Some(site),
+                _ => None,
+            })
+        };
+        let common = constructors()
+            .min_by_key(|&site| key(site).len())
+            .filter(|&shortest| constructors().all(|other| key(other).starts_with(key(shortest))));
+        // A store to an event voids caches.
+        let common = common.filter(|_| !key(name).starts_with(b"__") && !key(name).is_empty());
+        let position =
+            |site| key(site).split(|&byte| byte == 0).position(|field| field == key(name));
+        common.and_then(|site| Some(Lookup::Layout(site, position(site)?))).unwrap_or(Lookup::Own)
     }
 }

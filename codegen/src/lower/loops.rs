@@ -6,8 +6,8 @@ use mua_analysis::ir::{self, Arithmetic, Comparison, KeyOrder, LocalId, SiteId};
 
 use super::{Heat, Lowerer};
 use crate::flat::{
-    Call, Destination, Direction, Expression, Label, Operation, Results, Role, Statement, Step,
-    VariableId,
+    Call, Destination, Direction, Expression, Label, Operation, Purity, Results, Role, Statement,
+    Step, Target, VariableId,
 };
 use crate::walk;
 
@@ -92,21 +92,14 @@ impl<'c> Lowerer<'_, 'c> {
             .map(|step| if step > 0.0 { Direction::Up } else { Direction::Down });
         let (counter, [limit, step]) =
             self.simple(|this| this.count_bounds(sources, proven, direction, site));
-        let sign = if direction.is_some() {
-            Expression::Nil
-        } else {
-            let is_up = Expression::Compare(
-                Comparison::Greater,
-                [again(&step), Expression::Number(0.0)].into(),
-                site,
-            );
-            let up = Expression::And([is_up, Expression::Number(1.0)].into());
-            Expression::Variable(self.state(
-                "sign",
-                Proven::Number,
-                Expression::Or([up, Expression::Number(-1.0)].into()),
-            ))
-        };
+        let is_up = direction.is_none().then(|| {
+            let pair = [again(&step), Expression::Number(0.0)].into();
+            self.state(
+                "is_up",
+                Proven::Boolean,
+                Expression::Compare(Comparison::Greater, pair, site),
+            )
+        });
         self.repeating(|this, label| {
             let within = |comparison| {
                 Expression::Compare(
@@ -115,17 +108,18 @@ impl<'c> Lowerer<'_, 'c> {
                     site,
                 )
             };
-            let goes_on = match direction {
-                Some(Direction::Up) => within(Comparison::LessOrEqual),
-                Some(Direction::Down) => within(Comparison::GreaterOrEqual),
-                None => {
-                    let signed =
-                        |bound| arithmetic(Arithmetic::Multiply, bound, again(&sign), site);
-                    let bounds = [Expression::Variable(counter), again(&limit)].map(signed);
-                    Expression::Compare(Comparison::LessOrEqual, bounds.into(), site)
-                }
+            let check = |this: &mut Self, comparison| {
+                this.leave_if(Expression::Not(within(comparison).into()), label);
             };
-            this.leave_if(Expression::Not(goes_on.into()), label);
+            let [up, down] = [Comparison::LessOrEqual, Comparison::GreaterOrEqual];
+            match is_up {
+                Some(is_up) => {
+                    let [up, down] =
+                        [up, down].map(|comparison| this.block_of(|this| check(this, comparison)));
+                    this.emit(Statement::If(Expression::Variable(is_up), up, down));
+                }
+                None => check(this, if direction == Some(Direction::Up) { up } else { down }),
+            }
             this.declare(local, Expression::Variable(counter));
             this.statements(body);
             this.advance(
@@ -269,16 +263,34 @@ impl<'c> Lowerer<'_, 'c> {
         self.repeating(|this, label| {
             let [callee, table, control] = read_state();
             let arguments = vec![table, control];
-            let call = Call {
-                callee,
-                arguments,
-                is_last_open: false,
-                results: Results::All,
-                target: this.likely_target(&this.plan.predictions.of(&sources[0])),
-                site,
+            let iterator = this.plan.predictions.of(&sources[0]);
+            let inline = this.inline_functions(&iterator);
+            let call = |target, purity| {
+                Box::new(Call {
+                    callee,
+                    arguments,
+                    is_last_open: false,
+                    results: Results::All,
+                    target,
+                    purity,
+                    site,
+                })
             };
             let found: Vec<_> = locals.iter().map(|_| this.temporary(Proven::Any)).collect();
-            this.emit(Statement::Call(Destination::Spread(found.clone()), call.into()));
+            let is_inline = inline.is_some();
+            this.emit(match inline {
+                Some(functions) => {
+                    let purity = this.purity(&functions);
+                    Statement::Spread(
+                        found.clone(),
+                        Expression::Call(call(Target::Likely(functions), purity)),
+                    )
+                }
+                None => Statement::Call(
+                    Destination::Spread(found.clone()),
+                    call(this.likely_target(&iterator), Purity::Pure),
+                ),
+            });
             let first = || Expression::Variable(found[0]);
             this.leave_if(
                 Expression::Compare(Comparison::Equal, [first(), Expression::Nil].into(), site),
@@ -286,7 +298,7 @@ impl<'c> Lowerer<'_, 'c> {
             );
             this.emit(Statement::Assign(state[2], first()));
             for (&local, &value) in locals.iter().zip(&found) {
-                match this.plan.chunk.local(local).is_shared() {
+                match is_inline || this.plan.chunk.local(local).is_shared() {
                     true => this.declare(local, Expression::Variable(value)),
                     false => this.adopt(local, value),
                 }

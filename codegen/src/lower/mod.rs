@@ -33,14 +33,14 @@ struct Lowerer<'p, 'c> {
     heat: Heat,
     /// How many expressions enclose the one that is being lowered.
     depth: usize,
-    /// A function that is taken to have a pure form, to find out whether it has.
-    assumed_pure: Option<FunctionId>,
+    /// A function that is taken to have a pure inline form, to find out whether it has.
+    assumed_inline: Option<FunctionId>,
 }
 
 pub fn function<'c>(
     plan: &Plan<'c>,
     function: FunctionId,
-    assumed_pure: Option<FunctionId>,
+    assumed_inline: Option<FunctionId>,
 ) -> Body<'c> {
     let code = plan.chunk.function(function);
     let mut lowerer = Lowerer {
@@ -57,7 +57,7 @@ pub fn function<'c>(
         innermost_loop: Label(0),
         heat: if function == Chunk::MAIN { Heat::Once } else { Heat::Often },
         depth: 0,
-        assumed_pure,
+        assumed_inline,
     };
     for &local in &code.parameters {
         let parameter =

@@ -5,7 +5,7 @@ use mua_analysis::ir::{self, LocalId, SiteKind};
 
 use super::expression::Operand;
 use super::{Heat, Lowerer};
-use crate::flat::{Destination, Expression, Lookup, Statement};
+use crate::flat::{Destination, Expression, Statement};
 use crate::walk;
 
 impl<'c> Lowerer<'_, 'c> {
@@ -142,9 +142,11 @@ impl<'c> Lowerer<'_, 'c> {
                     continue;
                 }
                 ir::Target::Global(site) => Expression::Global(*site),
-                ir::Target::Field { table, site } => {
-                    Expression::Field(part(self, table).into(), Lookup::Own, *site)
-                }
+                ir::Target::Field { table, site } => Expression::Field(
+                    part(self, table).into(),
+                    self.own_lookup(table, *site),
+                    *site,
+                ),
                 ir::Target::Index { table, key, site } => {
                     let key = part(self, key);
                     Expression::Index([part(self, table), key].into(), *site)

@@ -1,6 +1,6 @@
 //! Small steps of generated code. Those that can panic do so only if code generation is wrong.
 
-use crate::aside::aside;
+use crate::aside::{apart, aside};
 use crate::number::to_index;
 use crate::operations::cache::Binding;
 use crate::table::flag;
@@ -61,7 +61,7 @@ pub fn closure_of<'a>(value: View<'a>, site: &Site) -> Option<&'a Closure> {
 }
 
 impl Site {
-    /// Whether the pure form of the function that this site stands for has ever given up.
+    /// Whether the inline form of the function that this site stands for has ever given up.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has_given_up(&self) -> bool {
         self.position.get() != 0
@@ -143,18 +143,9 @@ impl Vm {
     ) -> Option<()> {
         match site.cached_place(table) {
             Some(place) if place.get(self).is_plain() => place.fill(value.to_value()),
-            Some(place) if place.is_nil() && table.takes_new_names(self) => {
-                place.fill(value.to_value())
-            }
-            _ => return aside(move || self.set_other_field(table, site, value)),
+            _ => return self.set_other_field(table, site, value.to_value()),
         }
         Some(())
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn set_other_field(&self, table: &Table, site: &Site, value: View<'_>) -> Option<()> {
-        self.try_set_field(table, site, value.to_value())
     }
 
     /// `table[index] = value`, for a number or a boolean. It never replaces a table, so loops may
@@ -200,15 +191,17 @@ impl Vm {
     ) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_plain_element(table, index, value),
-            None => self.set_other_key(table, key, value),
+            None => apart(move || match table.dictionary_place(self, key) {
+                Some(place) => {
+                    place.get(self).as_table().is_none().then(|| place.set(value.to_value()))
+                }
+                None => aside(move || self.set_other_key(table, key, value)),
+            }),
         }
     }
 
     #[inline(never)]
     fn set_other_key(&self, table: &Table, key: View<'_>, value: View<'_>) -> Option<()> {
-        if let Some(place) = table.dictionary_place(self, key) {
-            return place.get(self).as_table().is_none().then(|| place.set(value.to_value()));
-        }
         if table.get(self, key).as_table().is_some() {
             return None;
         }

@@ -1,6 +1,7 @@
 //! The `for` loops of generated code.
 
-use crate::number::{MAX_EXACT, floor, truncate};
+use super::numbers::{maximum, minimum};
+use crate::number::{MAX_EXACT, truncate};
 use crate::{Cursor, Intrinsic, Result, Site, Table, Value, View, Vm};
 
 /// The cursor of a generic `for` that must call its iterator.
@@ -9,13 +10,11 @@ pub const NO_CURSOR: i64 = -1;
 /// The last value of a whole counter that goes up to `limit`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn ascending_limit(limit: f64) -> i64 {
-    if limit.abs() < MAX_EXACT as f64 {
-        truncate(floor(limit))
-    } else if limit > 0.0 {
-        MAX_EXACT
-    } else {
-        -MAX_EXACT
-    }
+    // This has no branch, so that rustc can move it out of a loop. NaN gives the least.
+    let most = MAX_EXACT as f64;
+    let limit = minimum(most, maximum(-most, limit));
+    let whole = truncate(limit);
+    whole - i64::from(whole as f64 > limit)
 }
 
 /// The last value of a whole counter that goes down to `limit`.

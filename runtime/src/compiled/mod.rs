@@ -5,9 +5,11 @@
 mod calls;
 mod data;
 mod fast;
+mod handover;
 mod loops;
 mod numbers;
 mod program;
+mod record;
 mod scratch;
 
 pub use core::default::Default;
@@ -17,9 +19,12 @@ pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 
 pub use fast::{argument, arguments_after, cell, closure_of, sites, upvalues};
+pub(crate) use handover::Handovers;
+pub use handover::{ABSENT, or_nil};
 pub use loops::{NO_CURSOR, ascending_limit, descending_limit, first_cursor};
 pub use numbers::*;
 pub use program::Program;
+pub use record::Record;
 pub use scratch::Scratch;
 pub(crate) use scratch::Scratches;
 

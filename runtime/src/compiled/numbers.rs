@@ -64,10 +64,17 @@ pub fn to_whole(number: f64, bits: u32) -> Option<i64> {
     ((whole as f64).to_bits() == number.to_bits() && fits(whole, bits)).then_some(whole)
 }
 
-/// Whether the magnitude of `whole` has at most `bits` bits.
+/// Whether `whole` has at most `bits` bits with its sign.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn fits(whole: i64, bits: u32) -> bool {
-    whole.unsigned_abs() < 1 << bits
+    whole << (i64::BITS - bits) >> (i64::BITS - bits) == whole
+}
+
+/// `left * right`, if that [`fits`] and is not -0.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn whole_product(left: i64, right: i64, bits: u32) -> Option<i64> {
+    left.checked_mul(right)
+        .filter(|&product| fits(product, bits) && (product != 0 || left | right >= 0))
 }
 
 /// `number`, as a value that the compiler cannot connect with its source. A fast loop's numbers pass

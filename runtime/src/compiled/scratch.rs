@@ -158,6 +158,18 @@ impl Scratch {
         call_for_tail = call_for_tail(function: View<'_>, arguments: &[View<'_>]);
         /// A call in mini-lua.
         call_from_mini = call_from_mini(function: View<'_>, arguments: &[View<'_>]);
+        /// The rest of a call that was handed over, for its first result.
+        take_over_for_one = take_over_for_one();
+        /// The same, for all of its results.
+        take_over_for_all = take_over_for_all();
+        /// The same, as a tail call.
+        take_over_for_tail = take_over_for_tail();
+    }
+
+    /// The first `N` of `results`, padded with nil.
+    #[inline(never)]
+    pub fn spread<const N: usize>(&self, vm: &Vm, results: View<'_>) -> [View<'_>; N] {
+        vm.spread(results.to_value()).map(|value| self.keep(value))
     }
 
     /// `a .. b .. c`.

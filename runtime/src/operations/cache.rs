@@ -8,6 +8,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::ptr;
 
+use crate::aside::aside;
 use crate::table::flag;
 use crate::value::{Place, tag};
 use crate::{Event, Site, Table, Unit, View, Vm};
@@ -75,7 +76,7 @@ impl Vm {
         place: &Place,
     ) -> Option<()> {
         if site.lists.get() & 1 << binding as u8 == 0 {
-            self.list_site(site, binding)?;
+            aside(move || self.list_site(site, binding))?;
         }
         site.holder.set(holder);
         site.place.set(place);
@@ -130,7 +131,7 @@ impl Vm {
                 return Some(place);
             }
         }
-        let place = self.search_chain(metatable, site.key())?;
+        let place = aside(move || self.search_chain(metatable, site.key()))?;
         cell.set(Inherited {
             metatable,
             name,

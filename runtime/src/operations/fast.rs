@@ -4,7 +4,7 @@
 use std::ptr;
 
 use super::cache::Binding;
-use crate::aside::aside;
+use crate::aside::{apart, aside};
 use crate::number::to_index;
 use crate::table::shape::{MAX_FIELDS, Rest, Shape};
 use crate::table::{flag, is_event};
@@ -23,6 +23,13 @@ impl Site {
             .then(|| unsafe { table.field(self.position.get() as usize) })
     }
 
+    /// A constructor's shape, once it has one.
+    #[inline(always)]
+    pub(crate) fn layout(&self) -> Option<&Shape> {
+        // SAFETY: sites forget their shapes before any is freed, which takes `&mut Vm`.
+        unsafe { self.shape.get().as_ref() }
+    }
+
     #[inline(always)]
     fn remember(&self, shape: &Shape, position: usize) {
         self.shape.set(shape);
@@ -36,7 +43,7 @@ impl Vm {
     pub fn try_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
         match site.cached_place(table) {
             Some(place) if !place.is_nil() || !table.has_metatable() => Some(place.get(self)),
-            _ => aside(move || self.look_up_field(table, site)),
+            _ => self.other_field(table, site),
         }
     }
 
@@ -45,8 +52,27 @@ impl Vm {
     pub fn present_field(&self, table: &Table, site: &Site) -> View<'_> {
         match site.cached_place(table) {
             Some(place) => place.get(self),
-            None => aside(move || self.look_up_field(table, site)).unwrap_or(View::NIL),
+            None => self.other_field(table, site).unwrap_or(View::NIL),
         }
+    }
+
+    /// As [`present_field`](Self::present_field), for a caller that gives up on anything but a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number_field(&self, table: &Table, site: &Site) -> f64 {
+        match site.cached_place(table) {
+            Some(place) => place.as_float(),
+            None => self.other_number_field(table, site),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn other_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        aside(move || self.look_up_field(table, site))
+    }
+
+    #[inline(always)]
+    pub(crate) fn other_number_field(&self, table: &Table, site: &Site) -> f64 {
+        aside(move || self.look_up_field(table, site).unwrap_or(View::NIL).as_float())
     }
 
     /// `object.name`, for a name that is likely to be inherited.
@@ -59,7 +85,10 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        aside(move || self.look_up_method(object, site))
+        aside(move || match object.as_table() {
+            Some(table) => self.look_up_field(table, site),
+            None => aside(move || self.look_up_method(object, site)),
+        })
     }
 
     /// `object.name`, for an object that is likely to be a table of the library.
@@ -90,11 +119,10 @@ impl Vm {
         aside(move || self.look_up_method(site.key(), site))
     }
 
-    #[inline]
+    #[inline(never)]
     fn look_up_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         if let Some(table) = object.as_table() {
-            let own = site.cached_place(table).filter(|place| !place.is_nil());
-            return own.map(|place| place.get(self)).or_else(|| self.look_up_field(table, site));
+            return self.other_field(table, site);
         }
         let metatable = self.metatable(object).filter(|_| site.dialect() == Dialect::Lua)?;
         let place = self.inherited_place(metatable, site)??;
@@ -104,21 +132,26 @@ impl Vm {
         Some(place.get(self))
     }
 
-    #[cold]
-    #[inline(never)]
+    /// A site that sees several shapes or classes comes here often, so this makes no usual call.
+    #[inline(always)]
     fn look_up_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
         let shape = table.shape();
         if !ptr::eq(shape, site.lacking.get()) {
-            let own = match shape.position(site.key()) {
-                Some(position) => {
-                    site.remember(shape, position);
-                    site.cached_place(table)?.get(self)
+            if site.cached_place(table).is_none()
+                && let Some(position) = shape.position(site.key())
+            {
+                site.remember(shape, position);
+            }
+            let own = match site.cached_place(table) {
+                Some(place) => place.get(self),
+                None if !site.key().has_tag(tag::SHORT_STRING) || table.has(flag::LIBRARY) => {
+                    aside(move || self.unusual_field(table, site))
                 }
-                None if shape.rest == Rest::Nowhere && site.key().has_tag(tag::SHORT_STRING) => {
+                None if shape.rest == Rest::Nowhere => {
                     site.lacking.set(shape);
                     View::NIL
                 }
-                None => self.hashed_field(table, site),
+                None => table.get_hashed(self, site.key()),
             };
             if !own.is_nil() {
                 return Some(own);
@@ -133,8 +166,9 @@ impl Vm {
         Some(place.get(self))
     }
 
-    #[inline(always)]
-    fn hashed_field(&self, table: &Table, site: &Site) -> View<'_> {
+    /// A field of a library's table, or one with a long name.
+    #[inline(never)]
+    fn unusual_field(&self, table: &Table, site: &Site) -> View<'_> {
         if table.has(flag::LIBRARY)
             && let Some(place) = table.name_place(self, site.key())
         {
@@ -154,9 +188,27 @@ impl Vm {
     /// `table[number]` without metamethods.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_number_key(&self, table: &Table, number: f64) -> View<'_> {
-        match to_index(number) {
-            Some(index) => table.get_integer(self, index),
-            None => aside(move || self.present_other_key(table, View::number(number))),
+        match to_index(number).and_then(|index| table.element(index)) {
+            Some(place) => place.get(self),
+            None => aside(move || self.outside_array(table, View::number(number))),
+        }
+    }
+
+    /// `table[number]`, for a caller that gives up on anything but a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number_at_number(&self, table: &Table, number: f64) -> f64 {
+        match to_index(number).and_then(|index| table.element(index)) {
+            Some(place) => place.as_float(),
+            None => aside(move || self.outside_array(table, View::number(number)).as_float()),
+        }
+    }
+
+    /// `table[key]`, for a caller that gives up on anything but a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number_at(&self, table: &Table, key: View<'_>) -> f64 {
+        match to_index(key.as_float()).and_then(|index| table.element(index)) {
+            Some(place) => place.as_float(),
+            None => apart(move || self.outside_array(table, key).as_float()),
         }
     }
 
@@ -170,18 +222,22 @@ impl Vm {
     /// `table[key]` without metamethods, for a key that is likely to be a whole number.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_index(&self, table: &Table, key: View<'_>) -> View<'_> {
-        match to_index(key.as_float()) {
-            Some(index) => table.get_integer(self, index),
-            None => self.present_other_key(table, key),
+        match to_index(key.as_float()).and_then(|index| table.element(index)) {
+            Some(place) => place.get(self),
+            None => apart(move || self.outside_array(table, key)),
         }
     }
 
-    #[inline(never)]
-    fn present_other_key(&self, table: &Table, key: View<'_>) -> View<'_> {
+    /// The value at a key that is not in the array part.
+    #[inline(always)]
+    fn outside_array(&self, table: &Table, key: View<'_>) -> View<'_> {
         if key.has_tag(tag::SHORT_STRING) {
             return table.name_place(self, key).map_or(View::NIL, |place| place.get(self));
         }
-        table.get(self, key)
+        if key.has_tag(tag::LONG_STRING) {
+            return aside(move || table.get(self, key));
+        }
+        table.get_hashed(self, if key.as_float() == 0.0 { View::integer(0) } else { key })
     }
 
     /// `table[key]`.
@@ -274,9 +330,30 @@ impl Vm {
         match site.cached_place(table) {
             Some(place) if !place.is_nil() => place.set(value),
             Some(place) if table.takes_new_names(self) => place.fill(value),
-            _ => return aside(move || self.store_field(table, site, value)),
+            _ => return self.set_other_field(table, site, value),
         }
         Some(())
+    }
+
+    /// A site that sees several shapes comes here often, so replacing a value makes no usual call.
+    #[inline(always)]
+    pub(crate) fn set_other_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        aside(move || {
+            let shape = table.shape();
+            if site.cached_place(table).is_none()
+                && !ptr::eq(shape, site.lacking.get())
+                && !is_event(site.key())
+                && let Some(position) = shape.position(site.key())
+            {
+                site.remember(shape, position);
+            }
+            match site.cached_place(table) {
+                Some(place) if !place.is_nil() => place.set(value),
+                Some(place) if table.takes_new_names(self) => place.fill(value),
+                _ => return aside(move || self.store_field(table, site, value)),
+            }
+            Some(())
+        })
     }
 
     #[cold]
@@ -321,15 +398,22 @@ impl Vm {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
         match table.element(index) {
-            Some(_) if value.view().is_nil() => {
-                return aside(move || self.store_element(table, index, value));
-            }
+            Some(_) if value.view().is_nil() => return self.try_remove_element(table, index),
             Some(place) if place.get(self).is_plain() => place.fill(value),
             Some(place) if !place.is_nil() => place.set(value),
             Some(place) if !table.has_metatable() => table.fill_element(place, index, value),
             _ => return aside(move || self.store_element(table, index, value)),
         }
         Some(())
+    }
+
+    #[inline(always)]
+    fn try_remove_element(&self, table: &Table, index: i64) -> Option<()> {
+        aside(move || {
+            table
+                .remove_element(index)
+                .or_else(|| aside(move || self.store_element(table, index, Value::NIL)))
+        })
     }
 
     #[cold]
@@ -346,7 +430,15 @@ impl Vm {
     pub fn try_set_index(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_element(table, index, value),
-            None => self.store_other(table, key, value),
+            None => apart(move || {
+                if !value.view().is_nil()
+                    && let Some(place) = table.dictionary_place(self, key)
+                {
+                    place.set(value);
+                    return Some(());
+                }
+                aside(move || self.store_other(table, key, value))
+            }),
         }
     }
 
@@ -361,12 +453,6 @@ impl Vm {
 
     #[inline(never)]
     fn store_other(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
-        if !value.view().is_nil()
-            && let Some(place) = table.dictionary_place(self, key)
-        {
-            place.set(value);
-            return Some(());
-        }
         if table.has(flag::PINNED | flag::INHERITED)
             || !table.lacks(self, Event::NewIndex) && table.get(self, key).is_nil()
         {
@@ -400,9 +486,8 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn layout(&self, site: &Site) -> Result<&Shape> {
-        // SAFETY: sites forget their shapes before any is freed.
-        unsafe { site.shape.get().as_ref() }.map_or_else(|| self.build_layout(site), Ok)
+    pub(crate) fn layout<'v>(&'v self, site: &'v Site) -> Result<&'v Shape> {
+        site.layout().map_or_else(|| self.build_layout(site), Ok)
     }
 
     #[cold]

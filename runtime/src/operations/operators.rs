@@ -1,6 +1,7 @@
 //! Arithmetic, comparison, length and concatenation in full, with coercions and metamethods.
 
 use super::is_mini;
+use crate::aside::apart;
 use crate::number::{self, NumberText};
 use crate::value::tag;
 use crate::{Dialect, Event, Raised, Result, Site, Type, Value, View, Vm};
@@ -75,7 +76,7 @@ impl View<'_> {
     pub fn try_less(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
         if left.is_nan() || right.is_nan() {
-            self.try_order(other).map(|order| order < 0)
+            apart(move || self.try_order(other)).map(|order| order < 0)
         } else {
             Some(left < right)
         }
@@ -86,7 +87,7 @@ impl View<'_> {
     pub fn try_less_or_equal(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
         if left.is_nan() || right.is_nan() {
-            self.try_order(other).map(|order| order <= 0)
+            apart(move || self.try_order(other)).map(|order| order <= 0)
         } else {
             Some(left <= right)
         }

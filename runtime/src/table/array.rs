@@ -30,14 +30,25 @@ impl Table {
     pub fn get_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
         match self.element(index) {
             Some(place) => place.get(vm),
-            None => aside(move || self.get_hashed_integer(vm, index)),
+            None => aside(move || self.get_hashed(vm, View::integer(index))),
         }
     }
 
+    /// The same, for a caller that gives up on anything but a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number_at(&self, vm: &Vm, index: i64) -> f64 {
+        match self.element(index) {
+            Some(place) => place.as_float(),
+            None => aside(move || self.get_hashed(vm, View::integer(index)).as_float()),
+        }
+    }
+
+    /// Removes the value at `index`, if the array part has one.
     #[inline(always)]
-    fn get_hashed_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
-        let entry = self.hash().and_then(|part| part.find_exact(vm, View::integer(index)));
-        entry.map_or(View::NIL, |entry| entry.value.get(vm))
+    pub(crate) fn remove_element(&self, index: i64) -> Option<()> {
+        self.element(index).filter(|place| !place.is_nil())?.take();
+        self.note_removal(index);
+        Some(())
     }
 
     /// Stores at a whole number.

@@ -202,6 +202,13 @@ impl Table {
         Some(&entry.value)
     }
 
+    /// The value in the hash part at a key that is neither -0 nor a long string.
+    #[inline(always)]
+    pub(crate) fn get_hashed<'v>(&self, vm: &'v Vm, key: View<'_>) -> View<'v> {
+        let entry = self.hash().and_then(|part| part.find_exact(vm, key));
+        entry.map_or(View::NIL, |entry| entry.value.get(vm))
+    }
+
     /// The value at `key`.
     #[inline]
     pub fn get<'v>(&self, vm: &'v Vm, key: View<'_>) -> View<'v> {
@@ -317,6 +324,7 @@ impl Table {
 }
 
 /// Whether a name could be that of a metamethod.
+#[inline(always)]
 pub(crate) fn is_event(name: View<'_>) -> bool {
     name.as_bytes().is_some_and(|name| name.starts_with(b"__"))
 }

@@ -1,4 +1,4 @@
-//! Calls in fast code: of the library's kernels, and of pure forms.
+//! Calls in fast code: of the library's kernels, and of inline forms.
 
 use mua_analysis::ir::FunctionId;
 use proc_macro2::TokenStream;
@@ -9,13 +9,48 @@ use super::{Fast, Owner, type_of};
 use crate::emit::operand::{self, Operand, Type};
 use crate::emit::site;
 use crate::flat::{Call, Expression, Lookup, Operation, Target};
+use crate::inline::Returns;
 use crate::kernels::{Form, Input, Kernel, Output, Work};
 
 /// The type of what `bit` and `string.byte` give.
 const WORD: Type = Type::Integer(32);
 
+/// What is wanted of a call of inline forms.
+#[derive(Clone, Copy)]
+enum Wanted {
+    /// Its first result, as this type.
+    First(Type),
+    /// An array of this many views.
+    Several(usize),
+}
+
 impl<'p, 'c> Fast<'_, 'p, 'c> {
     pub fn call(&mut self, call: &'p Call<'c>) -> Operand {
+        match call.target {
+            Target::Raise => {
+                self.give_up_if(quote!(true));
+                Operand::new(quote!(View::NIL), Type::View)
+            }
+            Target::Kernel(kernel) => {
+                self.check_last_argument(call);
+                self.check_intrinsic(call, kernel);
+                self.kernel(kernel, &call.arguments)
+            }
+            _ => {
+                let kind = type_of(self.classes.of_results(call.target.functions()));
+                Operand::new(self.inline_call(call, Wanted::First(kind)), kind)
+            }
+        }
+    }
+
+    /// The first `count` results of a call of inline forms.
+    pub fn spread(&mut self, call: &'p Call<'c>, count: usize) -> Vec<Operand> {
+        let results = self.inline_call(call, Wanted::Several(count));
+        (0..count).map(|position| Operand::new(quote!(#results[#position]), Type::View)).collect()
+    }
+
+    /// Gives up if the last argument stands for several.
+    fn check_last_argument(&mut self, call: &'p Call<'c>) {
         if let (true, Some(last @ Expression::Variable(_))) =
             (call.is_last_open, call.arguments.last())
         {
@@ -24,86 +59,115 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 self.give_up_if(quote!(#last.is_marker()));
             }
         }
-        if let Target::Kernel(kernel) = call.target {
-            self.check_intrinsic(call, kernel);
-            return self.kernel(kernel, &call.arguments);
+    }
+
+    fn inline_call(&mut self, call: &'p Call<'c>, wanted: Wanted) -> TokenStream {
+        self.check_last_argument(call);
+        let callee = |this: &mut Self| {
+            let callee = this.read(&call.callee, Precision::Present);
+            this.lasting(callee).view()
+        };
+        let &[function] = call.target.functions() else {
+            let (callee, arguments) = (callee(self), self.lasting_values(&call.arguments));
+            return self.choose_form(call.target.functions(), &callee, &arguments, wanted);
+        };
+        let is_recursion = function == self.function.body.function
+            && matches!(self.owner, Owner::Inline(..))
+            && matches!(call.callee, Expression::Global(_) | Expression::Running);
+        let closure = if is_recursion {
+            quote!(me)
+        } else {
+            let key = self.key(&call.callee).map(|key| Key::Closure(key.into(), function));
+            let closure = self.remembering(key, Precision::Exact, |this| {
+                let callee = callee(this);
+                this.attempt(this.function.guard(&call.target, function, &callee), Type::View)
+            });
+            closure.tokens
+        };
+        let arguments = self.lasting_values(&call.arguments);
+        if self.function.plan.takes_closure(function) {
+            self.emit(quote!(let callee = #closure;));
         }
-        let own = self.function.body.function;
-        if let (Owner::Pure(_), Expression::Global(_) | Expression::Running) =
-            (self.owner, &call.callee)
-            && call.target.functions() == [own]
-        {
-            let arguments = self.arguments(&call.arguments);
-            if self.function.plan.takes_closure(own) {
-                self.emit(quote!(let callee = me;));
-            }
-            return self.call_pure_form(own, &arguments);
-        }
-        let callee = self.read(&call.callee, Precision::Present);
-        let (callee, arguments) = (self.lasting(callee).view(), self.arguments(&call.arguments));
-        self.pure_call(&call.target, call.target.functions(), &callee, &arguments)
+        let result = self.call_form(function, &arguments, wanted);
+        self.bind(result, Type::View).tokens
     }
 
     /// Arithmetic that is expected to run a metamethod.
     pub fn overloaded(&mut self, operation: &'p Operation<'c>) -> Operand {
-        let mut operands = self.arguments(std::slice::from_ref(&operation.left));
+        let mut operands = self.lasting_values(std::slice::from_ref(&operation.left));
         operands.push(match &operation.right {
-            Some(right) => self.arguments(std::slice::from_ref(right)).remove(0),
+            Some(right) => self.lasting_values(std::slice::from_ref(right)).remove(0),
             None => operands[0].clone(),
         });
         let (operator, site) = (operand::operator(operation.operator), site(operation.site));
         let [left, right] = [0, 1].map(|side| operands[side].view());
         let callee =
             self.attempt(quote!(vm.try_overload(#operator, #left, #right, #site)), Type::View);
-        self.pure_call(&Target::Unknown, &operation.overloads, &callee.tokens, &operands)
+        let kind = type_of(self.classes.of_results(&operation.overloads));
+        Operand::new(
+            self.choose_form(&operation.overloads, &callee.tokens, &operands, Wanted::First(kind)),
+            kind,
+        )
     }
 
-    fn arguments(&mut self, arguments: &'p [Expression<'c>]) -> Vec<Operand> {
-        let values = self.checked_values(arguments);
-        values.into_iter().map(|value| self.lasting(value)).collect()
-    }
-
-    fn pure_call(
+    /// Calls the inline form of whichever of `functions` the view `callee` is.
+    fn choose_form(
         &mut self,
-        target: &Target,
         functions: &[FunctionId],
         callee: &TokenStream,
         arguments: &[Operand],
-    ) -> Operand {
-        let kind = type_of(self.classes.of_results(functions));
+        wanted: Wanted,
+    ) -> TokenStream {
         let mut choice = self.give_up();
         for &function in functions.iter().rev() {
-            let (code, result) = self.apart(|this| {
-                let result = this.call_pure_form(function, arguments);
-                this.convert(result, kind)
-            });
-            let guard = self.function.guard(target, function, callee);
+            let (code, result) = self.apart(|this| this.call_form(function, arguments, wanted));
+            let guard = self.function.guard(&Target::Unknown, function, callee);
             choice = quote!(if let Some(callee) = #guard { #code #result } else { #choice });
         }
-        self.bind(choice, kind)
+        self.bind(choice, Type::View).tokens
     }
 
-    /// Calls the pure form of `function`, whose closure is in `callee`.
-    fn call_pure_form(&mut self, function: FunctionId, arguments: &[Operand]) -> Operand {
-        let pure = self.function.plan.pure(function).expect("only a pure form is called in line");
-        if pure.is_recursive {
+    /// Calls the inline form of `function`, whose closure is in `callee`.
+    fn call_form(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Operand],
+        wanted: Wanted,
+    ) -> TokenStream {
+        let form =
+            self.function.plan.inline(function).expect("only an inline form is called in line");
+        if form.is_recursive {
             self.give_up_if(quote!(vm.is_stack_low()));
         }
         let nil = Operand::new(quote!(View::NIL), Type::View);
         let padded = arguments.iter().chain(std::iter::repeat(&nil));
         let mut converted = Vec::new();
-        for (&parameter, argument) in pure.body.parameters.iter().zip(padded) {
-            let is_number = pure.body.variable(parameter).proven.is_number();
+        for (&parameter, argument) in form.body.parameters.iter().zip(padded) {
+            let is_number = form.body.variable(parameter).proven.is_number();
             converted.push(if is_number {
                 self.number(argument.clone()).float()
             } else {
                 argument.view()
             });
         }
-        self.attempt(
-            self.function.direct_call(function, "pure", converted.into_iter()),
-            type_of(pure.result),
-        )
+        let call = self.function.direct_call(function, "inline", converted.into_iter());
+        let results: Vec<_> = match form.returns {
+            Returns::One(class) => vec![self.attempt(call, type_of(class))],
+            Returns::Padded(count) => {
+                let results = self.attempt(call, Type::View);
+                let result =
+                    |position| Operand::new(quote!(or_nil(#results[#position])), Type::View);
+                (0..count).map(result).collect()
+            }
+        };
+        let mut results = results.into_iter().chain(std::iter::repeat(nil.clone()));
+        match wanted {
+            Wanted::First(kind) => self.convert(results.next().unwrap_or(nil), kind).tokens,
+            Wanted::Several(count) => {
+                let views = results.take(count).map(|result| self.lasting(result).view());
+                quote!([#(#views),*])
+            }
+        }
     }
 
     /// Gives up unless the callee is the library's function.
@@ -133,7 +197,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
     }
 
     fn whole(&mut self, argument: &'p Expression<'c>) -> TokenStream {
-        let value = self.numeric(argument);
+        let value = self.whole_key(argument).unwrap_or_else(|| self.numeric(argument));
         let float = value.float();
         if let Type::Integer(_) = value.kind {
             value.tokens
@@ -157,6 +221,9 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
     }
 
     fn kernel(&mut self, kernel: &'static Kernel, arguments: &'p [Expression<'c>]) -> Operand {
+        if kernel.is_floor() {
+            return self.floor(&arguments[0]);
+        }
         let kind = match kernel.output {
             Output::Unchecked => Type::Unchecked,
             Output::Float => Type::Float,
@@ -197,7 +264,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         let first = &arguments[0];
         let work = match form {
             Form::Assert => {
-                let value = self.arguments(arguments).remove(0);
+                let value = self.lasting_values(arguments).remove(0);
                 let test = value.test();
                 self.give_up_if(quote!(!#test));
                 return value;

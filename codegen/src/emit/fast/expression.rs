@@ -12,7 +12,7 @@ use crate::classes::Class;
 use crate::emit::operand::{self, Operand, Type, fields_and_elements, ordered_views, views};
 use crate::emit::variables::Home;
 use crate::emit::{dialect, site};
-use crate::flat::{Expression, Lookup, Operation, VariableId};
+use crate::flat::{Expression, Operation, VariableId};
 
 /// The most fields that a table is made with in line.
 const MOST_INLINE_FIELDS: usize = 12;
@@ -32,6 +32,12 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         expressions.iter().map(|expression| self.checked_value(expression)).collect()
     }
 
+    /// Their values, none of which is owned.
+    pub fn lasting_values(&mut self, expressions: &'p [Expression<'c>]) -> Vec<Operand> {
+        let values = self.checked_values(expressions);
+        values.into_iter().map(|value| self.lasting(value)).collect()
+    }
+
     /// Its value, for a use that gives up on anything but a number.
     pub fn numeric(&mut self, expression: &'p Expression<'c>) -> Operand {
         if let Expression::Variable(variable) = *expression
@@ -39,18 +45,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         {
             return Operand::new(self.shadow(variable), Type::Unchecked);
         }
-        self.read(expression, Precision::Present)
-    }
-
-    /// A `&Table`.
-    pub fn table(&mut self, expression: &'p Expression<'c>) -> TokenStream {
-        let key = self.key(expression).map(|key| Key::Table(key.into()));
-        let table = self.remembering(key, Precision::Exact, |this| {
-            let value = this.read(expression, Precision::Present);
-            let value = this.lasting(value).view();
-            this.attempt(quote!(#value.as_table()), Type::View)
-        });
-        table.tokens
+        self.read(expression, Precision::Number)
     }
 
     /// A `bool`: whether it passes a condition.
@@ -168,7 +163,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         match self.bindings.get(&variable) {
             Some(&Binding::Inner(kind)) => Operand::new(name, kind),
             Some(Binding::WholeShadow) => {
-                Operand::new(shadow, Type::Integer(super::shadows::WHOLE_BITS))
+                Operand::new(shadow, Type::Integer(super::whole::WHOLE_BITS))
             }
             Some(Binding::FloatShadow) => Operand::new(shadow, Type::Float),
             Some(Binding::ViewShadow) => Operand::new(shadow, Type::View),
@@ -184,56 +179,6 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 this.bind(quote!(vm.peek(#name.view())), Type::View)
             }),
         }
-    }
-
-    fn field(
-        &mut self,
-        object: &'p Expression<'c>,
-        lookup: Lookup,
-        name: SiteId,
-        precision: Precision,
-    ) -> Operand {
-        let site = site(name);
-        let method = match (lookup, precision) {
-            (Lookup::Own, Precision::Present) => {
-                let table = self.table(object);
-                return self.bind(quote!(vm.present_field(#table, #site)), Type::View);
-            }
-            (Lookup::Own, Precision::Exact) => quote!(try_field),
-            (Lookup::Inherited, _) => quote!(try_method),
-            (Lookup::String, _) => quote!(try_any_method),
-            (Lookup::Library, _) => quote!(try_library_field),
-        };
-        let object = if lookup == Lookup::Own {
-            self.table(object)
-        } else {
-            self.checked_value(object).view()
-        };
-        self.attempt(quote!(vm.#method(#object, #site)), Type::View)
-    }
-
-    fn index(&mut self, [table, key]: &'p [Expression<'c>; 2], precision: Precision) -> Operand {
-        let (table, key) = (self.table(table), self.value(key));
-        if precision == Precision::Present {
-            // An unchecked key that is NaN finds nothing, and so the caller gives up.
-            let read = match key.kind {
-                Type::Integer(_) => quote!(#table.get_integer(vm, #key)),
-                Type::Float | Type::Unchecked => quote!(vm.present_number_key(#table, #key)),
-                _ => {
-                    let key = key.view();
-                    quote!(vm.present_index(#table, #key))
-                }
-            };
-            return self.bind(read, Type::View);
-        }
-        let key = self.checked(key);
-        let view = key.view();
-        let read = match key.kind {
-            Type::Integer(_) => quote!(vm.try_element(#table, #key)),
-            Type::Float => quote!(vm.try_number_key(#table, #key)),
-            _ => quote!(vm.try_index(#table, #view)),
-        };
-        self.attempt(read, Type::View)
     }
 
     fn arithmetic(&mut self, operation: &'p Operation<'c>) -> Operand {
@@ -257,7 +202,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             !is_equality && pair.iter().any(|side| self.classes.of(side) == Class::Number);
         let [left, right] = if is_numeric {
             let sides = pair.each_ref().map(|side| self.numeric(side));
-            self.both_numbers(sides)
+            self.whole_bounds(comparison, pair, &sides).unwrap_or_else(|| self.both_numbers(sides))
         } else {
             pair.each_ref().map(|side| {
                 let value = self

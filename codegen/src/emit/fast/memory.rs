@@ -4,14 +4,14 @@
 
 use std::collections::HashSet;
 
-use mua_analysis::ir::{Arithmetic, LocalId, SiteId};
+use mua_analysis::ir::{Arithmetic, FunctionId, LocalId, SiteId};
 use proc_macro2::TokenStream;
 
 use super::Fast;
 use crate::classes::Class;
+use crate::effects::Effect;
 use crate::emit::operand::Operand;
 use crate::flat::{Expression, Lookup, Statement, VariableId};
-use crate::kernels::Change;
 use crate::walk;
 
 /// The deepest expression that is remembered.
@@ -32,25 +32,14 @@ pub enum Key<'c> {
     Arithmetic(Arithmetic, Box<[Self; 2]>),
     /// The value, checked to be a table.
     Table(Box<Self>),
+    /// The table, checked against the layout of this constructor.
+    Record(Box<Self>, SiteId),
+    /// The value, checked to be a closure of this function.
+    Closure(Box<Self>, FunctionId),
     /// The method of strings with this name.
     StringMethod(&'c [u8]),
     /// The value, checked to be this function of the library.
     Intrinsic(Box<Self>, &'static str),
-}
-
-/// What a statement changes.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effect<'c> {
-    Variable(VariableId),
-    Cell(LocalId),
-    /// A field or a global: any table may be the environment.
-    Name(&'c [u8]),
-    /// A computed key of this class, with a value of this one.
-    Index {
-        key: Class,
-        value: Class,
-    },
-    Metatable,
 }
 
 impl<'c> Key<'c> {
@@ -82,10 +71,21 @@ impl<'c> Key<'c> {
                 Self::Field(inner, ..)
                 | Self::Length(inner)
                 | Self::Table(inner)
+                | Self::Record(inner, _)
+                | Self::Closure(inner, _)
                 | Self::Intrinsic(inner, _),
                 _,
             ) => inner.is_changed_by(effect),
             (Self::Index(pair, _) | Self::Arithmetic(_, pair), _) => any(&pair[..]),
+            _ => false,
+        }
+    }
+
+    /// Whether `effect` may make it stand for another place.
+    fn is_moved_by(&self, effect: Effect<'c>) -> bool {
+        match self {
+            Self::Field(table, ..) => table.is_changed_by(effect),
+            Self::Index(pair, _) => pair.iter().any(|part| part.is_changed_by(effect)),
             _ => false,
         }
     }
@@ -110,6 +110,8 @@ impl<'c> Key<'c> {
 /// How much of an absent key a read tells.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Precision {
+    /// NaN stands for anything but a number.
+    Number,
     /// Nil may stand for what a metamethod would give. It does for a use that gives up on nil.
     Present,
     Exact,
@@ -142,9 +144,15 @@ impl Memory<'_> {
 
 /// What a loop reads before its first turn.
 pub struct Hoisting<'c> {
-    effects: Vec<Effect<'c>>,
     memory: Memory<'c>,
     pub code: TokenStream,
+}
+
+impl Hoisting<'_> {
+    /// `code` is what must run before the loop in any case.
+    pub fn after(code: TokenStream) -> Self {
+        Self { memory: Memory::default(), code }
+    }
 }
 
 impl<'c> Fast<'_, '_, 'c> {
@@ -166,7 +174,7 @@ impl<'c> Fast<'_, '_, 'c> {
             Expression::String(site) => Key::String(*site),
             Expression::Global(site) => Key::Global(self.name_at(*site)),
             Expression::Cell(_, local) => Key::Cell(*local),
-            Expression::Field(object, Lookup::Own, site) => {
+            Expression::Field(object, Lookup::Own | Lookup::Layout(..), site) => {
                 Key::Field(table(object)?.into(), self.name_at(*site), Lookup::Own)
             }
             Expression::Field(object, lookup, site) => {
@@ -184,39 +192,37 @@ impl<'c> Fast<'_, '_, 'c> {
         })
     }
 
-    /// What `statement` itself changes.
-    pub fn effects(&self, statement: &Statement<'c>) -> Vec<Effect<'c>> {
-        let elements = Effect::Index { key: Class::Number, value: Class::Existing };
-        let own = match statement {
-            Statement::Assign(variable, _) => Some(Effect::Variable(*variable)),
-            Statement::Store(Expression::Cell(_, local), _) => Some(Effect::Cell(*local)),
-            Statement::Store(Expression::Global(site) | Expression::Field(_, _, site), _) => {
-                Some(Effect::Name(self.name_at(*site)))
-            }
-            Statement::Store(Expression::Index(pair, _), value) => Some(Effect::Index {
-                key: self.classes.of(&pair[1]),
-                value: self.classes.of(value),
-            }),
-            Statement::Declare(_, value) | Statement::Evaluate(value) => {
-                match value.changing_kernel().and_then(|kernel| kernel.change) {
-                    Some(Change::Elements) => Some(elements),
-                    Some(Change::Metatable) => Some(Effect::Metatable),
-                    Some(Change::Generator) | None => None,
-                }
-            }
-            _ => None,
-        };
-        statement.declared().iter().map(|&variable| Effect::Variable(variable)).chain(own).collect()
+    /// Forgets what `statement` has changed.
+    pub fn forget(&mut self, statement: &Statement<'c>) {
+        for effect in self.classes.effects(statement) {
+            self.memory.entries.retain(|entry| !entry.key.is_changed_by(effect));
+        }
     }
 
-    pub fn forget(&mut self, effect: Effect<'c>) {
-        self.memory.entries.retain(|entry| !entry.key.is_changed_by(effect));
+    /// Remembers that `store` has put `operand`, a Rust local that is not nil, in `place`.
+    pub fn remember_stored(
+        &mut self,
+        store: &Statement<'c>,
+        place: &Expression<'c>,
+        operand: Operand,
+    ) {
+        let effects = self.classes.effects(store);
+        let stays = |key: &Key<'c>| !effects.iter().any(|&effect| key.is_moved_by(effect));
+        if let Some(key) = self.key(place).filter(stays) {
+            let (precision, depth) = (Precision::Exact, self.memory.depth);
+            self.memory.entries.push(Entry { key, precision, operand, depth });
+        }
     }
 
-    /// `code` is what must run before the loop in any case.
-    pub fn plan_hoisting(&self, block: &[Statement<'c>], code: TokenStream) -> Hoisting<'c> {
+    /// Whether this is a loop that does not change `key`.
+    pub fn is_invariant(&self, key: &Key<'c>) -> bool {
+        let effects = self.loop_effects.as_ref();
+        effects.is_some_and(|effects| !effects.iter().any(|&effect| key.is_changed_by(effect)))
+    }
+
+    pub fn note_loop_effects(&mut self, block: &[Statement<'c>]) {
         let mut effects = Vec::new();
-        walk::statements(block, &mut |statement| effects.extend(self.effects(statement)));
+        walk::statements(block, &mut |statement| effects.extend(self.classes.effects(statement)));
         // A cell that the loop makes is another one on every turn.
         let mut cells = HashSet::new();
         walk::expressions(block, &mut |expression| {
@@ -228,7 +234,7 @@ impl<'c> Fast<'_, '_, 'c> {
             }
         });
         effects.extend(cells.into_iter().map(Effect::Cell));
-        Hoisting { effects, memory: Memory::default(), code }
+        self.loop_effects = Some(effects);
     }
 
     /// What `read` gives, unless that is remembered under `key`. It must give a Rust local.
@@ -249,11 +255,9 @@ impl<'c> Fast<'_, '_, 'c> {
         {
             return entry.operand.clone();
         }
-        let may_read_early = self.memory.depth == 0 || key.is_harmless();
-        let is_invariant = |hoisting: &mut Hoisting<'c>| {
-            may_read_early && !hoisting.effects.iter().any(|&effect| key.is_changed_by(effect))
-        };
-        let Some(mut hoisting) = self.hoisting.take_if(is_invariant) else {
+        let may_read_early =
+            (self.memory.depth == 0 || key.is_harmless()) && self.is_invariant(&key);
+        let Some(mut hoisting) = self.hoisting.take_if(|_| may_read_early) else {
             let operand = read(self);
             self.memory.entries.push(Entry {
                 key,
@@ -267,9 +271,9 @@ impl<'c> Fast<'_, '_, 'c> {
         self.swap_with(&mut hoisting);
         let operand = self.remembering(Some(key), precision, read);
         // The read may have passed through values that the loop does change.
-        self.memory.entries.retain(|entry| {
-            !hoisting.effects.iter().any(|&effect| entry.key.is_changed_by(effect))
-        });
+        let mut entries = std::mem::take(&mut self.memory.entries);
+        entries.retain(|entry| self.is_invariant(&entry.key));
+        self.memory.entries = entries;
         self.swap_with(&mut hoisting);
         (self.point, self.hoisting) = (point, Some(hoisting));
         operand

@@ -1,4 +1,4 @@
-//! The fast form of a region, and the pure form of a function.
+//! The fast form of a region, and the inline form of a function.
 //!
 //! Fast code only borrows the state, so nothing is freed while it runs, and every value is a view.
 //! It assumes numbers where there is arithmetic, plain tables, and the callees that were predicted.
@@ -9,6 +9,8 @@ mod expression;
 mod memory;
 mod shadows;
 mod statement;
+mod table;
+mod whole;
 
 use std::collections::{HashMap, HashSet};
 
@@ -20,8 +22,9 @@ use super::function::Function;
 use super::operand::{Operand, Type};
 use super::resume::Points;
 use crate::classes::{Class, Classes};
-use crate::flat::{Label, Statement, VariableId};
-use crate::plan::Pure;
+use crate::effects::Effect;
+use crate::flat::{Label, Purity, Statement, VariableId};
+use crate::inline::{Inline, Returns};
 use crate::walk;
 
 /// What a fast loop gives instead of a point when it has ended.
@@ -48,7 +51,7 @@ pub struct FastRegion {
 enum Owner {
     Straight,
     Loop(Label),
-    Pure(Class),
+    Inline(Purity, Returns),
 }
 
 /// How fast code holds a variable that is not simply read from its home.
@@ -73,7 +76,11 @@ struct Fast<'f, 'p, 'c> {
     points: &'f Points,
     bindings: HashMap<VariableId, Binding>,
     assigned: HashSet<VariableId>,
+    /// The variables without a home that are kept as whole numbers.
+    whole: HashSet<VariableId>,
     memory: Memory<'c>,
+    /// For a loop, everything that a turn may change.
+    loop_effects: Option<Vec<Effect<'c>>>,
     hoisting: Option<Hoisting<'c>>,
     point: u32,
     last_point: Option<u32>,
@@ -90,11 +97,18 @@ pub fn type_of(class: Class) -> Type {
     }
 }
 
-pub fn pure_form<'p, 'c>(function: &mut Function<'p, 'c>, pure: &'p Pure<'c>) -> TokenStream {
-    let points = Points::default();
-    let mut fast = Fast::new(function, &pure.body.statements, &points, Owner::Pure(pure.result));
-    fast.statements(&pure.body.statements);
-    fast.code
+pub fn inline_form<'p, 'c>(
+    function: &mut Function<'p, 'c>,
+    form: &'p Inline<'c>,
+    points: &Points,
+) -> FastRegion {
+    let block = &form.body.statements;
+    let mut fast = Fast::new(function, block, points, Owner::Inline(form.purity, form.returns));
+    fast.statements(block);
+    if let Returns::Padded(count) = form.returns {
+        fast.emit(quote!(return Some([ABSENT; #count]);));
+    }
+    fast.finish(TokenStream::new(), TokenStream::new())
 }
 
 /// The fast form of `block`, which is the body of the loop `label` if there is one.
@@ -107,25 +121,14 @@ pub fn region<'p, 'c>(
     let mut fast = Fast::new(function, block, points, label.map_or(Owner::Straight, Owner::Loop));
     let (mut before, mut after) = Default::default();
     if label.is_some() {
+        fast.note_loop_effects(block);
         (before, after) = fast.shadows(block);
-        let checks = std::mem::take(&mut fast.code);
-        fast.hoisting = Some(fast.plan_hoisting(block, checks));
+        // More is known of the keys now.
+        fast.note_loop_effects(block);
+        fast.hoisting = Some(Hoisting::after(std::mem::take(&mut fast.code)));
     }
     fast.statements(block);
-
-    let mut code = TokenStream::new();
-    let mut carried = Vec::new();
-    for &variable in &points.carried {
-        let Some(&Binding::Inner(kind)) = fast.bindings.get(&variable) else { continue };
-        let (name, blank) = (fast.function.name(variable), kind.blank());
-        before.extend(quote!(let mut #name = #blank;));
-        // Otherwise the last turn's value would have to be kept, in case this one gives up early.
-        code.extend(label.map(|_| quote!(#name = #blank;)));
-        carried.push((variable, kind));
-    }
-    code.extend(fast.code);
-    let hoisted = fast.hoisting.map(|hoisting| hoisting.code).unwrap_or_default();
-    FastRegion { before, hoisted, code, after, carried, last_point: fast.last_point }
+    fast.finish(before, after)
 }
 
 impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
@@ -144,7 +147,7 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
                 assigned.insert(*variable);
             }
         });
-        let (bindings, memory, code) = Default::default();
+        let (bindings, whole, memory, code) = Default::default();
         Self {
             function,
             owner,
@@ -152,12 +155,30 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
             points,
             bindings,
             assigned,
+            whole,
             memory,
+            loop_effects: None,
             hoisting: None,
             point: 0,
             last_point: None,
             code,
         }
+    }
+
+    fn finish(self, mut before: TokenStream, after: TokenStream) -> FastRegion {
+        let mut code = TokenStream::new();
+        let mut carried = Vec::new();
+        for &variable in &self.points.carried {
+            let Some(&Binding::Inner(kind)) = self.bindings.get(&variable) else { continue };
+            let (name, blank) = (self.function.name(variable), kind.blank());
+            before.extend(quote!(let mut #name = #blank;));
+            // Otherwise the last turn's value would have to be kept, in case this one gives up early.
+            code.extend(matches!(self.owner, Owner::Loop(_)).then(|| quote!(#name = #blank;)));
+            carried.push((variable, kind));
+        }
+        code.extend(self.code);
+        let hoisted = self.hoisting.map(|hoisting| hoisting.code).unwrap_or_default();
+        FastRegion { before, hoisted, code, after, carried, last_point: self.last_point }
     }
 
     fn emit(&mut self, tokens: TokenStream) {
@@ -175,7 +196,7 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
 
     /// The statement that gives up.
     fn give_up(&mut self) -> TokenStream {
-        if let Owner::Pure(_) = self.owner {
+        if let Owner::Inline(Purity::Pure, _) = self.owner {
             return quote!(cold_path(); return None;);
         }
         self.last_point = self.last_point.max(Some(self.point));

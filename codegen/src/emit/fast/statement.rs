@@ -8,16 +8,22 @@ use quote::quote;
 use super::memory::Precision;
 use super::{Binding, DONE, Fast, Owner, type_of};
 use crate::emit::operand::{Operand, Type, views};
-use crate::emit::site;
 use crate::emit::structure::branch;
 use crate::flat::{Expression, Item, Label, Role, Statement, Step, VariableId};
+use crate::inline::Returns;
 
 impl<'p, 'c> Fast<'_, 'p, 'c> {
     pub fn statements(&mut self, block: &'p [Statement<'c>]) {
         for statement in block {
             self.point = self.points.span(statement).resumes_at;
-            self.statement(statement);
-            self.effects(statement).into_iter().for_each(|effect| self.forget(effect));
+            if let Statement::Store(place, value) = statement {
+                let stored = self.store(place, value);
+                self.forget(statement);
+                stored.into_iter().for_each(|value| self.remember_stored(statement, place, value));
+            } else {
+                self.statement(statement);
+                self.forget(statement);
+            }
         }
     }
 
@@ -37,7 +43,13 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 let value = moved.unwrap_or_else(|| self.value_for(*variable, value));
                 return self.assign(*variable, value);
             }
-            Statement::Store(place, value) => return self.store(place, value),
+            Statement::Spread(variables, Expression::Call(call)) => {
+                let values = self.spread(call, variables.len());
+                return variables
+                    .iter()
+                    .zip(values)
+                    .for_each(|(&variable, value)| self.declare(variable, value));
+            }
             Statement::Evaluate(value) => return drop(self.checked_value(value)),
             Statement::Initialize { table, item, value, .. } => {
                 return self.initialize(table, item, value);
@@ -73,6 +85,7 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
     fn value_for(&mut self, variable: VariableId, value: &'p Expression<'c>) -> Operand {
         match self.function.body.variable(variable).proven {
             Proven::Boolean => Operand::new(self.test(value), Type::Boolean),
+            _ if self.is_kept_whole(variable) => self.whole_number(value),
             _ => self.value(value),
         }
     }
@@ -83,6 +96,8 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
         }
         let mut value = self.lasting(value);
         match self.function.body.variable(variable).proven {
+            _ if self.whole.contains(&variable) && !self.assigned.contains(&variable) => {}
+            _ if self.whole.contains(&variable) => value = self.narrowed(value),
             Proven::Any if !self.assigned.contains(&variable) => {}
             Proven::Any => match type_of(self.classes.of_variable(variable)) {
                 Type::Owned => value = value.known_as(Type::View),
@@ -105,10 +120,13 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 let value = self.checked(value);
                 return self.emit(self.function.write(variable, &value));
             }
+            Some(Binding::Inner(_)) if self.whole.contains(&variable) => {
+                (self.function.name(variable), self.narrowed(value).tokens)
+            }
             Some(Binding::Inner(kind)) => {
                 (self.function.name(variable), self.convert(value, kind).tokens)
             }
-            Some(Binding::WholeShadow) => (self.shadow(variable), self.whole_value(&value)),
+            Some(Binding::WholeShadow) => (self.shadow(variable), self.narrowed(value).tokens),
             Some(Binding::FloatShadow) => {
                 (self.shadow(variable), self.convert(value, Type::Float).tokens)
             }
@@ -121,49 +139,6 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             Some(Binding::NumberShadow) => (self.shadow(variable), self.not_nan(&value).tokens),
         };
         self.emit(quote!(#name = #value;));
-    }
-
-    fn store(&mut self, place: &'p Expression<'c>, source: &'p Expression<'c>) {
-        let is_plain = self.classes.of(source).is_plain();
-        let value = self.checked_value(source);
-        let plain = value.known_as(type_of(self.classes.of(source))).view();
-        let owned = value.owned();
-        let store = match place {
-            Expression::Cell(holder, _) => {
-                let holder = self.value(holder);
-                return self.emit(quote!(cell(#holder).set(#owned);));
-            }
-            Expression::Global(name) => {
-                let site = site(*name);
-                quote!(vm.try_set_global(#site, #owned))
-            }
-            Expression::Field(table, _, name) => {
-                let (table, site) = (self.table(table), site(*name));
-                if is_plain {
-                    quote!(vm.try_set_plain_field(#table, #site, #plain))
-                } else {
-                    quote!(vm.try_set_field(#table, #site, #owned))
-                }
-            }
-            Expression::Index(pair, _) => {
-                let (table, key) = (self.table(&pair[0]), self.checked_value(&pair[1]));
-                let view = key.view();
-                match (key.kind, is_plain) {
-                    (Type::Integer(_), true) => {
-                        quote!(vm.try_set_plain_element(#table, #key, #plain))
-                    }
-                    (Type::Integer(_), false) => quote!(vm.try_set_element(#table, #key, #owned)),
-                    (Type::Float, false) => quote!(vm.try_set_number_key(#table, #key, #owned)),
-                    (Type::Float, true) => {
-                        quote!(vm.try_set_plain_number_key(#table, #key, #plain))
-                    }
-                    (_, true) => quote!(vm.try_set_plain_index(#table, #view, #plain)),
-                    (_, false) => quote!(vm.try_set_index(#table, #view, #owned)),
-                }
-            }
-            _ => unreachable!("nothing else is a place"),
-        };
-        self.give_up_if(quote!(#store.is_none()));
     }
 
     fn initialize(
@@ -196,10 +171,22 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
     }
 
     fn give(&mut self, values: &'p [Expression<'c>]) -> TokenStream {
-        if let Owner::Pure(class) = self.owner {
-            let value = self.value(&values[0]);
-            let value = self.convert(value, type_of(class));
-            return quote!(return Some(#value););
+        match self.owner {
+            Owner::Inline(_, Returns::One(class)) => {
+                let value = self.value(&values[0]);
+                let value = self.convert(value, type_of(class));
+                return quote!(return Some(#value););
+            }
+            Owner::Inline(_, Returns::Padded(count)) => {
+                let values = self.lasting_values(values);
+                let padded = values
+                    .iter()
+                    .map(Operand::view)
+                    .chain(std::iter::repeat(quote!(ABSENT)))
+                    .take(count);
+                return quote!(return Some([#(#padded),*]););
+            }
+            Owner::Straight | Owner::Loop(_) => {}
         }
         let may_be_marker = |value: &Expression<'_>| match value {
             Expression::Variable(variable) => {
