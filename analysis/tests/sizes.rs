@@ -1,6 +1,6 @@
 //! Long, deep and broken input, on a small stack.
 
-use mua_analysis::syntax::{MAX_DIAGNOSTICS, MAX_NESTING};
+use mua_analysis::syntax::{MAX_DIAGNOSTICS, MAX_LIST, MAX_NESTING};
 use mua_analysis::{Diagnostic, Dialect, Options, analyse, warnings};
 
 /// Runs the whole front end, and drops what it built, in one megabyte.
@@ -52,6 +52,16 @@ fn nesting_works_up_to_its_limit_and_is_an_error_past_it() {
         assert_eq!(errors(nest(depth), Dialect::Lua), [], "{open}");
         let error = errors(nest(10_000), Dialect::Lua).pop().unwrap();
         assert_eq!(error.lua.unwrap().text, b"chunk has too many syntax levels", "{open}");
+    }
+}
+
+#[test]
+fn lists_work_up_to_their_limit_and_are_an_error_past_it() {
+    for (start, end) in [("f(", ")"), ("return ", ""), ("a = ", ""), ("", " = f()")] {
+        let list = |length| format!("{start}{}{end}", vec!["a"; length].join(", "));
+        assert_eq!(errors(list(MAX_LIST), Dialect::Lua), [], "{start}{end}");
+        let errors = errors(list(MAX_LIST + 1), Dialect::Lua);
+        assert_eq!(errors[0].message, "the list has more than 1000 items", "{start}{end}");
     }
 }
 

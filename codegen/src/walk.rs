@@ -167,9 +167,12 @@ pub fn diverges(block: &[Statement<'_>]) -> bool {
 pub fn weight(block: &[Statement<'_>]) -> usize {
     let mut total = 0;
     for statement in block {
-        total += 2;
-        statement
-            .walk_own_expressions(&mut |expression| total += usize::from(!expression.is_stable()));
+        let mut stable = 0_usize;
+        statement.walk_own_expressions(&mut |expression| {
+            *(if expression.is_stable() { &mut stable } else { &mut total }) += 1;
+        });
+        // A long list costs little code, but room on the stack.
+        total += 2 + (stable + statement.declared().len()).saturating_sub(16) / 2;
         if !matches!(statement, Statement::Part(_)) {
             total += statement.blocks().into_iter().map(weight).sum::<usize>();
         }

@@ -7,20 +7,22 @@
 //! Work that makes a usual call must save all of those first. So work that is often needed calls
 //! nothing but another [`aside`].
 
+use crate::Site;
+
 macro_rules! out_of_line {
-    ($(#[$attribute:meta])* $name:ident) => {
+    ($(#[$attribute:meta])* $name:ident($($argument:ident: $type:ty),*)) => {
         $(#[$attribute])*
         #[cfg(target_arch = "x86_64")]
         #[inline(never)]
-        pub(crate) extern "win64" fn $name<T>(work: impl FnOnce() -> T) -> T {
-            work()
+        pub(crate) extern "win64" fn $name<T>($($argument: $type,)* work: impl FnOnce($($type),*) -> T) -> T {
+            work($($argument),*)
         }
 
         $(#[$attribute])*
         #[cfg(not(target_arch = "x86_64"))]
         #[inline(never)]
-        pub(crate) extern "C" fn $name<T>(work: impl FnOnce() -> T) -> T {
-            work()
+        pub(crate) extern "C" fn $name<T>($($argument: $type,)* work: impl FnOnce($($type),*) -> T) -> T {
+            work($($argument),*)
         }
     };
 }
@@ -28,10 +30,17 @@ macro_rules! out_of_line {
 out_of_line! {
     /// Runs `work`, which is seldom needed and never panics, out of line.
     #[cold]
-    aside
+    aside()
 }
 
 out_of_line! {
     /// As [`aside`], for work that some loops need on every turn.
-    apart
+    apart()
+}
+
+out_of_line! {
+    /// As [`aside`], for work at a site. Were the site captured, its address would be worked out
+    /// ahead of every loop and kept on the stack; as an argument it is worked out here.
+    #[cold]
+    aside_at(site: &Site)
 }

@@ -429,6 +429,42 @@ impl<'a> View<'a> {
     }
 }
 
+/// Values on their way into a new object. With no `Drop` to point at them they stay in registers;
+/// from memory they would be copied in pairs, which stalls on the stores that put them there.
+#[repr(transparent)]
+pub(crate) struct Loose<const N: usize>([u64; N]);
+
+impl<const N: usize> Loose<N> {
+    #[inline(always)]
+    pub fn new(values: [Value; N]) -> Self {
+        let values = ManuallyDrop::new(values);
+        Self(std::array::from_fn(|position| values[position].0))
+    }
+
+    #[inline(always)]
+    pub fn has_nil(&self) -> bool {
+        self.0.iter().fold(false, |found, &bits| found | (bits == NIL))
+    }
+
+    #[inline(always)]
+    pub fn into_values(self) -> [Value; N] {
+        std::array::from_fn(|position| Value(self.0[position], PhantomData))
+    }
+
+    /// Passes on `outcome`, and drops the values if that is an error.
+    #[inline(always)]
+    pub fn keep_if<T>(self, outcome: crate::Result<T>) -> crate::Result<(T, Self)> {
+        match outcome {
+            Ok(result) => Ok((result, self)),
+            Err(raised) => {
+                std::hint::cold_path();
+                drop(self.into_values());
+                Err(raised)
+            }
+        }
+    }
+}
+
 /// A place inside an object that holds a value, and can be written through a shared reference.
 #[repr(transparent)]
 pub(crate) struct Place(std::cell::Cell<u64>);

@@ -16,7 +16,7 @@ pub mod tree;
 pub use diagnostic::{Diagnostic, Label, LuaMessage, MAX_DIAGNOSTICS};
 pub use encoding::{DecodeError, decode};
 pub use lexer::{Tokens, tokenize};
-pub use parser::{MAX_NESTING, Parsed, parse};
+pub use parser::{MAX_LIST, MAX_NESTING, Parsed, parse};
 pub use span::{Lines, Position, Span};
 pub use token::{Token, TokenKind};
 

@@ -65,6 +65,11 @@ impl Guess {
         self.kinds == kind as u8 && self.objects().all(|object| matches!(object, Object::Table(_)))
     }
 
+    /// Whether it may have had to leave objects out.
+    pub fn is_full(&self) -> bool {
+        self.objects[MOST_OBJECTS - 1].is_some() && self.includes(Kind::Unknown)
+    }
+
     /// The objects that are expected.
     pub fn objects(&self) -> impl Iterator<Item = Object> + use<> {
         self.objects.into_iter().map_while(|object| object)

@@ -142,7 +142,9 @@ impl Function<'_, '_> {
         };
         call.target.functions().iter().rev().fold(general, |otherwise, &function| {
             let guard = self.guard(&call.target, function, callee);
-            let mut direct = self.direct_call(function, "body", arguments.iter().map(Operand::view));
+            let name = function_name(self.plan, function, "body");
+            let arguments = self.direct_arguments(function, arguments.iter().map(Operand::view));
+            let mut direct = quote!(#name #arguments);
             if self.plan.chunk.dialect == Dialect::Mini {
                 let at = site(call.site);
                 direct = quote!({ let outcome = #direct; vm.called(outcome, #at) });
@@ -165,19 +167,15 @@ impl Function<'_, '_> {
         }
     }
 
-    /// A call of one of the Rust functions of `function`, whose closure is `callee`.
-    pub fn direct_call(
+    /// The arguments of one of the Rust functions of `function`, whose closure is `callee`.
+    pub fn direct_arguments(
         &self,
         function: FunctionId,
-        role: &str,
         arguments: impl Iterator<Item = TokenStream>,
     ) -> TokenStream {
-        let (name, closure) = (
-            function_name(self.plan, function, role),
-            self.closure_argument(function, quote!(callee)),
-        );
+        let closure = self.closure_argument(function, quote!(callee));
         let padded = arguments.chain(std::iter::repeat(quote!(View::NIL)));
         let arguments = padded.take(self.plan.chunk.function(function).parameters.len());
-        quote!(#name(vm, s, #closure #(#arguments),*))
+        quote!((vm, s, #closure #(#arguments),*))
     }
 }

@@ -9,7 +9,7 @@ use super::function::Function;
 use super::operand::{Operand, Type, views};
 use super::resume::Points;
 use super::{Item, function_name, general, number, site};
-use crate::flat::{Expression, Purity};
+use crate::flat::{Expression, Purity, VariableId};
 use crate::inline::{Inline, Returns};
 use crate::walk;
 
@@ -27,24 +27,34 @@ impl<'p, 'c> Function<'p, 'c> {
             Purity::Changing => self.changing_form(form, function),
         };
         let result = match form.returns {
-            Returns::One(class) => fast::type_of(class).tokens(),
+            Returns::One(class) => fast::result_type(form, class).tokens(),
             Returns::Padded(count) => quote!([View<'v>; #count]),
         };
-        let inline = match (form.is_recursive, form.weight) {
-            (false, ..=SMALL) => quote!(#[cfg_attr(not(debug_assertions), inline(always))]),
-            _ => quote!(#[inline]),
-        };
-        let types = self
-            .body
-            .parameters
-            .iter()
-            .map(|&parameter| Type::of(self.body.variable(parameter).proven).tokens());
-        let tokens = quote! {
-            #inline
-            pub(super) fn #name<'v>(vm: &'v Vm, s: &'v Sites, #closure #(#names: #types),*) -> Option<#result> {
-                #upvalues #code
-                None
+        let kind =
+            |&parameter: &VariableId| Type::of(self.body.variable(parameter).proven).tokens();
+        let types = self.body.parameters.iter().map(kind);
+        let signature =
+            quote!((vm: &'v Vm, s: &'v Sites, #closure #(#names: #types),*) -> Option<#result>);
+        let (always, body) = (
+            quote!(#[cfg_attr(not(debug_assertions), inline(always))]),
+            quote!({ #upvalues #code None }),
+        );
+        let is_small = form.weight <= SMALL;
+        let tokens = if form.is_recursive {
+            // With `UNROLLS`, a level does the next in line, which halves the calls.
+            let level = function_name(self.plan, function, "level");
+            let (closure, unrolls) =
+                (self.closure_argument(function, quote!(me)), form.weight <= SMALL / 2);
+            quote! {
+                #always pub(super) fn #level<'v, const UNROLLS: bool> #signature #body
+                pub(super) fn #name<'v> #signature {
+                    if vm.is_stack_low() { return None }
+                    #level::<#unrolls>(vm, s, #closure #(#names),*)
+                }
             }
+        } else {
+            let inline = if is_small { always } else { quote!(#[inline]) };
+            quote!(#inline pub(super) fn #name<'v> #signature #body)
         };
         self.items.push(Item { tokens, weight: 0 });
     }

@@ -6,8 +6,9 @@ use quote::quote;
 use super::fast::{self, AGAIN, DONE, FastRegion};
 use super::function::{Function, named_lifetime};
 use super::general;
+use super::operand::Type;
 use super::resume::Points;
-use crate::flat::{Form, Label, Statement};
+use crate::flat::{Form, Label, Statement, VariableId};
 
 impl<'p, 'c> Function<'p, 'c> {
     pub fn region(&mut self, form: Form, block: &'p [Statement<'c>]) -> TokenStream {
@@ -27,7 +28,7 @@ impl<'p, 'c> Function<'p, 'c> {
         let Some(last_point) = last_point else {
             return quote!(#safe_point #declarations { #before let vm = &*vm; #code });
         };
-        let general = general::region(self, block, &points, last_point, &carried);
+        let general = self.fallback(block, &points, last_point, &carried);
         let region = named_lifetime(&self.fresh("region"));
         quote! {
             #safe_point #declarations
@@ -37,6 +38,19 @@ impl<'p, 'c> Function<'p, 'c> {
                 #general
             }
         }
+    }
+
+    /// General code behind a fast form. Its sites come through `black_box`, or rustc would work out
+    /// the address of each ahead of every loop.
+    fn fallback(
+        &mut self,
+        block: &'p [Statement<'c>],
+        points: &Points,
+        last_point: u32,
+        carried: &[(VariableId, Type)],
+    ) -> TokenStream {
+        let general = general::region(self, block, points, last_point, carried);
+        quote!(let s = black_box(s); #general)
     }
 
     /// The fast form is a loop of its own, so that nothing general lies on its back edge. When it
@@ -49,7 +63,7 @@ impl<'p, 'c> Function<'p, 'c> {
             .as_ref()
             .map(|_| quote!(if vm.wants_safe_point() { cold_path(); break 'fast #AGAIN; }));
         let general = last_point.map(|last_point| {
-            let general = general::region(self, block, &points, last_point, &carried);
+            let general = self.fallback(block, &points, last_point, &carried);
             quote!(if from != #AGAIN { #general })
         });
         let leave = self.exit(label);

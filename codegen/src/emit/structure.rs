@@ -148,7 +148,7 @@ impl<'p, 'c> Function<'p, 'c> {
         let give = self.return_value(&quote!(results));
         quote! {
             #declarations
-            match #name(vm, s, #(#arguments),*)? {
+            match vm.with_room(|vm| #name(vm, s, #(#arguments),*))? {
                 #(Flow::Exit(#labels) => { #jumps })*
                 Flow::Return(results) => { #give }
                 _ => {}

@@ -220,7 +220,8 @@ impl<'c> Lowerer<'_, 'c> {
             .min_by_key(|&site| key(site).len())
             .filter(|&shortest| constructors().all(|other| key(other).starts_with(key(shortest))));
         // A store to an event voids caches.
-        let common = common.filter(|_| !key(name).starts_with(b"__") && !key(name).is_empty());
+        let common = common
+            .filter(|_| !guess.is_full() && !key(name).starts_with(b"__") && !key(name).is_empty());
         let position =
             |site| key(site).split(|&byte| byte == 0).position(|field| field == key(name));
         common.and_then(|site| Some(Lookup::Layout(site, position(site)?))).unwrap_or(Lookup::Own)

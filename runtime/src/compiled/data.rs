@@ -3,6 +3,7 @@
 
 use super::fast::mismatch;
 use super::program::Reader;
+use crate::value::Loose;
 use crate::{Result, Site, Table, Value, View, Vm};
 
 /// The table that a constructor has made.
@@ -36,7 +37,8 @@ impl Vm {
         fields: [Value; FIELDS],
         elements: [Value; ELEMENTS],
     ) -> Result<Value> {
-        let value = self.construct_record(site, fields)?;
+        let (value, elements) =
+            Loose::new(elements).keep_if(self.construct_record(site, fields))?;
         made(value.view()).initialize_elements(self, elements)?;
         Ok(value)
     }

@@ -1,6 +1,6 @@
 //! Small steps of generated code. Those that can panic do so only if code generation is wrong.
 
-use crate::aside::{apart, aside};
+use crate::aside::{apart, aside, aside_at};
 use crate::number::to_index;
 use crate::operations::cache::Binding;
 use crate::table::flag;
@@ -120,7 +120,7 @@ impl Vm {
         if table.meta.get().addr() as u64 == site.holder.get() {
             return Some(site.place().get(self));
         }
-        aside(move || self.bind_event(table, operator.event(), site))
+        aside_at(site, move |site| self.bind_event(table, operator.event(), site))
     }
 
     #[cold]

@@ -13,7 +13,7 @@ mod record;
 mod scratch;
 
 pub use core::default::Default;
-pub use core::hint::cold_path;
+pub use core::hint::{black_box, cold_path};
 pub use core::mem::drop;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};

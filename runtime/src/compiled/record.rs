@@ -3,7 +3,7 @@
 //! Where a table is expected to come from some constructor, one check of its shape serves for every
 //! name in that constructor's layout. A table that fails the check is read as any other is.
 
-use crate::aside::aside;
+use crate::aside::{aside, aside_at};
 use crate::value::Place;
 use crate::{Site, Table, Value, View, Vm};
 
@@ -33,7 +33,7 @@ impl Vm {
     ) -> Record<'t, N> {
         // For a constructor, `lacking` is the last shape that was found to begin with its layout.
         let has_layout = table.shape.get() == constructor.lacking.get()
-            || aside(move || self.check_layout(table, constructor, N));
+            || aside_at(constructor, move |site| self.check_layout(table, site, N));
         Record { table, has_layout }
     }
 

@@ -3,6 +3,7 @@
 
 use std::cell::UnsafeCell;
 
+use crate::value::Loose;
 use crate::{Result, Value, View, Vm};
 
 /// The most values in one list of arguments or results.
@@ -131,13 +132,14 @@ impl Vm {
         if N < 2 {
             return Ok(values.into_iter().next().unwrap_or(Value::NONE));
         }
+        let mut values = Loose::new(values);
         if self.buffers.with_results(|results| !results.is_empty() || results.capacity() < N) {
-            self.make_room_for_results(N)?;
+            ((), values) = values.keep_if(self.make_room_for_results(N))?;
         }
         // SAFETY: see the type; the list is empty, and has room.
         unsafe {
             let results = &mut *self.buffers.results.get();
-            results.as_mut_ptr().cast::<[Value; N]>().write(values);
+            results.as_mut_ptr().cast::<Loose<N>>().write(values);
             results.set_len(N);
         }
         Ok(Value::MANY)

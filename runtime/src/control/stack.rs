@@ -89,6 +89,12 @@ impl Vm {
         stack_pointer() >= self.context.stack.get().tail
     }
 
+    /// Runs `work` here, or [on a large stack](Self::on_large_stack) if this one is low.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn with_room<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.is_stack_low() { self.on_large_stack(work) } else { work(self) }
+    }
+
     #[inline(always)]
     pub(crate) fn with_host_stack<T>(
         &mut self,

@@ -90,7 +90,7 @@ impl Vm {
         }
     }
 
-    /// Releases what a container holds besides values. Returns false if it must live on for now.
+    /// Releases what a container holds besides values. Returns false if it must outlive this call.
     ///
     /// # Safety
     /// As for `destroy`.

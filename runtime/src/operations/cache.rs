@@ -120,18 +120,24 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn inherited_place(&self, metatable: &Table, site: &Site) -> Option<Option<&Place>> {
         let name = site.key().bits();
-        let mixed =
-            (ptr::from_ref(metatable).addr() as u32 ^ (name as u32) << 3).wrapping_mul(0x9E37_79B1);
-        let cell = &self.caches.inherited[(mixed >> (32 - INHERITED_ENTRIES.ilog2())) as usize];
-        let (entry, epoch) = (cell.get(), self.caches.epoch.get());
-        if ptr::eq(entry.metatable, metatable) && entry.name == name && entry.epoch == epoch {
-            // SAFETY: the epoch ends before the place moves or is freed.
-            let place = unsafe { entry.place.as_ref() };
-            if place.is_none_or(|place| !place.is_nil()) {
-                return Some(place);
+        let mixed = (ptr::from_ref(metatable).addr() as u32)
+            .wrapping_add((name as u32).wrapping_mul(0x85EB_CA6B))
+            .wrapping_mul(0x9E37_79B1);
+        // Two entries serve each key, or a pair that collides would push each other out for ever.
+        let first = (mixed >> (32 - INHERITED_ENTRIES.ilog2())) as usize;
+        let [cell, other] = [first, first ^ 1].map(|position| &self.caches.inherited[position]);
+        let epoch = self.caches.epoch.get();
+        for entry in [cell.get(), other.get()] {
+            if ptr::eq(entry.metatable, metatable) && entry.name == name && entry.epoch == epoch {
+                // SAFETY: the epoch ends before the place moves or is freed.
+                let place = unsafe { entry.place.as_ref() };
+                if place.is_none_or(|place| !place.is_nil()) {
+                    return Some(place);
+                }
             }
         }
         let place = aside(move || self.search_chain(metatable, site.key()))?;
+        other.set(cell.get());
         cell.set(Inherited {
             metatable,
             name,

@@ -4,12 +4,12 @@
 use std::ptr;
 
 use super::cache::Binding;
-use crate::aside::{apart, aside};
+use crate::aside::{apart, aside, aside_at};
 use crate::number::to_index;
 use crate::table::shape::{MAX_FIELDS, Rest, Shape};
 use crate::table::{flag, is_event};
-use crate::value::{Place, tag};
-use crate::{Dialect, Event, Result, Site, Table, Value, View, Vm};
+use crate::value::{Loose, Place, tag};
+use crate::{Dialect, Event, Intrinsic, Result, Site, Table, Value, View, Vm};
 
 /// The `holder` of a site that is bound to a method of strings.
 pub(super) const STRINGS: u64 = 1;
@@ -67,12 +67,12 @@ impl Vm {
 
     #[inline(always)]
     pub(crate) fn other_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
-        aside(move || self.look_up_field(table, site))
+        aside_at(site, move |site| self.look_up_field(table, site))
     }
 
     #[inline(always)]
     pub(crate) fn other_number_field(&self, table: &Table, site: &Site) -> f64 {
-        aside(move || self.look_up_field(table, site).unwrap_or(View::NIL).as_float())
+        aside_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL).as_float())
     }
 
     /// `object.name`, for a name that is likely to be inherited.
@@ -85,7 +85,7 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        aside(move || match object.as_table() {
+        aside_at(site, move |site| match object.as_table() {
             Some(table) => self.look_up_field(table, site),
             None => aside(move || self.look_up_method(object, site)),
         })
@@ -100,7 +100,19 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        aside(move || self.look_up_library_field(object, site))
+        aside_at(site, move |site| self.look_up_library_field(object, site))
+    }
+
+    /// Whether [that](Self::try_library_field) is `intrinsic`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn has_intrinsic(&self, object: View<'_>, site: &Site, intrinsic: Intrinsic) -> bool {
+        object.bits() == site.holder.get()
+            && object.as_table().is_some()
+            && site.place().get(self).is_intrinsic(intrinsic)
+            || aside_at(site, move |site| {
+                self.look_up_library_field(object, site)
+                    .is_some_and(|found| found.is_intrinsic(intrinsic))
+            })
     }
 
     #[cold]
@@ -116,7 +128,7 @@ impl Vm {
         if site.holder.get() == STRINGS && !site.place().is_nil() {
             return Some(site.place().get(self));
         }
-        aside(move || self.look_up_method(site.key(), site))
+        aside_at(site, move |site| self.look_up_method(site.key(), site))
     }
 
     #[inline(never)]
@@ -251,7 +263,11 @@ impl Vm {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_global(&self, site: &Site) -> Option<View<'_>> {
         let value = site.place().get(self);
-        if value.is_nil() { aside(move || self.look_up_global(site)) } else { Some(value) }
+        if value.is_nil() {
+            aside_at(site, move |site| self.look_up_global(site))
+        } else {
+            Some(value)
+        }
     }
 
     /// As [`try_global`](Self::try_global), for a caller that gives up on nil as well.
@@ -303,7 +319,7 @@ impl Vm {
             return Some(());
         }
         if site.place().is_nil() {
-            return aside(move || self.add_global(site, value));
+            return aside_at(site, move |site| self.add_global(site, value));
         }
         site.place().set(value);
         Some(())
@@ -338,7 +354,7 @@ impl Vm {
     /// A site that sees several shapes comes here often, so replacing a value makes no usual call.
     #[inline(always)]
     pub(crate) fn set_other_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
-        aside(move || {
+        aside_at(site, move |site| {
             let shape = table.shape();
             if site.cached_place(table).is_none()
                 && !ptr::eq(shape, site.lacking.get())
@@ -478,8 +494,11 @@ impl Vm {
         fields: [Value; N],
     ) -> Result<Value> {
         // For a constructor, `position` is the number of names plus one, once it has a shape.
+        let mut fields = Loose::new(fields);
         if site.position.get() as usize != N + 1 {
-            assert!(self.layout(site)?.names.len() == N);
+            let layout;
+            (layout, fields) = fields.keep_if(self.layout(site))?;
+            assert!(layout.names.len() == N);
         }
         // SAFETY: the shape has `N` names.
         unsafe { self.shaped_table(site.shape.get(), fields) }

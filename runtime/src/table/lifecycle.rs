@@ -9,7 +9,7 @@ use super::{Table, flag};
 use crate::heap::Use;
 use crate::heap::header::{Header, Kind};
 use crate::number::to_index;
-use crate::value::{Place, tag};
+use crate::value::{Loose, Place, tag};
 use crate::{Event, Result, Value, View, Vm};
 
 /// What a reference is to the object that holds it.
@@ -44,7 +44,7 @@ impl Vm {
     /// An empty table.
     pub fn table(&self) -> Result<Value> {
         // SAFETY: the empty shape has no names.
-        unsafe { self.shaped_table(&self.shapes.empty, []) }
+        unsafe { self.shaped_table(&self.shapes.empty, Loose::new([])) }
     }
 
     /// # Safety
@@ -53,12 +53,12 @@ impl Vm {
     pub(crate) unsafe fn shaped_table<const N: usize>(
         &self,
         shape: *const Shape,
-        fields: [Value; N],
+        fields: Loose<N>,
     ) -> Result<Value> {
-        let block = self.table_block(shape, N)?;
+        let (block, fields) = fields.keep_if(self.table_block(shape, N))?;
         // SAFETY: the block has room for the fields, and its one reference is ours.
         unsafe {
-            block.add(1).cast::<[Value; N]>().write(fields);
+            block.add(1).cast::<Loose<N>>().write(fields);
             Ok(Value::from_object(tag::TABLE, block.as_ptr()))
         }
     }

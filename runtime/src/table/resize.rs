@@ -6,7 +6,7 @@ use super::hash::HashPart;
 use super::length::Run;
 use super::{MAX_TABLE_SIZE, Table, flag};
 use crate::number::to_index;
-use crate::value::Place;
+use crate::value::{Loose, Place};
 use crate::{Result, Value, View, Vm};
 
 /// Keys up to this always go in the array part.
@@ -59,13 +59,15 @@ impl Table {
     pub(crate) fn initialize_elements<const N: usize>(
         &self,
         vm: &Vm,
-        elements: [Value; N],
+        elements: Loose<N>,
     ) -> Result<()> {
-        if self.size.get() > 0 || elements.iter().any(|element| element.view().is_nil()) {
+        if self.size.get() > 0 || elements.has_nil() {
             std::hint::cold_path();
-            return self.initialize_rest(vm, 0, Value::views(&elements));
+            return self.initialize_rest(vm, 0, Value::views(&elements.into_values()));
         }
-        let run = vm.allocated(vm.heap.allocate_buffer(buffer_size(N + 1)))?.cast::<Run>();
+        let (buffer, elements) =
+            elements.keep_if(vm.allocated(vm.heap.allocate_buffer(buffer_size(N + 1))))?;
+        let run = buffer.cast::<Run>();
         // SAFETY: the buffer is new, with room for the run, key 0 and the elements.
         unsafe {
             run.write(Run::default());

@@ -44,6 +44,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn expressions(&mut self) -> Parse<Vec<Expression<'a>>> {
         let mut list = Vec::new();
         loop {
+            self.lengthen(list.len())?;
             list.push(self.expression()?);
             if !self.accept(TokenKind::Comma) {
                 return Ok(list);

@@ -18,6 +18,9 @@ use crate::{
 
 /// How deep blocks and expressions can nest, together.
 pub const MAX_NESTING: usize = 200;
+/// The most arguments, returned values, or targets or values of one assignment. Compiled code has
+/// them all on the stack at once.
+pub const MAX_LIST: usize = 1000;
 
 /// A source as a tree.
 #[derive(Clone, Debug)]
@@ -188,6 +191,21 @@ impl<'a, 't> Parser<'a, 't> {
         }
         self.nesting += 1;
         Ok(())
+    }
+
+    /// Ends the parse if a list that has `length` items may not get another.
+    fn lengthen(&mut self, length: usize) -> Parse<()> {
+        if length < MAX_LIST {
+            return Ok(());
+        }
+        let mut error =
+            Diagnostic::new(self.token.span, format!("the list has more than {MAX_LIST} items"))
+                .with_help("put them in a table");
+        let text = b"function or expression too complex".to_vec();
+        error.lua = Some(LuaMessage { line: self.token.last_line, text });
+        self.record(error);
+        self.stop();
+        Err(GaveUp)
     }
 
     fn too_deep(&mut self) -> GaveUp {

@@ -298,6 +298,7 @@ impl<'a> Parser<'a, '_> {
             if targets.len() == 1 {
                 self.lua_only(LuaOnly::MultipleAssignment, self.previous.span);
             }
+            self.lengthen(targets.len())?;
             targets.push(self.suffixed()?);
         }
         if !self.accept(TokenKind::Assign) {

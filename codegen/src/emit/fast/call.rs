@@ -5,10 +5,11 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::memory::{Key, Precision};
-use super::{Fast, Owner, type_of};
+use super::{Fast, Owner, result_type, type_of};
+use crate::classes::Class;
 use crate::emit::operand::{self, Operand, Type};
-use crate::emit::site;
-use crate::flat::{Call, Expression, Lookup, Operation, Target};
+use crate::emit::{function_name, site};
+use crate::flat::{Call, Expression, Lookup, Operation, Purity, Target};
 use crate::inline::Returns;
 use crate::kernels::{Form, Input, Kernel, Output, Work};
 
@@ -37,7 +38,12 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 self.kernel(kernel, &call.arguments)
             }
             _ => {
-                let kind = type_of(self.classes.of_results(call.target.functions()));
+                let kind = match self.classes.of_results(call.target.functions()) {
+                    Class::Number if call.purity == Purity::Pure && !self.is_recursion(call) => {
+                        Type::Unchecked
+                    }
+                    class => type_of(class),
+                };
                 Operand::new(self.inline_call(call, Wanted::First(kind)), kind)
             }
         }
@@ -47,6 +53,11 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
     pub fn spread(&mut self, call: &'p Call<'c>, count: usize) -> Vec<Operand> {
         let results = self.inline_call(call, Wanted::Several(count));
         (0..count).map(|position| Operand::new(quote!(#results[#position]), Type::View)).collect()
+    }
+
+    fn is_recursion(&self, call: &Call<'c>) -> bool {
+        matches!(self.owner, Owner::Inline(_))
+            && call.target.functions().contains(&self.function.body.function)
     }
 
     /// Gives up if the last argument stands for several.
@@ -71,10 +82,8 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             let (callee, arguments) = (callee(self), self.lasting_values(&call.arguments));
             return self.choose_form(call.target.functions(), &callee, &arguments, wanted);
         };
-        let is_recursion = function == self.function.body.function
-            && matches!(self.owner, Owner::Inline(..))
-            && matches!(call.callee, Expression::Global(_) | Expression::Running);
-        let closure = if is_recursion {
+        let is_own = matches!(call.callee, Expression::Global(_) | Expression::Running);
+        let closure = if is_own && self.is_recursion(call) {
             quote!(me)
         } else {
             let key = self.key(&call.callee).map(|key| Key::Closure(key.into(), function));
@@ -136,9 +145,6 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
     ) -> TokenStream {
         let form =
             self.function.plan.inline(function).expect("only an inline form is called in line");
-        if form.is_recursive {
-            self.give_up_if(quote!(vm.is_stack_low()));
-        }
         let nil = Operand::new(quote!(View::NIL), Type::View);
         let padded = arguments.iter().chain(std::iter::repeat(&nil));
         let mut converted = Vec::new();
@@ -150,9 +156,16 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
                 argument.view()
             });
         }
-        let call = self.function.direct_call(function, "inline", converted.into_iter());
+        let arguments = self.function.direct_arguments(function, converted.into_iter());
+        let [inline, level] =
+            ["inline", "level"].map(|role| function_name(self.function.plan, function, role));
+        let call = if form.is_recursive {
+            quote!((if UNROLLS { #level::<false> #arguments } else { #inline #arguments }))
+        } else {
+            quote!(#inline #arguments)
+        };
         let results: Vec<_> = match form.returns {
-            Returns::One(class) => vec![self.attempt(call, type_of(class))],
+            Returns::One(class) => vec![self.attempt(call, result_type(form, class))],
             Returns::Padded(count) => {
                 let results = self.attempt(call, Type::View);
                 let result =
@@ -185,13 +198,23 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
             key.map(|key| Key::Intrinsic(key.into(), kernel.intrinsic)),
             Precision::Exact,
             |this| {
-                let callee = match string_method.map(site) {
-                    Some(site) => this.attempt(quote!(vm.try_string_method(#site)), Type::View),
-                    None => this.checked_value(&call.callee),
+                let intrinsic = quote!(Intrinsic::#intrinsic);
+                let holds = match (&call.callee, string_method.map(site)) {
+                    (_, Some(site)) => {
+                        let method = this.attempt(quote!(vm.try_string_method(#site)), Type::View);
+                        quote!(#method.is_intrinsic(#intrinsic))
+                    }
+                    (Expression::Field(module, Lookup::Library, name), _) => {
+                        let (module, site) = (this.checked_value(module).view(), site(*name));
+                        quote!(vm.has_intrinsic(#module, #site, #intrinsic))
+                    }
+                    (callee, _) => {
+                        let callee = this.checked_value(callee).view();
+                        quote!(#callee.is_intrinsic(#intrinsic))
+                    }
                 };
-                let view = callee.view();
-                this.give_up_if(quote!(!#view.is_intrinsic(Intrinsic::#intrinsic)));
-                callee
+                this.give_up_if(quote!(!#holds));
+                Operand::new(quote!(true), Type::Boolean)
             },
         );
     }

@@ -48,10 +48,10 @@ pub struct FastRegion {
 
 /// What fast code is the code of.
 #[derive(Clone, Copy)]
-enum Owner {
+enum Owner<'p, 'c> {
     Straight,
     Loop(Label),
-    Inline(Purity, Returns),
+    Inline(&'p Inline<'c>),
 }
 
 /// How fast code holds a variable that is not simply read from its home.
@@ -71,7 +71,7 @@ enum Binding {
 
 struct Fast<'f, 'p, 'c> {
     function: &'f mut Function<'p, 'c>,
-    owner: Owner,
+    owner: Owner<'p, 'c>,
     classes: Classes<'p, 'c>,
     points: &'f Points,
     bindings: HashMap<VariableId, Binding>,
@@ -97,13 +97,22 @@ pub fn type_of(class: Class) -> Type {
     }
 }
 
+/// The type in which `form` gives its one result. Where giving up later is as good as giving up at
+/// once, the caller checks a number, along with whatever it works out from that.
+pub fn result_type(form: &Inline<'_>, class: Class) -> Type {
+    match (class, form.purity, form.is_recursive) {
+        (Class::Number, Purity::Pure, false) => Type::Unchecked,
+        _ => type_of(class),
+    }
+}
+
 pub fn inline_form<'p, 'c>(
     function: &mut Function<'p, 'c>,
     form: &'p Inline<'c>,
     points: &Points,
 ) -> FastRegion {
     let block = &form.body.statements;
-    let mut fast = Fast::new(function, block, points, Owner::Inline(form.purity, form.returns));
+    let mut fast = Fast::new(function, block, points, Owner::Inline(form));
     fast.statements(block);
     if let Returns::Padded(count) = form.returns {
         fast.emit(quote!(return Some([ABSENT; #count]);));
@@ -136,7 +145,7 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
         function: &'f mut Function<'p, 'c>,
         block: &'p [Statement<'c>],
         points: &'f Points,
-        owner: Owner,
+        owner: Owner<'p, 'c>,
     ) -> Self {
         let classes = Classes::new(function.plan, function.body, block, |variable| {
             !function.has_home(variable)
@@ -196,7 +205,7 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
 
     /// The statement that gives up.
     fn give_up(&mut self) -> TokenStream {
-        if let Owner::Inline(Purity::Pure, _) = self.owner {
+        if let Owner::Inline(Inline { purity: Purity::Pure, .. }) = self.owner {
             return quote!(cold_path(); return None;);
         }
         self.last_point = self.last_point.max(Some(self.point));
@@ -252,8 +261,11 @@ impl<'f, 'p, 'c> Fast<'f, 'p, 'c> {
 
     /// Converts `operand` to `kind`, which its class or its proven type allows.
     fn convert(&mut self, operand: Operand, kind: Type) -> Operand {
-        let operand =
-            if kind == Type::Owned { self.checked(operand) } else { self.lasting(operand) };
+        let operand = match kind {
+            Type::Unchecked => operand,
+            Type::Owned => self.checked(operand),
+            _ => self.lasting(operand),
+        };
         operand.known_as(kind)
     }
 }

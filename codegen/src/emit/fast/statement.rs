@@ -6,11 +6,11 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::memory::Precision;
-use super::{Binding, DONE, Fast, Owner, type_of};
+use super::{Binding, DONE, Fast, Owner, result_type, type_of};
 use crate::emit::operand::{Operand, Type, views};
 use crate::emit::structure::branch;
 use crate::flat::{Expression, Item, Label, Role, Statement, Step, VariableId};
-use crate::inline::Returns;
+use crate::inline::{Inline, Returns};
 
 impl<'p, 'c> Fast<'_, 'p, 'c> {
     pub fn statements(&mut self, block: &'p [Statement<'c>]) {
@@ -172,12 +172,12 @@ impl<'p, 'c> Fast<'_, 'p, 'c> {
 
     fn give(&mut self, values: &'p [Expression<'c>]) -> TokenStream {
         match self.owner {
-            Owner::Inline(_, Returns::One(class)) => {
+            Owner::Inline(form @ &Inline { returns: Returns::One(class), .. }) => {
                 let value = self.value(&values[0]);
-                let value = self.convert(value, type_of(class));
+                let value = self.convert(value, result_type(form, class));
                 return quote!(return Some(#value););
             }
-            Owner::Inline(_, Returns::Padded(count)) => {
+            Owner::Inline(&Inline { returns: Returns::Padded(count), .. }) => {
                 let values = self.lasting_values(values);
                 let padded = values
                     .iter()
