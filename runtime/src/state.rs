@@ -165,20 +165,12 @@ impl Vm {
     /// what the script has printed comes before what it prints.
     #[inline(always)]
     pub fn call_host<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
-        /// In line, the host's frame would be part of one that is made before the stack is checked.
-        #[inline(never)]
-        fn in_own_frame<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
         self.flush_output()?;
         self.with_host_stack(
             #[inline(always)]
             |vm| {
                 vm.set_availability(Availability::Lent);
-                Ok(vm.restoring(
-                    |_| in_own_frame(work),
-                    |vm| vm.set_availability(Availability::Busy),
-                ))
+                Ok(vm.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))
             },
         )
     }

@@ -25,8 +25,22 @@ struct Callback<W> {
     lua: Lua,
 }
 
-/// Each type of callback has an entry of its own, so that a script reaches its code in one call.
+/// Each type of callback has an entry of its own, so that a script reaches its code with no further
+/// indirect call.
 fn enter<W: Work>(
+    vm: &mut Vm,
+    closure: &Closure,
+    arguments: &[View<'_>],
+) -> runtime::Result<runtime::Value> {
+    vm.with_host_stack(
+        #[inline(always)]
+        move |vm| run::<W>(vm, closure, arguments),
+    )
+}
+
+/// The user's locals may be in this frame, so it must be made after the stack is checked.
+#[inline(never)]
+fn run<W: Work>(
     vm: &mut Vm,
     closure: &Closure,
     arguments: &[View<'_>],

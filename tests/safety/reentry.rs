@@ -57,6 +57,18 @@ fn recursion_is_checked_on_the_stack_of_another_state() -> Result<()> {
 }
 
 #[test]
+fn a_callback_in_a_coroutine_has_room_for_a_large_frame() -> Result<()> {
+    let lua = Lua::new();
+    let last = lua.create_function(|_, byte: u8| {
+        let buffer = [byte; 200 << 10];
+        Ok(std::hint::black_box(&buffer)[buffer.len() - 1])
+    })?;
+    let script = "local last = ... return coroutine.wrap(function() return last(7) + 1 end)()";
+    assert_eq!(lua.load(script).call::<u8>(last)?, 8);
+    Ok(())
+}
+
+#[test]
 fn two_states_cannot_call_each_other_without_end() -> Result<()> {
     let states = pair();
     for lua in &states {

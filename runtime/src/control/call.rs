@@ -285,10 +285,14 @@ impl Vm {
         if site.dialect() == Dialect::Mini {
             return self.call_from_mini(function, arguments, site);
         }
-        self.at(site, |vm| {
-            let results = vm.dispatch(function, arguments, Some(site))?;
-            vm.finish(results)
-        })
+        self.at(
+            site,
+            #[inline(always)]
+            |vm| {
+                let results = vm.dispatch(function, arguments, Some(site))?;
+                vm.finish(results)
+            },
+        )
     }
 
     /// As [`call_at`](Self::call_at) in Lua, with a switch of coroutine made in line: each return
@@ -301,7 +305,7 @@ impl Vm {
         site: &Site,
     ) -> Result<Value> {
         #[cfg(all(feature = "coroutines", feature = "lua51"))]
-        if !self.is_stack_low() {
+        if !function.as_closure().is_some_and(Closure::is_of_host) && !self.is_stack_low() {
             use crate::library::{try_resume, try_wrapped, try_yield};
             self.note_site(site);
             let mut switched = try_yield(self, function, arguments);

@@ -95,11 +95,9 @@ impl Vm {
         if self.is_stack_low() { self.on_large_stack(work) } else { work(self) }
     }
 
+    /// Runs `work` with as much stack as the host's code may expect.
     #[inline(always)]
-    pub(crate) fn with_host_stack<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
+    pub fn with_host_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if stack_pointer() < self.context.stack.get().host {
             self.on_large_stack(work)
         } else {

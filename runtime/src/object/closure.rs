@@ -69,6 +69,13 @@ impl Closure {
         if self.header.kind() == Kind::Native { Some(unsafe { self.code.native }) } else { None }
     }
 
+    /// Whether it came from [`Vm::host_closure`].
+    #[cfg(all(feature = "coroutines", feature = "lua51"))]
+    #[inline(always)]
+    pub(crate) fn is_of_host(&self) -> bool {
+        self.native().is_some_and(|function| std::ptr::fn_addr_eq(function, self.entry))
+    }
+
     /// The table that holds its globals.
     #[inline(always)]
     pub fn environment<'v>(&self, vm: &'v Vm) -> View<'v> {
