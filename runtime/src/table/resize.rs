@@ -13,6 +13,8 @@ use crate::{Result, Value, View, Vm};
 const ALWAYS_DENSE: i64 = 16;
 /// The array part may have this many places for each key; an entry of the hash part takes more.
 const SPARSENESS: usize = 4;
+/// The same, for keys that count down one by one, and so are likely to fill it.
+const SPARSENESS_OF_COUNTDOWN: usize = 16;
 
 fn buffer_size(size: usize) -> usize {
     size_of::<Run>() + size * size_of::<Place>()
@@ -173,7 +175,9 @@ impl Table {
     fn rebuild(&self, vm: &Vm, index: Option<usize>) -> Result<()> {
         let mut size = self.size.get() as usize;
         if let Some(index) = index {
-            let last = self.best_last_element(vm, index);
+            let last = self
+                .countdown_start(vm, index)
+                .unwrap_or_else(|| self.best_last_element(vm, index));
             self.reserve_elements(vm, last)?;
             size = if last * SPARSENESS < size { last + 1 } else { self.size.get() as usize };
         }
@@ -215,6 +219,18 @@ impl Table {
             }
         }
         Ok(())
+    }
+
+    /// The first of the hash part's keys, if they have counted far enough down, and `index` is next.
+    fn countdown_start(&self, vm: &Vm, index: usize) -> Option<usize> {
+        let entries = self.hash()?.entries();
+        let start = index + entries.len();
+        let mut expected = entries.iter().rev().zip(index + 1..);
+        (entries.len() * SPARSENESS_OF_COUNTDOWN >= start
+            && expected.all(|(entry, key)| {
+                !entry.value.is_nil() && as_index(entry.key.get(vm)) == Some(key)
+            }))
+        .then_some(start)
     }
 
     /// The largest power of two up to which the keys, with `index`, are dense enough for an array.
