@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 
 use super::fast::mismatch;
-use crate::{Closure, Result, Site, Value, View, Vm};
+use crate::{Closure, Result, Site, Value, Values, View, Vm};
 
 /// A function's general form: it runs from a point, given its arguments and its other variables.
 type Remainder = fn(&mut Vm, &Closure, u32, &[View<'_>]) -> Result<Value>;
@@ -16,7 +16,7 @@ struct Handover {
     remainder: Remainder,
     point: u32,
     /// The closure, and then what `remainder` is given.
-    values: Vec<Value>,
+    values: Values,
 }
 
 /// The calls that wait, with the outermost last. There are none while a script's code runs.
@@ -34,8 +34,7 @@ impl Vm {
         point: u32,
         values: &[View<'_>],
     ) {
-        let values = [running.view()].into_iter().chain(values.iter().copied());
-        let values = values.map(View::to_value).collect();
+        let values = self.short_list(running.view(), values);
         self.handovers.0.borrow_mut().push(Handover { remainder, point, values });
     }
 
@@ -59,9 +58,12 @@ impl Vm {
         let Some(Handover { remainder, point, values }) = self.handovers.0.get_mut().pop() else {
             mismatch()
         };
-        let [running, rest @ ..] = Value::views(&values) else { mismatch() };
+        let [running, rest @ ..] = values.views() else { mismatch() };
         let Some(running) = running.as_closure() else { mismatch() };
-        self.holding_under_top(&values, |vm| remainder(vm, running, point, rest))
+        let results =
+            self.holding_under_top(values.as_slice(), |vm| remainder(vm, running, point, rest));
+        self.recycle(values);
+        results
     }
 
     pub(super) fn take_over_for_tail(&mut self, site: &Site) -> Result<Value> {

@@ -115,6 +115,15 @@ impl Vm {
         Values(self.buffers.with_spare(Vec::pop).unwrap_or_default())
     }
 
+    /// A list of `first` and then `rest`, which is too short to count against any limit.
+    #[inline(always)]
+    pub(crate) fn short_list(&self, first: View<'_>, rest: &[View<'_>]) -> Values {
+        let Values(mut list) = self.list();
+        list.push(first.to_value());
+        list.extend(rest.iter().map(|value| value.to_value()));
+        Values(list)
+    }
+
     /// Drops a list's values, and keeps its room.
     #[inline]
     pub fn recycle(&self, Values(mut list): Values) {

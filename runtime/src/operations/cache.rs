@@ -31,6 +31,7 @@ pub(crate) enum Binding {
 struct Inherited {
     metatable: *const Table,
     name: u64,
+    /// Null if nothing is inherited, and that of an unbound site if a function decides.
     place: *const Place,
     epoch: u64,
 }
@@ -129,6 +130,9 @@ impl Vm {
         let epoch = self.caches.epoch.get();
         for entry in [cell.get(), other.get()] {
             if ptr::eq(entry.metatable, metatable) && entry.name == name && entry.epoch == epoch {
+                if entry.place == Site::unbound() {
+                    return None;
+                }
                 // SAFETY: the epoch ends before the place moves or is freed.
                 let place = unsafe { entry.place.as_ref() };
                 if place.is_none_or(|place| !place.is_nil()) {
@@ -136,15 +140,15 @@ impl Vm {
                 }
             }
         }
-        let place = aside(move || self.search_chain(metatable, site.key()))?;
+        let found = aside(move || self.search_chain(metatable, site.key()));
         other.set(cell.get());
         cell.set(Inherited {
             metatable,
             name,
-            place: place.map_or(ptr::null(), ptr::from_ref),
+            place: found.map_or(Site::unbound(), |place| place.map_or(ptr::null(), ptr::from_ref)),
             epoch,
         });
-        Some(place)
+        found
     }
 
     #[inline(never)]

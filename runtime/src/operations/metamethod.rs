@@ -70,7 +70,7 @@ impl Table {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn find_event<'v>(&self, vm: &'v Vm, event: Event) -> View<'v> {
         let place = self.name_place(vm, vm.event_names[event as usize].get(vm));
         let found = place.map_or(View::NIL, |place| place.get(vm));

@@ -24,3 +24,15 @@ local function run()
   end
 end
 print((select(2, pcall(run)):gsub("^.-:(%d+):", "%1:")))
+
+-- An `__index` function gives way to a table, and comes back.
+do
+  local meta = { __index = function() return 1 end }
+  local object, sum = setmetatable({}, meta), 0
+  for i = 1, 9 do
+    sum = sum * 3 + object.step
+    if i == 3 then meta.__index = { step = 2 } end
+    if i == 6 then meta.__index = function() return 0 end end
+  end
+  print(sum)
+end
