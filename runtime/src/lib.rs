@@ -5,8 +5,9 @@
 //! `&mut Vm`**. Dropping the last [`Value`] merely queues its object. So a [`View`] that borrows
 //! the [`Vm`] needs no reference count, whatever is stored or dropped while it lives.
 //!
-//! The interface assumes that values stay with the state that made them and do not outlive it, and
-//! that a [`FrameGuard`] is not forgotten. The facade and the back ends see to that.
+//! The interface assumes that values stay with the state that made them and do not outlive it, that
+//! a [`Site`] serves only the operation that it stands for, and that a [`FrameGuard`] is not
+//! forgotten. The facade and the back ends see to that.
 
 mod aside;
 pub mod compiled;

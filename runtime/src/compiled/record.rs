@@ -18,7 +18,8 @@ pub struct Record<'t, const N: usize> {
 impl<const N: usize> Record<'_, N> {
     #[inline(always)]
     fn place(&self, position: usize) -> Option<&Place> {
-        // SAFETY: the table's shape has at least `N` names.
+        debug_assert!(!self.has_layout || self.table.shape().names.len() >= N);
+        // SAFETY: `check_layout` found `N` names in the shape, for a site always comes with one `N`.
         (self.has_layout && position < N).then(|| unsafe { self.table.field(position) })
     }
 }

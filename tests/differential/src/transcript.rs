@@ -43,7 +43,10 @@ fn run(chunk: Chunk<'_>, dialect: Dialect, steps: Option<u64>) -> Option<String>
             *transcript.borrow_mut() += &failure(&error);
         }
     }
-    Some(transcript.take()).filter(|transcript| !transcript.contains("stack overflow"))
+    // Endless recursion can reach either limit first.
+    let has_run_away =
+        |text: &str| text.contains("stack overflow") || text.contains("not enough memory");
+    Some(transcript.take()).filter(|transcript| !has_run_away(transcript))
 }
 
 fn failure(error: &Error) -> String {

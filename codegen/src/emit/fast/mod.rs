@@ -6,6 +6,7 @@
 
 mod call;
 mod expression;
+mod kernel;
 mod memory;
 mod shadows;
 mod statement;

@@ -1,0 +1,260 @@
+//! `object.name`, through what the site remembers.
+
+use std::ptr;
+
+use crate::aside::{aside, aside_at};
+use crate::operations::cache::Binding;
+use crate::table::shape::{Rest, Shape};
+use crate::table::{flag, is_event};
+use crate::value::{Place, tag};
+use crate::{Dialect, Intrinsic, Site, Table, Value, View, Vm};
+
+/// The `holder` of a site that is bound to a method of strings.
+pub(crate) const STRINGS: u64 = 1;
+
+impl Site {
+    /// The key's place in `table`, if that has the shape that the site remembers.
+    #[inline(always)]
+    pub(crate) fn cached_place<'t>(&self, table: &'t Table) -> Option<&'t Place> {
+        // SAFETY: the position is that of the key in this shape.
+        (table.shape.get() == self.shape.get())
+            .then(|| unsafe { table.field(self.position.get() as usize) })
+    }
+
+    /// A constructor's shape, once it has one.
+    #[inline(always)]
+    pub(crate) fn layout(&self) -> Option<&Shape> {
+        // SAFETY: sites forget their shapes before any is freed, which takes `&mut Vm`.
+        unsafe { self.shape.get().as_ref() }
+    }
+
+    #[inline(always)]
+    pub(super) fn remember(&self, shape: &Shape, position: usize) {
+        self.shape.set(shape);
+        self.position.set(position as u32);
+    }
+}
+
+impl Vm {
+    /// `table.name`, for a name that is likely to be the table's own.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        match site.cached_place(table) {
+            Some(place) if !place.is_nil() || !table.has_metatable() => Some(place.get(self)),
+            _ => self.other_field(table, site),
+        }
+    }
+
+    /// As [`try_field`](Self::try_field), for a caller that gives up on nil as well.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn present_field(&self, table: &Table, site: &Site) -> View<'_> {
+        match site.cached_place(table) {
+            Some(place) => place.get(self),
+            None => self.other_field(table, site).unwrap_or(View::NIL),
+        }
+    }
+
+    /// As [`present_field`](Self::present_field), for a caller that gives up on anything but a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number_field(&self, table: &Table, site: &Site) -> f64 {
+        match site.cached_place(table) {
+            Some(place) => place.as_float(),
+            None => self.other_number_field(table, site),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn other_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        aside_at(site, move |site| self.look_up_field(table, site))
+    }
+
+    #[inline(always)]
+    pub(crate) fn other_number_field(&self, table: &Table, site: &Site) -> f64 {
+        aside_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL).as_float())
+    }
+
+    /// `object.name`, for a name that is likely to be inherited.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if let Some(table) = object.as_table()
+            && table.shape.get() == site.lacking.get()
+            && table.meta.get().addr() as u64 == site.holder.get()
+            && !site.place().is_nil()
+        {
+            return Some(site.place().get(self));
+        }
+        aside_at(site, move |site| match object.as_table() {
+            Some(table) => self.look_up_field(table, site),
+            None => aside(move || self.look_up_method(object, site)),
+        })
+    }
+
+    /// `object.name`, for an object that is likely to be a table of the library.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if object.bits() == site.holder.get()
+            && object.as_table().is_some()
+            && !site.place().is_nil()
+        {
+            return Some(site.place().get(self));
+        }
+        aside_at(site, move |site| self.look_up_library_field(object, site))
+    }
+
+    /// Whether [that](Self::try_library_field) is `intrinsic`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn has_intrinsic(&self, object: View<'_>, site: &Site, intrinsic: Intrinsic) -> bool {
+        object.bits() == site.holder.get()
+            && object.as_table().is_some()
+            && site.place().get(self).is_intrinsic(intrinsic)
+            || aside_at(site, move |site| {
+                self.look_up_library_field(object, site)
+                    .is_some_and(|found| found.is_intrinsic(intrinsic))
+            })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn look_up_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        object.as_table()?.raise(flag::PINNED);
+        self.look_up_method(object, site)
+    }
+
+    /// `("any string").name`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_string_method(&self, site: &Site) -> Option<View<'_>> {
+        if site.holder.get() == STRINGS && !site.place().is_nil() {
+            return Some(site.place().get(self));
+        }
+        aside_at(site, move |site| self.look_up_method(site.key(), site))
+    }
+
+    #[inline(never)]
+    fn look_up_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if let Some(table) = object.as_table() {
+            return self.other_field(table, site);
+        }
+        let metatable = self.metatable(object).filter(|_| site.dialect() == Dialect::Lua)?;
+        let place = self.inherited_place(metatable, site)??;
+        if object.as_string().is_some() {
+            self.bind(site, Binding::Inherited, STRINGS, place);
+        }
+        Some(place.get(self))
+    }
+
+    /// A site that sees several shapes or classes comes here often, so this makes no usual call.
+    #[inline(always)]
+    fn look_up_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        let shape = table.shape();
+        if !ptr::eq(shape, site.lacking.get()) {
+            if site.cached_place(table).is_none()
+                && let Some(position) = shape.position(site.key())
+            {
+                site.remember(shape, position);
+            }
+            let own = match site.cached_place(table) {
+                Some(place) => place.get(self),
+                None if !site.key().has_tag(tag::SHORT_STRING) || table.has(flag::LIBRARY) => {
+                    aside(move || self.unusual_field(table, site))
+                }
+                None if shape.rest == Rest::Nowhere => {
+                    site.lacking.set(shape);
+                    View::NIL
+                }
+                None => table.get_hashed(self, site.key()),
+            };
+            if !own.is_nil() {
+                return Some(own);
+            }
+        }
+        let Some(metatable) = table.metatable(self).filter(|_| site.dialect() == Dialect::Lua)
+        else {
+            return Some(View::NIL);
+        };
+        let Some(place) = self.inherited_place(metatable, site)? else { return Some(View::NIL) };
+        self.bind(site, Binding::Inherited, ptr::from_ref(metatable).addr() as u64, place);
+        Some(place.get(self))
+    }
+
+    /// A field of a library's table, or one with a long name.
+    #[inline(never)]
+    fn unusual_field(&self, table: &Table, site: &Site) -> View<'_> {
+        if table.has(flag::LIBRARY)
+            && let Some(place) = table.name_place(self, site.key())
+        {
+            table.raise(flag::PINNED);
+            self.bind(site, Binding::Pinned, table.view().bits(), place);
+        }
+        table.get(self, site.key())
+    }
+
+    /// `table.name = value`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_set_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        match site.cached_place(table) {
+            Some(place) if !place.is_nil() => place.set(value),
+            Some(place) if table.takes_new_names(self) => place.fill(value),
+            _ => return self.set_other_field(table, site, value),
+        }
+        Some(())
+    }
+
+    /// A site that sees several shapes comes here often, so replacing a value makes no usual call.
+    #[inline(always)]
+    pub(crate) fn set_other_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        aside_at(site, move |site| {
+            let shape = table.shape();
+            if site.cached_place(table).is_none()
+                && !ptr::eq(shape, site.lacking.get())
+                && !is_event(site.key())
+                && let Some(position) = shape.position(site.key())
+            {
+                site.remember(shape, position);
+            }
+            match site.cached_place(table) {
+                Some(place) if !place.is_nil() => place.set(value),
+                Some(place) if table.takes_new_names(self) => place.fill(value),
+                _ => return aside(move || self.store_field(table, site, value)),
+            }
+            Some(())
+        })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn store_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        let shape = table.shape();
+        let is_plain = table.takes_new_names(self);
+        if is_plain && ptr::eq(shape, site.lacking.get()) && !value.view().is_nil() {
+            // SAFETY: the holder of a store's site is `lacking` with the key added.
+            return unsafe {
+                table.add_field(
+                    self,
+                    &*ptr::with_exposed_provenance(site.holder.get() as usize),
+                    value,
+                )
+            }
+            .ok();
+        }
+        // A store to an event must always come this way, in case the table is a metatable.
+        let is_cacheable = !is_event(site.key());
+        if !is_plain {
+            let old = table.get(self, site.key());
+            // Constructors often say `self.__index = self`, which must not void every cache.
+            if old.is_nil() || !is_cacheable {
+                return (!old.is_nil() && old.is(value.view())).then_some(());
+            }
+        }
+        table.set_field(self, site.key(), value).ok()?;
+        let after = table.shape();
+        if let Some(position) = after.position(site.key()).filter(|_| is_cacheable) {
+            if ptr::eq(shape, after) {
+                site.remember(shape, position);
+            } else {
+                site.lacking.set(shape);
+                site.holder.set(ptr::from_ref(after).expose_provenance() as u64);
+            }
+        }
+        Some(())
+    }
+}
