@@ -32,7 +32,7 @@ run({ 1, true, 3 })
 
 -- A metamethod that runs in the middle calls the same function, and sees its callers.
 local odd = setmetatable({}, {
-  __add = function(before)
+  ["__" .. "add"] = function(before)
     print(debug.getinfo(2, "l").currentline, debug.getinfo(3, "l").currentline)
     return before + twice({ calls = 0, total = 0, outer = 0 }, "5")
   end,

@@ -46,3 +46,14 @@ local function steps(from, to, by)
   return sum
 end
 print(steps(1, 9.5, 2), steps(9, 0.5, -2), steps(1, 3, 0.5), steps(3, 1, 1), steps(1, 0 / 0, 1))
+
+local function signs(at)
+  local inverse = 0
+  for _ = 1, 2 do
+    inverse = inverse + cells[at + 1] / at
+    at = at + 2
+  end
+  return inverse
+end
+local zero = cells[0]
+print(signs(0), signs(-zero))
