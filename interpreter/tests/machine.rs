@@ -1,7 +1,6 @@
 //! What only the interpreter has: its registers, its stacks, its handlers and its limits. The
 //! language itself is tested by the script corpus, on both back ends.
 
-use std::fmt::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use mua_interpreter::analysis::{Dialect, Options, analyse};
@@ -64,11 +63,11 @@ fn huge_functions_run() {
 }
 
 #[test]
-fn a_call_with_more_arguments_than_registers_is_an_error() {
-    let mut source = String::from("\nreturn select('#'");
-    (0..70_000).for_each(|n| write!(source, ", {n}").expect("a string grows"));
+fn calls_that_wait_with_more_arguments_than_registers_are_an_error() {
+    let call = format!("select('#', {}", "0, ".repeat(990));
+    let source = format!("\nreturn {}0{}", call.repeat(70), ")".repeat(70));
     with_state(|vm| {
-        let (_, message) = run(vm, &(source + ")")).expect_err("too many registers");
+        let (_, message) = run(vm, &source).expect_err("too many registers");
         assert!(message.starts_with("test:2: function or expression too complex"), "{message}");
     });
 }
