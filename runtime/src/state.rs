@@ -165,14 +165,18 @@ impl Vm {
     /// what the script has printed comes before what it prints.
     #[inline(always)]
     pub fn call_host<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
-        self.flush_output()?;
         self.with_host_stack(
             #[inline(always)]
-            |vm| {
-                vm.set_availability(Availability::Lent);
-                Ok(vm.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))
-            },
+            |vm| vm.call_host_here(work),
         )
+    }
+
+    /// As [`call_host`](Self::call_host), for a caller that has just got such a stack.
+    #[inline(always)]
+    pub fn call_host_here<T>(&mut self, work: impl FnOnce() -> T) -> Result<T> {
+        self.flush_output()?;
+        self.set_availability(Availability::Lent);
+        Ok(self.restoring(|_| work(), |vm| vm.set_availability(Availability::Busy)))
     }
 
     /// Runs `work`, and then `restore`, even if `work` panics.

@@ -68,7 +68,7 @@ pub(crate) fn function_body<A: FromLuaMulti, R: IntoLuaMulti>(
 ) -> impl Work {
     move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
         let arguments = A::gather_all(arguments, inside, Position::Parameters(name.as_deref()))?;
-        let results = inside.host(|lua| function(lua, arguments))?;
+        let results = inside.host_here(|lua| function(lua, arguments))?;
         inside.give(results)
     }
 }

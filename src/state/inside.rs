@@ -77,6 +77,18 @@ impl Inside<'_> {
         self.check(outcome)?
     }
 
+    /// Runs the user's code in a callback, whose entry has seen to the stack. A second check would
+    /// keep the arguments out of the processor's registers.
+    #[inline(always)]
+    pub(crate) fn host_here<T>(&mut self, work: impl FnOnce(&Lua) -> Result<T>) -> Result<T> {
+        let lua = self.lua;
+        let outcome = self.vm.call_host_here(
+            #[inline(always)]
+            || work(lua),
+        );
+        self.check(outcome)?
+    }
+
     /// Runs a conversion of the user's. Those can recurse without end and with no call in a script
     /// between, on a table that holds itself.
     pub(crate) fn convert<T>(&mut self, work: impl FnOnce(&Lua) -> Result<T>) -> Result<T> {

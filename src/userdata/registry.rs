@@ -62,7 +62,7 @@ fn method_body<T: 'static, A: FromLuaMulti, R: IntoLuaMulti>(
             .map_err(|error| error.about(format!("self to '{name}'")))?;
         let rest = arguments.get(1..).unwrap_or_default();
         let rest = A::gather_all(rest, inside, Position::Parameters(Some(&name)))?;
-        let results = inside.host(|lua| call(lua, holder, rest))?;
+        let results = inside.host_here(|lua| call(lua, holder, rest))?;
         inside.give(results)
     })
 }
@@ -97,7 +97,7 @@ impl<T: 'static> UserDataFields<T> for Registry<T> {
     {
         let body: Body = Box::new(move |inside, arguments| {
             let holder = Holder::of(argument(arguments, 0))?;
-            let value = inside.host(|lua| getter(lua, &**holder.borrow()?))?;
+            let value = inside.host_here(|lua| getter(lua, &**holder.borrow()?))?;
             value.into_runtime(inside).map_err(|error| error.at_key(argument(arguments, 1)))
         });
         self.0.getters.push((name.into(), body));
@@ -113,7 +113,7 @@ impl<T: 'static> UserDataFields<T> for Registry<T> {
             let holder = Holder::of(argument(arguments, 0))?;
             let value = A::from_runtime(argument(arguments, 2), inside)
                 .map_err(|error| error.at_key(argument(arguments, 1)))?;
-            inside.host(|lua| {
+            inside.host_here(|lua| {
                 let mut this = holder.borrow_mut()?;
                 exclusive(&setter)?(lua, &mut this, value)
             })?;

@@ -20,6 +20,26 @@ fn arguments_and_results_adjust_as_in_lua() -> Result<()> {
 }
 
 #[test]
+fn a_call_for_one_result_or_none_drops_the_rest() -> Result<()> {
+    let lua = Lua::new();
+    define(&lua, "echo", |_, values: MultiValue| Ok(values));
+    macro_rules! both {
+        ($source:tt) => {
+            [lua.load($source), lua.load(mua::lua!($source))]
+        };
+    }
+    for chunk in both!(
+        "local kept = 'kept'
+        echo() echo({}) echo({}, {})
+        local none, one, first = echo(), echo('a' .. 1), (echo('b' .. 2, {}))
+        return table.concat({ kept, tostring(none), one, first }, ' ')"
+    ) {
+        assert_eq!(chunk.eval::<String>()?, "kept nil a1 b2");
+    }
+    Ok(())
+}
+
+#[test]
 fn the_last_of_a_tuple_takes_the_rest() -> Result<()> {
     let lua = Lua::new();
     define(&lua, "scale", |_, (factor, rest): (i32, Variadic<i32>)| {

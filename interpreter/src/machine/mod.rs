@@ -41,9 +41,20 @@ const DEEP: u32 = 1000;
 pub(crate) fn enter(vm: &mut Vm, closure: &Closure, arguments: &[View<'_>]) -> Result<Value> {
     // SAFETY: every borrower is a record, and the innermost waits for this call.
     match unsafe { vm.borrower().cast::<Record>().as_ref() } {
-        Some(caller) => run_after(vm, caller, closure, arguments),
+        Some(caller) => enter_nested(vm, closure, arguments, caller),
         None => enter_first(vm, closure, arguments),
     }
+}
+
+/// Runs a call that `caller` waits for. Being apart keeps [`enter`] free of a stack frame.
+#[inline(never)]
+fn enter_nested(
+    vm: &mut Vm,
+    closure: &Closure,
+    arguments: &[View<'_>],
+    caller: &Record,
+) -> Result<Value> {
+    run_after(vm, caller, closure, arguments)
 }
 
 /// Runs the outermost interpreted call of a coroutine, which owns the stack.

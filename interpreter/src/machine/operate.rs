@@ -76,12 +76,13 @@ fn perform(vm: &mut Vm, at: Position<'_>, op: Op, site: &Site) -> Result<Outcome
     let done = |()| Outcome::Done;
     match op {
         Op::Global => vm.global_at(site).map(Outcome::Value),
-        Op::Field | Op::LibraryField => vm.field_at(at.b(), site).map(Outcome::Value),
+        Op::Field => vm.field_in_line(at.b(), site).map(Outcome::Value),
+        Op::LibraryField => vm.field_at(at.b(), site).map(Outcome::Value),
         Op::Method => vm.field_at(at.b(), site).map(Outcome::Method),
         Op::Index => vm.index_at(at.b(), at.c(), site).map(Outcome::Value),
         Op::Element => vm.index_at(at.b(), element(), site).map(Outcome::Value),
         Op::SetGlobal => vm.set_global_at(at.a(), site).map(done),
-        Op::SetField => vm.set_field_at(at.b(), at.a(), site).map(done),
+        Op::SetField => vm.set_field_in_line(at.b(), at.a(), site).map(done),
         Op::SetIndex => vm.set_index_at(at.b(), at.c(), at.a(), site).map(done),
         Op::SetIndexConstant => vm.set_index_at(at.b(), at.c(), at.constant(), site).map(done),
         Op::SetElement => vm.set_index_at(at.b(), element(), at.a(), site).map(done),

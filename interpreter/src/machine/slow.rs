@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use mua_runtime::{Dialect, Result, Value, Vm};
+use mua_runtime::{Closure, Dialect, Result, Value, Vm};
 
 use super::operate::{operate, read_field, write_field};
 use super::position::{Position, disown};
@@ -18,6 +18,7 @@ pub(super) fn step(vm: &mut Vm, running: &mut &Record) -> Result<ControlFlow<Val
     let instruction = at.instruction();
     let count = match instruction.op {
         Op::ReturnOne if at.record.wanted.get() == EXIT => return Ok(Break(at.a().to_value())),
+        Op::Call if is_simple_host_call(at) => return call_host(vm, at).map(Continue),
         Op::Call | Op::TailCall => return call(vm, running, instruction.b.into()),
         Op::CallOpen | Op::TailCallOpen => {
             return call(vm, running, at.count_to_top(at.after_a(1)));
@@ -88,6 +89,28 @@ fn call(vm: &mut Vm, running: &mut &Record, count: usize) -> Result<ControlFlow<
     }
     record.borrower.top.set(at.after_a(0));
     receive(vm, record, wanted, results).map(Continue)
+}
+
+/// Whether Lua wants one result, or none, from a function of the host's.
+#[inline(always)]
+fn is_simple_host_call(at: Position<'_>) -> bool {
+    at.instruction().c <= 1
+        && at.a().as_closure().is_some_and(Closure::is_of_host)
+        && at.site().dialect() == Dialect::Lua
+}
+
+/// [`call`] for that case, with none of its other tests.
+#[inline(always)]
+fn call_host(vm: &mut Vm, at: Position<'_>) -> Result<()> {
+    let (function, site, count) = (at.a(), at.site(), at.instruction().b.into());
+    at.record.wait(site, at.after_a(1 + count));
+    at.record.publish(vm);
+    let first = vm.call_one(function, at.list(at.after_a(1), count));
+    let first = first.map_err(|raised| vm.unwind(raised, site))?;
+    at.record.reclaim(vm);
+    at.record.next_instruction.set(at.current.wrapping_add(1));
+    at.set(0, disown(first));
+    Ok(())
 }
 
 /// Calls interpreted `code`, which needs a new record or segment, or has run out of steps. Gives

@@ -70,9 +70,8 @@ impl Closure {
     }
 
     /// Whether it came from [`Vm::host_closure`].
-    #[cfg(all(feature = "coroutines", feature = "lua51"))]
     #[inline(always)]
-    pub(crate) fn is_of_host(&self) -> bool {
+    pub fn is_of_host(&self) -> bool {
         self.native().is_some_and(|function| std::ptr::fn_addr_eq(function, self.entry))
     }
 

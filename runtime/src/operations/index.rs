@@ -28,7 +28,14 @@ impl Vm {
     }
 
     /// `object.name` in a script, or the read of a method.
+    #[inline(never)]
     pub fn field_at(&mut self, object: View<'_>, site: &Site) -> Result<Value> {
+        self.field_in_line(object, site)
+    }
+
+    /// [`field_at`](Self::field_at), for a caller that does little else.
+    #[inline(always)]
+    pub fn field_in_line(&mut self, object: View<'_>, site: &Site) -> Result<Value> {
         let found = match object.as_table() {
             Some(table) => self.try_field(table, site),
             None => match self.accessor(object, Event::Index, site) {
@@ -66,7 +73,19 @@ impl Vm {
     }
 
     /// `object.name = value` in a script.
+    #[inline(never)]
     pub fn set_field_at(&mut self, object: View<'_>, value: View<'_>, site: &Site) -> Result<()> {
+        self.set_field_in_line(object, value, site)
+    }
+
+    /// [`set_field_at`](Self::set_field_at), for a caller that does little else.
+    #[inline(always)]
+    pub fn set_field_in_line(
+        &mut self,
+        object: View<'_>,
+        value: View<'_>,
+        site: &Site,
+    ) -> Result<()> {
         if let Some(held) = self.accessor(object, Event::NewIndex, site) {
             let results = self.access(&held, &[object, site.key(), value], site)?;
             let is_done = results.view().is(View::NONE);
