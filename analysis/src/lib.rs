@@ -3,8 +3,11 @@
 //! [`analyse`] turns source into the [`ir`] that both back ends read, and [`warnings`] finds slips.
 #![forbid(unsafe_code)]
 
+pub mod flow;
 pub mod infer;
 pub mod ir;
+mod library;
+pub mod program;
 mod resolve;
 mod warnings;
 
