@@ -221,9 +221,19 @@ pub enum Statement {
     Iterate { locals: Vec<LocalId>, values: Vec<Expression>, body: Block, site: SiteId },
     /// `return`. It is a tail call if its only value is a call at a [`SiteKind::TailCall`].
     Return(Vec<Expression>),
-    /// `break`.
+    /// `break`. It leaves the innermost loop, and any `Labelled` blocks inside that.
     Break,
+    /// A block that an `Exit` can leave. `goto` is lowered to these: a jump forward leaves one,
+    /// and a jump back leaves one that is the body of a loop.
+    Labelled(Label, Block),
+    /// Goes on after the enclosing `Labelled` block of this function that has the label, and so
+    /// leaves any loops in between. Like `Break`, it is the last statement of its block.
+    Exit(Label),
 }
+
+/// Names a [`Statement::Labelled`]. No two in one function have the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Label(pub u32);
 
 /// Which keys a [`Statement::Keys`] visits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -78,7 +78,7 @@ impl Linker<'_> {
                 self.note_templates(targets, values);
             }
             Statement::Evaluate(value) => self.expression(value),
-            Statement::Block(body) => self.block(body),
+            Statement::Block(body) | Statement::Labelled(_, body) => self.block(body),
             Statement::If { branches, otherwise } => {
                 for (condition, body) in branches {
                     self.expression(condition);
@@ -113,7 +113,7 @@ impl Linker<'_> {
                 self.block(body);
             }
             Statement::Return(values) => self.expressions(values),
-            Statement::Break => {}
+            Statement::Break | Statement::Exit(_) => {}
         }
     }
 

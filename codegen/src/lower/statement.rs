@@ -65,6 +65,9 @@ impl<'c> Lowerer<'_, 'c> {
                     this.emit(Statement::Return(values));
                 }
             }),
+            ir::Statement::Labelled(..) | ir::Statement::Exit(_) => {
+                unreachable!("`goto` is not parsed")
+            }
             ir::Statement::Break => self.emit(Statement::Exit(self.innermost_loop)),
         }
     }

@@ -7,7 +7,9 @@ mod expression;
 mod statement;
 mod table;
 
-use mua_analysis::ir::{Chunk, FunctionId, LocalId, SiteId};
+use std::collections::HashMap;
+
+use mua_analysis::ir::{Chunk, FunctionId, Label, LocalId, SiteId};
 
 use crate::bytecode::{Code, Data, Instruction, Link, Note, Op, Register};
 
@@ -32,6 +34,7 @@ pub(crate) fn chunk(chunk: &Chunk) -> Result<(Vec<Code>, Vec<Link>), TooComplex>
         notes: Vec::new(),
         links: Vec::new(),
         breaks: Jumps::new(),
+        exits: HashMap::new(),
         free: 0,
         registers: 0,
         line: 0,
@@ -54,6 +57,8 @@ struct Compiler<'c> {
     links: Vec<Link>,
     /// Those of the innermost loop.
     breaks: Jumps,
+    /// Those that leave each labelled block that is being compiled.
+    exits: HashMap<Label, Jumps>,
     /// The first register that holds no value.
     free: Register,
     /// How many registers the function uses so far.

@@ -53,6 +53,15 @@ impl Compiler<'_> {
                 let position = self.emit(Op::Jump, [0, 0, 0]).position;
                 self.breaks.push(position);
             }
+            Statement::Labelled(label, block) => {
+                self.block(block);
+                let exits = self.exits.remove(label).unwrap_or_default();
+                self.land(exits);
+            }
+            Statement::Exit(label) => {
+                let position = self.emit(Op::Jump, [0, 0, 0]).position;
+                self.exits.entry(*label).or_default().push(position);
+            }
         }
         self.free = free;
     }
@@ -66,10 +75,19 @@ impl Compiler<'_> {
                 self.breaks.append(&mut jumps);
                 continue;
             }
+            if let [Statement::Exit(label)] = body[..] {
+                self.branch(condition, true, &mut jumps);
+                self.exits.entry(label).or_default().append(&mut jumps);
+                continue;
+            }
             self.branch(condition, false, &mut jumps);
             self.block(body);
             let is_last = position + 1 == branches.len() && otherwise.is_empty();
-            if !is_last && !matches!(body.last(), Some(Statement::Return(_) | Statement::Break)) {
+            let has_left = matches!(
+                body.last(),
+                Some(Statement::Return(_) | Statement::Break | Statement::Exit(_))
+            );
+            if !is_last && !has_left {
                 self.jump(Op::Jump, 0, &mut exits);
             }
             self.land(jumps);

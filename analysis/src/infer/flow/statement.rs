@@ -57,6 +57,7 @@ impl<'c> Predictions<'c> {
                     self.write(Holder::Result(self.running, position), value);
                 }
             }
+            Statement::Labelled(..) | Statement::Exit(_) => unreachable!("`goto` is not parsed"),
             Statement::Break => {}
         }
     }
