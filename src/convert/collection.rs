@@ -64,6 +64,7 @@ impl Inside<'_> {
     /// The values from key 1 up to the first gap.
     fn elements<T: FromLua>(&mut self, table: &runtime::Table) -> Result<Vec<T>> {
         let length = table.sequence_length(self.vm);
+        self.vm.charge_steps(length as usize / 4);
         let mut elements = Vec::new();
         self.check(self.vm.allocated(elements.try_reserve_exact(length as usize).ok()))?;
         for index in 1..=length {

@@ -55,6 +55,7 @@ impl Inside<'_> {
     #[cold]
     #[inline(never)]
     fn spelled_number(&self, value: View<'_>, target: &str) -> Result<f64> {
+        self.vm.charge_steps(value.scanning_steps());
         let number = value.to_number(runtime::Dialect::Lua);
         let number = number.filter(|_| self.lua.core.dialect == Dialect::Lua);
         number.ok_or_else(|| Error::mismatch(value, target))

@@ -34,6 +34,7 @@ impl Inside<'_> {
 
     fn text(&mut self, value: View<'_>, target: &str) -> Result<String> {
         let string = self.coerce_to_string(value, target)?;
+        self.vm.charge_steps(value.scanning_steps());
         let text = str::from_utf8(string.view().as_bytes().unwrap_or_default());
         text.map(str::to_owned).map_err(|error| Error::misfit(value, target, error))
     }

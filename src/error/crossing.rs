@@ -19,8 +19,12 @@ use crate::{Error, ErrorKind, Lua, Value};
 const REMEMBERED: usize = 32;
 /// How many lines are kept from each end of a traceback that passes through callbacks.
 const KEPT_LINES: usize = 20;
-/// The line that a callback leaves in a traceback.
-const CALLBACK_LINE: &str = "[C]: ?";
+/// How many bytes of messages are remembered beside the newest. No limit counts the host's copies.
+const REMEMBERED_BYTES: usize = 1 << 20;
+/// How much of a message is kept when the memory limit has no room for the host's copies of it.
+const KEPT_BYTES: usize = 16 << 10;
+/// How much the copies of a message can take, for each of its bytes.
+const COPIES: usize = 8;
 
 /// The script's side of an error.
 #[derive(Clone)]
@@ -78,7 +82,13 @@ impl Crossings {
     fn remember(&self, value: runtime::Value, error: Error) {
         let mut raised = self.raised.borrow_mut();
         raised.push_back((value, error));
-        let forgotten = if raised.len() > REMEMBERED { raised.pop_front() } else { None };
+        let mut bytes = 0;
+        let kept = raised.iter().rev().take(REMEMBERED).skip(1).take_while(|(_, error)| {
+            bytes += error.message().len();
+            bytes <= REMEMBERED_BYTES
+        });
+        let excess = raised.len() - 1 - kept.count();
+        let forgotten: Vec<_> = raised.drain(..excess).collect();
         // It may hold the user's error, whose `Drop` must not find the list borrowed.
         drop(raised);
         drop(forgotten);
@@ -136,25 +146,31 @@ impl Error {
         let details = &mut *self.0;
         let calls = || details.traceback.iter().filter_map(|call| location_of(call));
         let named = calls().find_map(|(file, line)| {
-            let message = details.message.strip_prefix(&format!("{file}:{line}: "))?;
-            Some((file, line, Some(message.to_owned())))
+            let position = format!("{file}:{line}: ");
+            details.message.starts_with(&position).then_some((file, line, position.len()))
         });
-        let innermost = || calls().next().map(|(file, line)| (file, line, None));
-        if let Some((file, line, message)) = named.or_else(innermost) {
-            let is_shown = message.is_some();
+        let innermost = || calls().next().map(|(file, line)| (file, line, 0));
+        if let Some((file, line, length)) = named.or_else(innermost) {
+            let is_shown = length > 0;
             details.location = Some(Location { file: file.into(), line, column: None, is_shown });
-            if let Some(message) = message {
-                details.message = message;
-            }
+            details.message.drain(..length);
         }
     }
 
+    /// Notes the name of the callback that is returning it, for the traceback.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn in_callback(mut self, name: Option<&str>) -> Self {
+        self.0.callback = name.map(Box::from);
+        self
+    }
+
     /// Takes over what the script could not carry of `inner`, the error that a callback returned.
-    fn continue_from(&mut self, inner: Self) {
+    fn continue_from(&mut self, inner: Self, trace: &runtime::Trace) {
         let (details, inner) = (&mut *self.0, *inner.0);
         (details.kind, details.cause) = (inner.kind, inner.cause);
         // If the script caught it and raised it again, the traceback starts there instead.
-        if details.traceback.first().is_some_and(|call| call == CALLBACK_LINE) {
+        if trace.starts_in_host_function() {
             details.traceback.splice(..0, inner.traceback);
             let length = details.traceback.len();
             if length > 2 * KEPT_LINES + 1 {
@@ -169,18 +185,17 @@ impl Inside<'_> {
     #[cold]
     #[inline(never)]
     pub(crate) fn caught(&mut self, mut failure: Failure) -> Error {
-        /// How much the copies of a message can take, for each of its bytes.
-        const COPIES: usize = 8;
-        let length = failure.value.view().as_bytes().map_or(0, <[u8]>::len);
-        if let Err(raised) = self.vm.check_system_memory(length.saturating_mul(COPIES)) {
-            failure = self.vm.take_failure(raised);
-        }
         let crossings = &self.lua.core.crossings;
+        let inner = crossings.recall(failure.value.view());
+        match self.affordable(failure.value.view()) {
+            Ok(value) => failure.value = value,
+            Err(raised) => failure = self.vm.take_failure(raised),
+        }
         let value = failure.value.view();
         let mut error = Error::new(kind_of(failure.kind), self.thrown_text(value));
         error.0.traceback = failure.traceback();
-        if let Some(inner) = crossings.recall(value) {
-            error.continue_from(inner);
+        if let Some(inner) = inner {
+            error.continue_from(inner, &failure.trace);
         }
         // An operation that the host asked for is not a script's error until a callback returns it.
         if !error.traceback().is_empty() || failure.kind != FailureKind::Script {
@@ -189,6 +204,20 @@ impl Inside<'_> {
         }
         error.locate();
         error
+    }
+
+    /// `value`, or the start of it if it is a message that the host has no room to copy.
+    fn affordable(&self, value: View<'_>) -> runtime::Result<runtime::Value> {
+        let Some(text) = value.as_bytes().filter(|text| text.len() > KEPT_BYTES) else {
+            return Ok(value.to_value());
+        };
+        let needed = text.len().saturating_mul(COPIES);
+        if let Err(raised) = self.vm.check_memory(needed) {
+            self.vm.take_failure(raised);
+            let rest = format!("... ({} more bytes)", text.len() - KEPT_BYTES);
+            return self.vm.string(&[&text[..KEPT_BYTES], rest.as_bytes()].concat());
+        }
+        self.vm.check_system_memory(needed).map(|()| value.to_value())
     }
 
     fn thrown_text(&mut self, value: View<'_>) -> String {
@@ -200,6 +229,9 @@ impl Inside<'_> {
             vm.call_one(handler.view(), &[value])
         });
         let shown = shown.map_err(|raised| self.vm.take_failure(raised)).flatten();
+        let shown = shown.and_then(|shown| {
+            self.affordable(shown.view()).map_err(|raised| self.vm.take_failure(raised))
+        });
         match shown.as_ref().ok().and_then(|shown| shown.view().as_bytes()) {
             Some(text) => String::from_utf8_lossy(text).into_owned(),
             None if value.as_number().is_some() => describe(value),
@@ -227,7 +259,7 @@ impl Inside<'_> {
     /// Raises the error that a callback returned.
     #[cold]
     #[inline(never)]
-    pub(crate) fn raise(&mut self, error: Error) -> Raised {
+    pub(crate) fn raise(&mut self, mut error: Error) -> Raised {
         let crossings = &self.lua.core.crossings;
         // Another state's limit is an ordinary error in this one.
         let origin = error.0.origin.as_ref().filter(|origin| origin.state == crossings.state);
@@ -243,6 +275,9 @@ impl Inside<'_> {
         let mut failure = self.vm.take_failure(raised);
         if kind != FailureKind::Script {
             failure.kind = kind;
+        }
+        if let Some(name) = error.0.callback.take() {
+            failure.trace.name_host_function(&name);
         }
         crossings.remember(failure.value.clone(), error);
         self.vm.raise_again(failure)

@@ -77,6 +77,8 @@ struct Details {
     /// Where in the message the path to a value that could not be converted starts.
     path_start: Option<usize>,
     origin: Option<Origin>,
+    /// The name of the callback that is returning it, until it is raised.
+    callback: Option<Box<str>>,
 }
 
 #[derive(Clone)]
@@ -101,6 +103,7 @@ impl Error {
             is_unfinished: false,
             path_start: None,
             origin: None,
+            callback: None,
         }))
     }
 

@@ -3,45 +3,28 @@
 use ::serde::de::{self, DeserializeSeed, Visitor};
 use ::serde::forward_to_deserialize_any;
 
+use super::sequences::{Extent, Guesses};
 use super::{MAX_DEPTH, too_deep};
 use crate::{Error, FromLua, Lua, Nil, Result, Table, TablePairs, Value};
-
-/// How many more gaps than values a table may have, and be a sequence with `None`s in it.
-const SPARE_GAPS: usize = 1024;
 
 pub(super) struct Deserializer<'a> {
     value: Value,
     lua: &'a Lua,
+    guesses: &'a Guesses,
     /// What the value is a member of.
     parent: Option<&'a Deserializer<'a>>,
+    /// Its key there, or nil in a sequence.
+    key: &'a Value,
     depth: usize,
 }
 
-/// Which keys a table has, if they are all positive whole numbers.
-struct Extent {
-    count: usize,
-    last: usize,
-}
-
-impl Extent {
-    fn of(table: &Table) -> Result<Option<Self>> {
-        let mut extent = Self { count: 0, last: 0 };
-        for pair in table.pairs::<Value, bool>() {
-            let index = pair?.0.as_integer().and_then(|index| usize::try_from(index).ok());
-            let Some(index @ 1..) = index else { return Ok(None) };
-            extent = Self { count: extent.count + 1, last: extent.last.max(index) };
-        }
-        Ok(Some(extent))
-    }
-}
-
 impl<'a> Deserializer<'a> {
-    pub fn new(value: Value, lua: &'a Lua) -> Self {
-        Self { value, lua, parent: None, depth: 0 }
+    pub fn new(value: Value, lua: &'a Lua, guesses: &'a Guesses) -> Self {
+        Self { value, lua, guesses, parent: None, key: &Nil, depth: 0 }
     }
 
     fn member(&self, value: Value) -> Deserializer<'_> {
-        Deserializer { value, lua: self.lua, parent: Some(self), depth: self.depth + 1 }
+        Deserializer { value, parent: Some(self), key: &Nil, depth: self.depth + 1, ..*self }
     }
 
     fn mismatch(&self, wanted: &dyn de::Expected) -> Error {
@@ -69,11 +52,25 @@ impl<'a> Deserializer<'a> {
     /// The last key of a table that has nothing but a sequence.
     fn length(&self, table: &Table, wanted: &dyn de::Expected) -> Result<usize> {
         let problem = match Extent::of(table)? {
-            Some(Extent { count, last }) if last <= 2 * count + SPARE_GAPS => return Ok(last),
-            Some(_) => "it is mostly gaps",
+            Some(extent) => match self.lua.noted_length(table, extent)? {
+                Some(length) => return Ok(length),
+                None if extent.is_mostly_gaps() => "it is mostly gaps",
+                None => return Ok(extent.last),
+            },
             None => "it has keys other than 1, 2, 3 and so on",
         };
         Err(Error::misfit(self.value.view(), &wanted.to_string(), problem))
+    }
+
+    /// The length of a table that is taken for a sequence when the Rust type does not say.
+    fn likely_length(&self, table: &Table) -> Result<Option<usize>> {
+        let Some(extent) = Extent::of(table)? else { return Ok(None) };
+        let by_keys = || {
+            let is_sequence = extent.is_plainly_a_sequence()
+                || !extent.is_mostly_gaps() && self.guesses.is_sequence(self.key);
+            is_sequence.then_some(extent.last)
+        };
+        Ok(self.lua.noted_length(table, extent)?.or_else(by_keys))
     }
 
     fn elements<'de, V: Visitor<'de>>(
@@ -113,14 +110,18 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
                 Ok(text) => visitor.visit_str(text),
                 Err(_) => visitor.visit_bytes(string.as_bytes()),
             },
-            _ => {
+            Value::Table(_) => {
                 let table = self.table(&visitor)?;
-                match Extent::of(table)? {
-                    Some(Extent { count, last: last @ 1.. }) if count == last => {
-                        self.elements(table, last, visitor)
-                    }
-                    _ => self.deserialize_map(visitor),
+                match self.likely_length(table)? {
+                    Some(length) => self.elements(table, length, visitor),
+                    None => self.deserialize_map(visitor),
                 }
+            }
+            // A type that buffers its input takes this, and fails only if a field then needs it.
+            _ => {
+                let mismatch = self.mismatch(&visitor);
+                let nothing = de::value::UnitDeserializer::<Error>::new();
+                visitor.visit_newtype_struct(nothing).map_err(|_| mismatch)
             }
         }
     }
@@ -265,7 +266,8 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
         let (key, value) = std::mem::take(&mut self.current);
-        seed.deserialize(self.owner.member(value)).map_err(|error| error.at_key(key.view()))
+        let member = Deserializer { key: &key, ..self.owner.member(value) };
+        seed.deserialize(member).map_err(|error| error.at_key(key.view()))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Conversions of any type that serde knows.
 
 mod deserialize;
+mod sequences;
 mod serialize;
 
 use std::fmt::Display;
@@ -16,7 +17,7 @@ const MAX_DEPTH: usize = 200;
 /// Converts any type that implements serde's traits. It needs the `serde` feature.
 ///
 /// Structs and maps are tables, and sequences and tuples are tables from key 1. `None` and `()` are
-/// nil, so a sequence loses the `None`s at its end. An enum's variant is its name, or, if it has
+/// nil. A sequence comes back as it went, also if it is empty or has `None`s in it. An enum's variant is its name, or, if it has
 /// data, a table with that name as its one key. Bytes are a string.
 ///
 /// A table that holds itself is an error, and so is nesting more than 200 deep. Metatables are not
@@ -60,7 +61,11 @@ impl LuaSerdeExt for Lua {
 
     fn from_value<T: DeserializeOwned>(&self, value: Value) -> Result<T> {
         value.view_in(self)?;
-        self.with_room(|lua| T::deserialize(deserialize::Deserializer::new(value, lua)))
+        self.with_room(|lua| {
+            sequences::Guesses::search(|guesses| {
+                T::deserialize(deserialize::Deserializer::new(value.clone(), lua, guesses))
+            })
+        })
     }
 }
 
@@ -96,6 +101,7 @@ impl de::Error for Error {
             Unexpected::Float(number) => format!("{number:?}"),
             Unexpected::Str(text) => crate::error::conversion::quote(text.as_bytes()),
             Unexpected::Bytes(_) => "a string that is not UTF-8".into(),
+            Unexpected::NewtypeStruct => "a function, a coroutine or a userdata".into(),
             other => other.to_string(),
         };
         Self::conversion(format!("cannot convert {found} to {wanted}"))

@@ -2,6 +2,7 @@
 
 use ::serde::ser::{self, Serialize};
 
+use super::sequences::Extent;
 use super::{MAX_DEPTH, too_deep};
 use crate::{Error, IntoLua, Lua, Nil, Result, Table, Value};
 
@@ -16,6 +17,8 @@ pub(super) struct Builder<'a> {
     members: Serializer<'a>,
     table: Table,
     length: usize,
+    /// Which of a sequence's elements were not nil.
+    extent: Extent,
     /// The key of a map's entry, until its value comes.
     key: Value,
     variant: Option<&'static str>,
@@ -34,7 +37,8 @@ impl<'a> Serializer<'a> {
 
     fn builder(self, variant: Option<&'static str>) -> Result<Builder<'a>> {
         let (members, table) = (self.deeper()?, self.lua.create_table()?);
-        Ok(Builder { members, table, length: 0, key: Nil, variant })
+        let extent = Extent { count: 0, last: 0 };
+        Ok(Builder { members, table, length: 0, extent, key: Nil, variant })
     }
 }
 
@@ -42,7 +46,15 @@ impl Builder<'_> {
     fn element<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         self.length += 1;
         let value = value.serialize(self.members).map_err(|error| self.at_element(error))?;
+        if !value.is_nil() {
+            self.extent = Extent { count: self.extent.count + 1, last: self.length };
+        }
         self.table.raw_set(self.length, value)
+    }
+
+    fn finish_sequence(self) -> Result<Value> {
+        self.members.lua.note_sequence(&self.table, self.extent, self.length)?;
+        self.finish()
     }
 
     fn at_element(&self, error: Error) -> Error {
@@ -173,7 +185,7 @@ impl<'a> ser::Serializer for Serializer<'a> {
 }
 
 macro_rules! builders {
-    ($($trait:ident::$method:ident($($name:ident)?) = $add:ident;)*) => {$(
+    ($($trait:ident::$method:ident($($name:ident)?) = $add:ident, $finish:ident;)*) => {$(
         impl ser::$trait for Builder<'_> {
             type Ok = Value;
             type Error = Error;
@@ -183,19 +195,19 @@ macro_rules! builders {
             }
 
             fn end(self) -> Result<Value> {
-                self.finish()
+                self.$finish()
             }
         }
     )*};
 }
 
 builders! {
-    SerializeSeq::serialize_element() = element;
-    SerializeTuple::serialize_element() = element;
-    SerializeTupleStruct::serialize_field() = element;
-    SerializeTupleVariant::serialize_field() = element;
-    SerializeStruct::serialize_field(name) = field;
-    SerializeStructVariant::serialize_field(name) = field;
+    SerializeSeq::serialize_element() = element, finish_sequence;
+    SerializeTuple::serialize_element() = element, finish_sequence;
+    SerializeTupleStruct::serialize_field() = element, finish_sequence;
+    SerializeTupleVariant::serialize_field() = element, finish_sequence;
+    SerializeStruct::serialize_field(name) = field, finish;
+    SerializeStructVariant::serialize_field(name) = field, finish;
 }
 
 impl ser::SerializeMap for Builder<'_> {

@@ -67,9 +67,11 @@ pub(crate) fn function_body<A: FromLuaMulti, R: IntoLuaMulti>(
     function: impl Fn(&Lua, A) -> Result<R> + 'static,
 ) -> impl Work {
     move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
-        let arguments = A::gather_all(arguments, inside, Position::Parameters(name.as_deref()))?;
-        let results = inside.host_here(|lua| function(lua, arguments))?;
-        inside.give(results)
+        let named = |error: Error| error.in_callback(name.as_deref());
+        let arguments = A::gather_all(arguments, inside, Position::Parameters(name.as_deref()));
+        let arguments = arguments.map_err(named)?;
+        let results = inside.host_here(|lua| function(lua, arguments)).map_err(named)?;
+        inside.give(results).map_err(named)
     }
 }
 

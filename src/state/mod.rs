@@ -4,6 +4,8 @@ pub(crate) mod callback;
 #[cfg(feature = "interpreter")]
 pub(crate) mod command;
 pub(crate) mod inside;
+#[cfg(feature = "serde")]
+pub(crate) mod kept;
 pub(crate) mod limits;
 #[cfg(feature = "lua51")]
 mod modules;
@@ -59,6 +61,8 @@ pub(crate) enum Role {
 pub(crate) struct Core {
     globals: runtime::Value,
     pub metatables: Metatables,
+    #[cfg(feature = "serde")]
+    kept: kept::KeptValues,
     pub crossings: Crossings,
     pub dialect: Dialect,
     memory_limit: Cell<usize>,
@@ -121,6 +125,8 @@ impl Lua {
         let core = Core {
             globals: globals.map_err(Error::unavailable)?,
             metatables: Metatables::default(),
+            #[cfg(feature = "serde")]
+            kept: Default::default(),
             crossings: Crossings::new(),
             dialect: if library == Library::Mini { Dialect::Mini } else { Dialect::Lua },
             memory_limit: Cell::new(0),

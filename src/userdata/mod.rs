@@ -1,6 +1,7 @@
 //! [`UserData`]: Rust types with fields, methods and operators that scripts use.
 
 pub(crate) mod borrow;
+mod mutable;
 pub(crate) mod registry;
 
 use std::fmt;
@@ -44,10 +45,10 @@ use crate::{FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Lua, Result};
 /// ```
 #[allow(unused_variables, reason = "the names are for the documentation")]
 pub trait UserData: Sized {
-    /// Declares its fields. It is called once in each state.
+    /// Declares its fields. It is called when a state first meets the type.
     fn add_fields<F: UserDataFields<Self>>(fields: &mut F) {}
 
-    /// Declares its methods and operators. It is called once in each state.
+    /// Declares its methods and operators. It is called when a state first meets the type.
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {}
 }
 
@@ -78,8 +79,10 @@ pub trait UserDataMethods<T>: registry::Sealed {
         A: FromLuaMulti,
         R: IntoLuaMulti;
 
-    /// As [`add_method`](Self::add_method), for a method that changes the object. Being an
-    /// `FnMut`, it cannot be called while it is running, even on another object.
+    /// As [`add_method`](Self::add_method), for a method that changes the object.
+    ///
+    /// While it runs or is suspended, it can be called on another object, unless the closure
+    /// captures something. For that call, the type's members are declared once more.
     fn add_method_mut<M, A, R>(&mut self, name: impl Into<String>, method: M)
     where
         M: FnMut(&Lua, &mut T, A) -> Result<R> + 'static,

@@ -8,9 +8,10 @@ use std::marker::PhantomData;
 use mua_runtime::{self as runtime, View};
 
 use super::borrow::Holder;
+use super::mutable::{Declared, Mutable};
 use crate::convert::multi::Position;
 use crate::error::conversion::{describe, type_name};
-use crate::state::callback::{Body, Work, exclusive, function_body};
+use crate::state::callback::{Body, Work, function_body};
 use crate::state::inside::Inside;
 use crate::{
     Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Lua, MetaMethod, Result, UserData,
@@ -34,13 +35,26 @@ struct Members {
     /// Each gets the object, the key and the value.
     setters: Vec<(String, Body)>,
     metamethods: BTreeMap<String, Body>,
+    mutables: Declared,
 }
 
-struct Registry<T>(Members, PhantomData<T>);
+struct Registry<T>(Members, fn() -> Declared, PhantomData<T>);
 
 impl<T> Sealed for Registry<T> {}
 
+/// What `T` declares.
+fn declare<T: UserData + 'static>() -> Members {
+    let mut registry = Registry::<T>(Members::default(), || declare::<T>().mutables, PhantomData);
+    T::add_fields(&mut registry);
+    T::add_methods(&mut registry);
+    registry.0
+}
+
 impl<T> Registry<T> {
+    fn mutable<M: 'static>(&mut self, closure: M) -> Mutable<M> {
+        Mutable::new(closure, &mut self.0.mutables, self.1)
+    }
+
     fn add_callback(&mut self, name: String, body: impl Work) {
         self.0.constants.push((name, Box::new(|inside| inside.callback(body))));
     }
@@ -58,13 +72,20 @@ fn method_body<T: 'static, A: FromLuaMulti, R: IntoLuaMulti>(
 ) -> Body {
     let name = name.to_owned();
     Box::new(move |inside, arguments| {
+        let named = |error: Error| error.in_callback(Some(&name));
         let holder = Holder::of(argument(arguments, 0))
-            .map_err(|error| error.about(format!("self to '{name}'")))?;
+            .map_err(|error| named(error.about(format!("self to '{name}'"))))?;
         let rest = arguments.get(1..).unwrap_or_default();
-        let rest = A::gather_all(rest, inside, Position::Parameters(Some(&name)))?;
-        let results = inside.host_here(|lua| call(lua, holder, rest))?;
-        inside.give(results)
+        let rest = A::gather_all(rest, inside, Position::Parameters(Some(&name))).map_err(named)?;
+        let results = inside.host_here(|lua| call(lua, holder, rest)).map_err(named)?;
+        inside.give(results).map_err(named)
     })
+}
+
+/// Names a getter or a setter for its field.
+#[cold]
+fn in_accessor(error: Error, key: View<'_>) -> Error {
+    error.in_callback(key.as_bytes().and_then(|name| str::from_utf8(name).ok()))
 }
 
 fn shared_body<T: 'static, A: FromLuaMulti, R: IntoLuaMulti>(
@@ -76,12 +97,11 @@ fn shared_body<T: 'static, A: FromLuaMulti, R: IntoLuaMulti>(
 
 fn mutable_body<T: 'static, A: FromLuaMulti, R: IntoLuaMulti>(
     name: &str,
-    method: impl FnMut(&Lua, &mut T, A) -> Result<R> + 'static,
+    method: Mutable<impl FnMut(&Lua, &mut T, A) -> Result<R> + 'static>,
 ) -> Body {
-    let method = RefCell::new(method);
     method_body(name, move |lua, holder, arguments| {
         let mut this = holder.borrow_mut()?;
-        exclusive(&method)?(lua, &mut this, arguments)
+        method.with(|method| method(lua, &mut this, arguments))
     })
 }
 
@@ -108,14 +128,14 @@ impl<T: 'static> UserDataFields<T> for Registry<T> {
         M: FnMut(&Lua, &mut T, A) -> Result<()> + 'static,
         A: FromLua,
     {
-        let setter = RefCell::new(setter);
+        let setter = self.mutable(setter);
         let body: Body = Box::new(move |inside, arguments| {
             let holder = Holder::of(argument(arguments, 0))?;
             let value = A::from_runtime(argument(arguments, 2), inside)
                 .map_err(|error| error.at_key(argument(arguments, 1)))?;
             inside.host_here(|lua| {
                 let mut this = holder.borrow_mut()?;
-                exclusive(&setter)?(lua, &mut this, value)
+                setter.with(|setter| setter(lua, &mut this, value))
             })?;
             Ok(runtime::Value::NONE)
         });
@@ -142,7 +162,7 @@ impl<T: 'static> UserDataMethods<T> for Registry<T> {
         R: IntoLuaMulti,
     {
         let name = name.into();
-        let body = mutable_body(&name, method);
+        let body = mutable_body(&name, self.mutable(method));
         self.add_callback(name, body);
     }
 
@@ -174,7 +194,7 @@ impl<T: 'static> UserDataMethods<T> for Registry<T> {
         R: IntoLuaMulti,
     {
         let name = name.into();
-        let body = mutable_body(&name, method);
+        let body = mutable_body(&name, self.mutable(method));
         self.0.metamethods.insert(name, body);
     }
 
@@ -230,7 +250,7 @@ impl Members {
         inside.callback(move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
             let key = argument(arguments, 1);
             if let Some(getter) = getters.find(inside, key) {
-                return getter(inside, arguments);
+                return getter(inside, arguments).map_err(|error| in_accessor(error, key));
             }
             let table = constants.view().as_table();
             match (
@@ -248,12 +268,15 @@ impl Members {
         let setters = Accessors::new(inside, std::mem::take(&mut self.setters))?;
         inside.callback(move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
             let key = argument(arguments, 1);
-            match setters.find(inside, key).or(fallback.as_ref()) {
-                Some(setter) => setter(inside, arguments),
-                None => Err(Error::runtime(format!(
-                    "{owner} has no field {} that can be set",
-                    describe(key)
-                ))),
+            match (setters.find(inside, key), &fallback) {
+                (Some(setter), _) => {
+                    setter(inside, arguments).map_err(|error| in_accessor(error, key))
+                }
+                (None, Some(fallback)) => fallback(inside, arguments),
+                (None, None) => {
+                    let message = format!("{owner} has no field {} that can be set", describe(key));
+                    Err(Error::runtime(message).in_callback(Some(MetaMethod::NewIndex.name())))
+                }
             }
         })
     }
@@ -299,12 +322,7 @@ impl Inside<'_> {
     /// The metatable is known before it is filled, since a constant field may be a `T` itself.
     #[cold]
     fn register<T: UserData + 'static>(&mut self) -> Result<runtime::Value> {
-        let members = self.host(|_| {
-            let mut registry = Registry::<T>(Members::default(), PhantomData);
-            T::add_fields(&mut registry);
-            T::add_methods(&mut registry);
-            Ok(registry.0)
-        })?;
+        let members = self.host(|_| Ok(declare::<T>()))?;
         let metatables = &self.lua.core.metatables;
         self.new_table(|inside, metatable| {
             metatables.borrow_mut().insert(TypeId::of::<T>(), metatable.view().to_value());

@@ -95,7 +95,7 @@ fn an_error_says_where() -> Result<()> {
         failure(eval::<()>(&lua, "\npaint('sky', { ['deep blue'] = { 0, 300 } })")).to_string(),
         format!(
             "test:2: bad argument #2 to 'paint' ({problem}, at [\"deep blue\"][2])\n\
-             stack traceback:\n\t[C]: ?\n\ttest:2: in main chunk"
+             stack traceback:\n\t[C]: in function 'paint'\n\ttest:2: in main chunk"
         )
     );
     assert_eq!(message(eval::<(u8, u8)>(&lua, "1, 300")), format!("bad result #2 ({problem})"));

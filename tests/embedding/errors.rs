@@ -93,7 +93,10 @@ fn a_traceback_goes_on_through_a_callback() {
     let error = failure(eval::<()>(&state(), "function f()\n local x = #5\n end\n call(f)"));
     assert_eq!(error.message(), "attempt to get length of a number value");
     assert_eq!(error.line(), Some(2));
-    assert_eq!(error.traceback(), ["test:2: in function 'f'", "[C]: ?", "test:4: in main chunk"]);
+    assert_eq!(
+        error.traceback(),
+        ["test:2: in function 'f'", "[C]: in function 'call'", "test:4: in main chunk"]
+    );
 }
 
 #[test]

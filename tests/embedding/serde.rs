@@ -150,3 +150,63 @@ fn cycles_are_refused_and_sharing_is_not() -> Result<()> {
     assert!(error.message().len() < 300);
     Ok(())
 }
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "type")]
+enum Task {
+    Pack { items: Vec<u8>, labels: BTreeMap<String, u8>, spare: Vec<Option<u8>>, boxes: u8 },
+}
+
+#[test]
+fn an_empty_table_in_a_buffered_type_is_what_its_field_needs() -> Result<()> {
+    let task =
+        Task::Pack { items: vec![], labels: [].into(), spare: vec![None, Some(1)], boxes: 2 };
+    let lua = Lua::new();
+    assert_eq!(lua.from_value::<Task>(lua.to_value(&task)?)?, task);
+    let written = |boxes| {
+        format!(
+            "{{ type = 'Pack', items = {{}}, labels = {{}}, spare = {{ nil, 1 }}, boxes = {boxes} }}"
+        )
+    };
+    assert_eq!(read::<Task>(&written("2"))?, task);
+    assert_eq!(message(read::<Task>(&written("true"))), "cannot convert true to u8");
+    assert_eq!(lua.from_value::<Loose>(lua.to_value(&Loose::List(vec![]))?)?, Loose::List(vec![]));
+    Ok(())
+}
+
+#[test]
+fn a_flattened_type_ignores_a_spare_function() -> Result<()> {
+    #[derive(Debug, Deserialize)]
+    struct Sheet {
+        #[serde(flatten)]
+        drawing: Drawing,
+    }
+
+    assert_eq!(
+        read::<Sheet>("{ shapes = {}, draw = print, hooks = { print } }")?.drawing.shapes,
+        []
+    );
+    assert_eq!(
+        message(read::<Sheet>("{ shapes = {}, title = print }")),
+        "cannot convert a function, a coroutine or a userdata to a string"
+    );
+    assert!(message(read::<serde_json::Value>("{ draw = print }")).ends_with("at .draw"));
+    Ok(())
+}
+
+#[test]
+fn a_json_array_comes_back_as_it_went() -> Result<()> {
+    use serde_json::{Value as Json, json};
+    let lua = Lua::new();
+    let document = json!({ "a": [], "b": {}, "c": [1, null, 3], "d": [null], "e": [[], 1, null] });
+    let value = lua.to_value(&document)?;
+    lua.gc_collect()?;
+    assert_eq!(lua.from_value::<Json>(value.clone())?, document);
+    let change = "local t = ...
+        assert(t.c[2] == nil and next(t.d) == nil and getmetatable(t.a) == nil)
+        t.a[1], t.c[3], t.d.x, t.e[2] = 5, nil, 6, nil";
+    lua.load(change).call::<()>(&value)?;
+    let changed = json!({ "a": [5], "b": {}, "c": [1], "d": { "x": 6 }, "e": [[]] });
+    assert_eq!(lua.from_value::<Json>(value)?, changed);
+    Ok(())
+}

@@ -180,3 +180,55 @@ fn mini_lua_passes_it_around() -> LuaResult<()> {
     );
     Ok(())
 }
+
+struct Door(u32);
+
+impl LuaUserData for Door {
+    fn add_fields<F: LuaUserDataFields<Self>>(fields: &mut F) {
+        fields.add_field_method_get("colour", |_, _| Err::<u8, _>(mua::Error::runtime("dark")));
+    }
+
+    fn add_methods<M: LuaUserDataMethods<Self>>(methods: &mut M) {
+        methods.add_method_mut("knock", |_, this, wait: mua::Function| {
+            this.0 += wait.call::<u32>(())?;
+            Ok(this.0)
+        });
+        let mut calls = 0;
+        methods.add_method_mut("count", move |_, _, wait: mua::Function| {
+            calls += 1;
+            wait.call::<()>(()).map(|()| calls)
+        });
+        methods.add_meta_method("__add", |_, _, ()| Err::<(), _>(mua::Error::runtime("stuck")));
+    }
+}
+
+#[test]
+fn a_mutable_method_runs_on_one_object_while_it_is_suspended_on_another() -> LuaResult<()> {
+    let lua = Lua::new();
+    lua.globals().set("doors", [Door(10), Door(20), Door(30)])?;
+    let source = "local waiting = {}
+        for i, door in ipairs(doors) do
+            waiting[i] = coroutine.wrap(function() return door:knock(coroutine.yield) end)
+            waiting[i]()
+        end
+        return waiting[2](2), waiting[1](1), waiting[3](3)";
+    assert_eq!(eval::<(u32, u32, u32)>(&lua, source)?, (22, 11, 33));
+    assert_eq!(
+        message(eval::<()>(&lua, "doors[1]:count(function() doors[2]:count(os.clock) end)")),
+        "a mutable Rust function was called while it was running"
+    );
+    Ok(())
+}
+
+#[test]
+fn a_traceback_names_methods_fields_and_operators() -> LuaResult<()> {
+    let lua = Lua::new();
+    lua.globals().set("door", Door(0))?;
+    for (source, name) in
+        [("door:knock(1)", "knock"), ("door.colour", "colour"), ("door + 1", "__add")]
+    {
+        let error = crate::failure(eval::<()>(&lua, source));
+        assert_eq!(error.traceback()[0], format!("[C]: in function '{name}'"));
+    }
+    Ok(())
+}

@@ -76,3 +76,49 @@ fn large_writes_and_caught_memory_errors_take_steps() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn work_on_long_strings_takes_steps() -> Result<()> {
+    let lua = Lua::sandboxed();
+    eval::<()>(
+        &lua,
+        "a, b = ('0'):rep(1e6) .. 1, ('0'):rep(1e6) .. 1  c = a .. 2  t = { [a] = 1 }",
+    )?;
+    for work in [
+        "a < c",
+        "c <= a",
+        "a == b",
+        "rawequal(a, b)",
+        "t[b]",
+        "a + 1",
+        "tonumber(a)",
+        "math.abs(a)",
+        "(function() for _ = a, 1 do end end)()",
+        "table.sort({ c, a, b })",
+        "table.sort({ c, a, b }, function(x, y) return x > y end)",
+    ] {
+        lua.set_step_budget(Some(10_000));
+        let error = failure(&lua, &format!("for _ = 1, 100 do local _ = {work} end"));
+        assert_eq!(error.kind(), ErrorKind::StepLimit, "{work}");
+    }
+    lua.set_step_budget(None);
+    let sorted = "local t = { c, a, 'x', '' } table.sort(t) return t[2] == b and t[3] == c";
+    assert!(eval::<bool>(&lua, sorted)?);
+    assert!(eval::<bool>(
+        &lua,
+        "return a < c and a <= b and not (a < b) and a == b and a + 1 == 2"
+    )?);
+    Ok(())
+}
+
+#[test]
+fn a_message_is_cut_if_the_limit_has_no_room_to_copy_it() {
+    let lua = sandbox();
+    for thrown in ["s", "setmetatable({}, { __tostring = function() return s end })"] {
+        let error = failure(&lua, &format!("local s = ('x'):rep(1e6) error({thrown}, 0)"));
+        assert_eq!(error.message(), "x".repeat(16_384) + "... (983616 more bytes)");
+    }
+    lua.gc_collect().unwrap();
+    assert_eq!(failure(&lua, "error(('x'):rep(1e5))").message().len(), 100_000);
+    assert_usable(&lua);
+}

@@ -108,7 +108,10 @@ intrinsics! { |at, vm|
     ToNumber { [value] => at.result(vm.try_tonumber(value)?) };
     ToString { [value] => at.result_made(vm, || vm.try_tostring(value)) };
     RawGet { [table, key] => at.result(vm.try_rawget(table.as_table()?, key)?) };
-    RawEqual { [left, right] => at.result(View::boolean(left.raw_equals(right))) };
+    RawEqual { [left, right] => {
+        (left.equality_steps(right) == 0).then_some(())?;
+        at.result(View::boolean(left.raw_equals(right)))
+    } };
     GetMetatable { [value] => at.result(vm.try_getmetatable(value)?) };
     SetMetatable {
         [table, metatable] => vm.try_setmetatable(table, metatable.as_table()?).and_then(|()| at.result(table)),

@@ -4,10 +4,21 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::{FailureKind, Result, Vm};
+use crate::{Dialect, FailureKind, Result, View, Vm};
 
 /// How many steps pass between looks at the budget and the interrupt flag.
 const SLICE: u64 = 512;
+/// How many bytes are compared, hashed or parsed in about the time of a step. No operation is
+/// charged for fewer.
+pub(crate) const SCANNED_PER_STEP: usize = 256;
+
+impl View<'_> {
+    /// The steps that reading all of a string takes. It is zero for any other value.
+    #[inline]
+    pub fn scanning_steps(self) -> usize {
+        self.as_bytes().map_or(0, |bytes| bytes.len() / SCANNED_PER_STEP)
+    }
+}
 
 /// Stops the script that a state is running, or else the next that it runs.
 #[derive(Clone, Debug, Default)]
@@ -62,6 +73,16 @@ impl Vm {
     pub fn spend(&self, steps: usize) -> Result<()> {
         self.charge_steps(steps);
         if self.limits.fuel.get() < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    /// The number that `value` is or spells. A long spelling takes steps.
+    pub fn coerce_to_number(&self, value: View<'_>, dialect: Dialect) -> Result<Option<f64>> {
+        /// Parsing is that much slower than comparing.
+        const SLOWNESS: usize = 8;
+        if let steps @ 1.. = value.scanning_steps() {
+            self.spend(SLOWNESS * steps)?;
+        }
+        Ok(value.to_number(dialect))
     }
 
     /// Takes one step, unless it is time for [`await_step`](Self::await_step). It calls nothing.

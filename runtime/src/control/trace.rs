@@ -9,7 +9,9 @@ const KEPT: (usize, usize) = (14, 10);
 enum Call {
     /// The site, and its unit's owner to keep it alive.
     Script(*const Site, #[expect(dead_code, reason = "it is only held")] Value),
-    Native(Option<&'static str>),
+    Library(&'static str),
+    /// A Rust closure, with the name that the host gave it.
+    Host(Option<Box<str>>),
 }
 
 struct Entry {
@@ -22,6 +24,8 @@ struct Entry {
 pub struct Trace {
     entries: Vec<Entry>,
     is_cut: bool,
+    /// The name of the host's function that the error is about to leave.
+    host_name: Option<Box<str>>,
 }
 
 impl Trace {
@@ -40,7 +44,19 @@ impl Trace {
     }
 
     pub(super) fn push_native(&mut self, name: Option<&'static str>) {
-        self.push(Call::Native(name));
+        let host_name = self.host_name.take();
+        self.push(name.map_or(Call::Host(host_name), Call::Library));
+    }
+
+    /// Names the host's function that is raising the error. Otherwise it has the name that its
+    /// caller used.
+    pub fn name_host_function(&mut self, name: &str) {
+        self.host_name = Some(name.into());
+    }
+
+    /// Whether the error began in a Rust closure, and not in a script or the library.
+    pub fn starts_in_host_function(&self) -> bool {
+        matches!(self.entries.first(), Some(Entry { call: Call::Host(_), .. }))
     }
 
     fn push(&mut self, call: Call) {
@@ -65,10 +81,12 @@ impl Trace {
             if self.is_cut && position == KEPT.0 {
                 lines.push("...".into());
             }
-            lines.push(match (entry.site(), &entry.call) {
+            let is_before_cut = self.is_cut && position + 1 == KEPT.0;
+            let caller = self.entries.get(position + 1).filter(|_| !is_before_cut);
+            lines.push(match (entry.site(), entry.native_name(caller)) {
                 (Some(site), _) => format!("{} in {}", site.location(), describe(site)),
-                (_, Call::Native(Some(name))) => format!("[C]: in function '{name}'"),
-                _ => "[C]: ?".into(),
+                (None, Some(name)) => format!("[C]: in function '{name:.256}'"),
+                (None, None) => "[C]: ?".into(),
             });
             match entry.repeats {
                 0 => {}
@@ -86,7 +104,21 @@ impl Entry {
         match self.call {
             // SAFETY: the entry keeps the site's unit alive.
             Call::Script(site, _) => Some(unsafe { &*site }),
-            Call::Native(_) => None,
+            Call::Library(_) | Call::Host(_) => None,
+        }
+    }
+
+    fn native_name<'a>(&'a self, caller: Option<&'a Self>) -> Option<&'a str> {
+        match &self.call {
+            Call::Script(..) => None,
+            Call::Library(name) => Some(name),
+            Call::Host(Some(name)) => Some(name),
+            Call::Host(None) => {
+                let is_call =
+                    |site: &&Site| matches!(site.kind(), SiteKind::Call | SiteKind::TailCall);
+                let site = caller?.site().filter(is_call)?;
+                site.operand(0).or_else(|| site.operand(1))?.split('\'').nth(1)
+            }
         }
     }
 }

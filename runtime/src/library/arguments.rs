@@ -127,8 +127,8 @@ impl<'a> Arguments<'a> for [View<'a>] {
 #[cold]
 #[inline(never)]
 fn convert_to_number(vm: &Vm, position: usize, given: Option<View<'_>>) -> Result<f64> {
-    let text = given.and_then(View::as_bytes).filter(|_| dialect(vm) == Dialect::Lua);
-    text.and_then(|text| crate::number::parse(text, Dialect::Lua))
+    let text = given.filter(|_| dialect(vm) == Dialect::Lua).unwrap_or(View::NIL);
+    vm.coerce_to_number(text, Dialect::Lua)?
         .ok_or_else(|| wrong_type(vm, position, "number", given))
 }
 

@@ -72,6 +72,7 @@ impl Str {
 
     pub(crate) fn content_hash(&self, vm: &Vm) -> u32 {
         if self.hash.get() == 0 {
+            vm.charge_steps(self.view().scanning_steps());
             self.hash.set(vm.hash_bytes(self.bytes()));
         }
         self.hash.get()

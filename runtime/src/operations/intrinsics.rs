@@ -73,6 +73,9 @@ impl Vm {
 
     /// `tonumber(value)`, where both dialects agree.
     pub fn try_tonumber(&self, value: View<'_>) -> Option<View<'static>> {
+        if value.scanning_steps() > 0 {
+            return None;
+        }
         match value.to_number(Dialect::Mini) {
             Some(number) => Some(View::number(number)),
             None => value.to_number(Dialect::Lua).is_none().then_some(View::NIL),

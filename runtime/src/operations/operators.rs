@@ -2,6 +2,7 @@
 
 use super::is_mini;
 use crate::aside::apart;
+use crate::control::limits::SCANNED_PER_STEP;
 use crate::number::{self, NumberText};
 use crate::value::tag;
 use crate::{Dialect, Event, Raised, Result, Site, Type, Value, View, Vm};
@@ -50,7 +51,7 @@ impl View<'_> {
         self.as_number().or_else(|| number::parse(self.as_bytes()?, dialect))
     }
 
-    /// `self == other`, unless that is for `__eq` to say.
+    /// `self == other`, unless that is for `__eq` to say, or takes steps.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_equals(self, other: View<'_>, vm: &Vm) -> Option<bool> {
         if self.as_float() == other.as_float() {
@@ -68,10 +69,23 @@ impl View<'_> {
 
     #[inline(never)]
     fn try_equal_objects(self, other: View<'_>, vm: &Vm) -> Option<bool> {
-        vm.equality_handler(self, other).is_nil().then(|| self.raw_equals(other))
+        let is_quick = self.equality_steps(other) == 0 && vm.equality_handler(self, other).is_nil();
+        is_quick.then(|| self.raw_equals(other))
     }
 
-    /// `self < other`, for two numbers or two strings.
+    /// The steps that [`raw_equals`](Self::raw_equals) takes: none, but for long strings of one
+    /// length.
+    #[inline]
+    pub fn equality_steps(self, other: View<'_>) -> usize {
+        match (self.as_bytes(), other.as_bytes()) {
+            (Some(left), Some(right)) if left.len() == right.len() && !self.is(other) => {
+                self.scanning_steps()
+            }
+            _ => 0,
+        }
+    }
+
+    /// `self < other`, for two numbers, or two strings that differ early.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_less(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
@@ -82,7 +96,7 @@ impl View<'_> {
         }
     }
 
-    /// `self <= other`, for two numbers or two strings.
+    /// `self <= other`, for two numbers, or two strings that differ early.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_less_or_equal(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
@@ -97,7 +111,13 @@ impl View<'_> {
     #[inline(never)]
     fn try_order(self, other: View<'_>) -> Option<i8> {
         match (self.as_bytes(), other.as_bytes()) {
-            (Some(left), Some(right)) => Some(left.cmp(right) as i8),
+            (Some(left), Some(right)) if left.len().min(right.len()) <= SCANNED_PER_STEP => {
+                Some(left.cmp(right) as i8)
+            }
+            (Some(left), Some(right)) => {
+                let order = left[..SCANNED_PER_STEP].cmp(&right[..SCANNED_PER_STEP]);
+                order.is_ne().then_some(order as i8)
+            }
             _ => self.as_number().and(other.as_number()).map(|_| 1),
         }
     }
@@ -137,13 +157,15 @@ impl Vm {
         right: View<'_>,
         site: &Site,
     ) -> Result<Value> {
-        let coerce = |operand: View<'_>| match site.dialect() {
-            Dialect::Mini => operand.as_number(),
-            Dialect::Lua => operand.to_number(Dialect::Lua),
+        let mut coerce = |operand: View<'_>| match site.dialect() {
+            Dialect::Lua if operand.as_string().is_some() => {
+                self.at(site, |vm| vm.coerce_to_number(operand, Dialect::Lua))
+            }
+            _ => Ok(operand.as_number()),
         };
-        let left_number = coerce(left);
+        let left_number = coerce(left)?;
         if let Some(left) = left_number
-            && let Some(right) = coerce(right)
+            && let Some(right) = coerce(right)?
         {
             return Ok(Value::number(operator.apply(left, right)));
         }
@@ -211,6 +233,9 @@ impl Vm {
     pub fn equal_at(&mut self, left: View<'_>, right: View<'_>, site: &Site) -> Result<bool> {
         match left.try_equals(right, self) {
             Some(is_equal) => Ok(is_equal),
+            None if left.as_string().is_some() => self
+                .at(site, |vm| vm.spend(left.equality_steps(right)))
+                .map(|()| left.raw_equals(right)),
             None if site.dialect() == Dialect::Mini => Ok(false),
             None => self.at(site, |vm| {
                 vm.call_comparison(vm.equality_handler(left, right).to_value(), left, right)
@@ -250,6 +275,10 @@ impl Vm {
         right: View<'_>,
         site: Option<&Site>,
     ) -> Result<bool> {
+        if let Some((first, second)) = left.as_bytes().zip(right.as_bytes()) {
+            self.spend(left.scanning_steps().min(right.scanning_steps()))?;
+            return Ok(if matches!(event, Event::Less) { first < second } else { first <= second });
+        }
         if !is_mini(site) {
             let handler = self.common_handler(event, left, right);
             if !handler.is_nil() {
@@ -340,7 +369,8 @@ impl Vm {
         for ((bound, number), name) in
             bounds.iter().zip(&mut numbers).zip(["initial value", "limit", "step"])
         {
-            let Some(found) = bound.to_number(site.dialect()) else {
+            let found = self.coerce_to_number(*bound, site.dialect());
+            let Some(found) = found.map_err(|raised| self.unwind(raised, site))? else {
                 let raised = self.runtime_error(format!("'for' {name} must be a number"));
                 return Err(self.unwind(raised, site));
             };

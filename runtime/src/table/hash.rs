@@ -139,7 +139,11 @@ impl HashPart {
 
     #[inline(never)]
     fn find_long(&self, vm: &Vm, key: View<'_>) -> Option<&Entry> {
-        self.probe(hash(vm, key), |found| key.raw_equals(found.get(vm))).ok()
+        let matches = |found: &Place| {
+            vm.charge_steps(key.equality_steps(found.get(vm)));
+            key.raw_equals(found.get(vm))
+        };
+        self.probe(hash(vm, key), matches).ok()
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! `table.sort`. It sorts a copy and then stores it, so a comparison may change the table or fail.
 
+use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
 use crate::library::buffer::{BYTES_PER_STEP, list_with_room, with_charge};
@@ -24,7 +25,9 @@ pub fn sort(vm: &mut Vm, table: &Table, length: i64, less: Option<View<'_>>) -> 
         }
         return store(vm, table, numbers);
     }
-    if less.is_none() && items().all(|item| item.as_string().is_some()) {
+    // Comparing long strings takes steps, and only the merge sort can stop between comparisons.
+    let is_short_string = |item: View<'_>| item.as_string().is_some() && item.scanning_steps() == 0;
+    if less.is_none() && items().all(is_short_string) {
         return sort_strings(vm, table, count);
     }
     let (mut owners, mut views) = (list_with_room(vm, count)?, list_with_room(vm, count)?);
@@ -34,6 +37,9 @@ pub fn sort(vm: &mut Vm, table: &Table, length: i64, less: Option<View<'_>>) -> 
         (Some(less), _) => sort_by_function(vm, &mut views, less),
         (None, Dialect::Lua) => merge_sort(vm, &mut views, Vm::less),
         (None, Dialect::Mini) => merge_sort(vm, &mut views, |vm, left, right| {
+            if left.as_string().and(right.as_string()).is_some() {
+                return vm.less(left, right);
+            }
             left.try_less(right).ok_or_else(|| {
                 let failure = vm.take_failure(vm.order_error(left, right));
                 vm.library_error(failure.value.view().as_bytes().unwrap_or_default())
@@ -48,21 +54,33 @@ fn store<'a>(vm: &Vm, table: &Table, items: impl IntoIterator<Item = View<'a>>) 
     (1..).zip(items).try_for_each(|(index, item)| table.set_integer(vm, index, item.to_value()))
 }
 
-/// Pays for a sort that cannot stop half way.
-fn spend_on_sort(vm: &Vm, count: usize) -> Result<()> {
-    vm.spend(count.saturating_mul(count.ilog2() as usize) / 8)
+/// The standard library's sort cannot stop half way, so a huge list is first split at its median.
+fn sort_in_pieces<T>(
+    vm: &Vm,
+    items: &mut [T],
+    compare: impl Fn(&T, &T) -> Ordering + Copy,
+) -> Result<()> {
+    /// So many are sorted in some tens of milliseconds.
+    const LONGEST_PIECE: usize = 1 << 20;
+    let count = items.len();
+    if count <= LONGEST_PIECE {
+        vm.spend(count * count.max(1).ilog2() as usize / 8)?;
+        items.sort_unstable_by(compare);
+        return Ok(());
+    }
+    vm.spend(count / 8)?;
+    let (low, _, high) = items.select_nth_unstable_by(count / 2, compare);
+    sort_in_pieces(vm, low, compare)?;
+    sort_in_pieces(vm, high, compare)
 }
 
 /// None of them is NaN.
 fn sort_numbers(vm: &Vm, numbers: &mut [View<'_>]) -> Result<()> {
-    spend_on_sort(vm, numbers.len())?;
-    numbers.sort_unstable_by(|left, right| left.as_float().total_cmp(&right.as_float()));
-    Ok(())
+    sort_in_pieces(vm, numbers, |left, right| left.as_float().total_cmp(&right.as_float()))
 }
 
 /// Each string's first bytes lie beside it as a number, which decides most comparisons.
 fn sort_strings(vm: &Vm, table: &Table, count: usize) -> Result<()> {
-    spend_on_sort(vm, count)?;
     let mut keyed = list_with_room(vm, count)?;
     keyed.extend((1..=count as i64).map(|index| {
         let item = table.get_integer(vm, index);
@@ -71,10 +89,9 @@ fn sort_strings(vm: &Vm, table: &Table, count: usize) -> Result<()> {
         let prefix = bytes.iter().zip((0..8).rev());
         (prefix.fold(0_u64, |key, (&byte, place)| key | u64::from(byte) << (place * 8)), item)
     }));
-    vm.spend(0)?;
-    keyed.sort_unstable_by_key(|&(prefix, _)| prefix);
-    for tied in keyed.chunk_by_mut(|left, right| left.0 == right.0) {
-        tied.sort_unstable_by(|left, right| left.1.as_bytes().cmp(&right.1.as_bytes()));
+    sort_in_pieces(vm, &mut keyed, |left, right| left.0.cmp(&right.0))?;
+    for tied in keyed.chunk_by_mut(|left, right| left.0 == right.0).filter(|tied| tied.len() > 1) {
+        sort_in_pieces(vm, tied, |left, right| left.1.as_bytes().cmp(&right.1.as_bytes()))?;
     }
     store(vm, table, keyed.into_iter().map(|(_, item)| item))
 }

@@ -25,7 +25,9 @@ pub static FUNCTIONS: &[Builtin] = &[
     }),
     function("print", print),
     intrinsic("rawequal", Intrinsic::RawEqual, |vm, arguments| {
-        Ok(Value::boolean(arguments.any(vm, 0)?.raw_equals(arguments.any(vm, 1)?)))
+        let (left, right) = (arguments.any(vm, 0)?, arguments.any(vm, 1)?);
+        vm.charge_steps(left.equality_steps(right));
+        Ok(Value::boolean(left.raw_equals(right)))
     }),
     intrinsic("rawget", Intrinsic::RawGet, |vm, arguments| {
         Ok(arguments.table(vm, 0)?.get(vm, arguments.any(vm, 1)?).to_value())

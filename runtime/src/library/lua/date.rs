@@ -75,7 +75,8 @@ fn time(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
         vm.index(table, key.view())
     };
     let mut field = |name, default: Option<i64>| {
-        let number = read(vm, name)?.view().to_number(Dialect::Lua);
+        let field = read(vm, name)?;
+        let number = vm.coerce_to_number(field.view(), Dialect::Lua)?;
         let missing = || vm.library_error(format!("field '{name}' missing in date table"));
         number.map(|number| i64::from(number as i32)).or(default).ok_or_else(missing)
     };
