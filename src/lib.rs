@@ -82,7 +82,6 @@ pub use handle::string::String;
 pub use handle::table::{Table, TablePairs, TableSequence};
 #[cfg(feature = "coroutines")]
 pub use handle::thread::{Thread, ThreadStatus};
-pub use macros::{include_lua, include_mua, lua, mua};
 pub use state::Lua;
 pub use state::limits::InterruptHandle;
 pub use userdata::borrow::{AnyUserData, UserDataRef, UserDataRefMut};

@@ -1,4 +1,5 @@
-//! The macros, with their manual.
+//! The macros, with their manual. Each passes `$crate` on to the procedural macro of its name, which
+//! so finds this crate under any name and through any re-export.
 
 /// Compiles mini-lua along with the Rust program, and gives a [`Chunk`](crate::Chunk).
 ///
@@ -55,7 +56,12 @@
 /// Code that will surely fail, or is almost surely a slip, gets a warning, which rustc shows as the
 /// use of a deprecated function. The comment `-- mua: allow(name)` silences the warning of that
 /// name, and `#[allow(deprecated)]` silences all. A run-time error has the Rust file and line.
-pub use mua_macro::mua;
+#[macro_export]
+macro_rules! mua {
+    ($($script:tt)*) => {
+        $crate::__private::mua!($crate $($script)*)
+    };
+}
 
 /// Compiles Lua 5.1 along with the Rust program, and gives a [`Chunk`](crate::Chunk).
 ///
@@ -78,19 +84,29 @@ pub use mua_macro::mua;
 /// # }
 /// # Ok::<(), mua::Error>(())
 /// ```
-pub use mua_macro::lua;
+#[macro_export]
+macro_rules! lua {
+    ($($script:tt)*) => {
+        $crate::__private::lua!($crate $($script)*)
+    };
+}
 
 /// Compiles a file of mini-lua along with the Rust program, and gives a [`Chunk`](crate::Chunk).
 ///
 /// The path is relative to the Rust file, as for [`include_str!`]; it can also be built with
-/// [`concat!`] and [`env!`]. Editing the file rebuilds the program. A file has no `$name`.
+/// [`concat!`], [`env!`] and [`stringify!`]. Editing the file rebuilds the program. A file has no `$name`.
 ///
 /// ```
 /// let answer: f64 = mua::include_mua!("../tests/macros/answer.mua").eval()?;
 /// assert_eq!(answer, 42.0);
 /// # Ok::<(), mua::Error>(())
 /// ```
-pub use mua_macro::include_mua;
+#[macro_export]
+macro_rules! include_mua {
+    ($($arguments:tt)*) => {
+        $crate::__private::include_mua!($crate $($arguments)*)
+    };
+}
 
 /// Compiles a file of Lua 5.1 along with the Rust program, and gives a [`Chunk`](crate::Chunk).
 ///
@@ -101,4 +117,9 @@ pub use mua_macro::include_mua;
 /// assert_eq!(swapped, (2, 1));
 /// # Ok::<(), mua::Error>(())
 /// ```
-pub use mua_macro::include_lua;
+#[macro_export]
+macro_rules! include_lua {
+    ($($arguments:tt)*) => {
+        $crate::__private::include_lua!($crate $($arguments)*)
+    };
+}

@@ -1,7 +1,8 @@
 //! What the macros' expansions and the `mua` command refer to. None of it is a stable interface.
 
+pub use mua_macro::{include_lua, include_mua, lua, mua};
 pub use mua_runtime::compiled::*;
 
-pub use crate::chunk::compiled::{Capture, capture, chunk, stub};
+pub use crate::chunk::compiled::{Capture, capture, checked_only, chunk, stub};
 #[cfg(feature = "interpreter")]
 pub use crate::state::command::{exit, finalize, interpret, interrupt_flag};

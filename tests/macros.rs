@@ -195,3 +195,90 @@ mod hostile_scope {
         ::core::assert_eq!(::mua::include_mua!("macros/answer.mua").eval::<i32>().unwrap(), 42);
     }
 }
+
+macro_rules! sum {
+    ($($n:expr),*) => {
+        lua! {
+            local total = 0
+            $( total = total + $n -- add one term, $n
+            )*
+            -- the terms were $($n)* in all
+            return total
+        }
+    };
+}
+
+macro_rules! after_comment {
+    ($value:expr, $operator:tt, $($statements:tt)*) => {
+        lua! {
+            local result = 1 -- not $value, nor $operator
+            $($statements)*
+            --[[ no line comment ]] return result $operator $value
+        }
+    };
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_comment_in_macro_rules_ends_with_its_line() -> mua::Result<()> {
+    assert_eq!(sum!(1, 20, 300).eval::<f64>()?, 321.0);
+    assert_eq!(sum!().eval::<f64>()?, 0.0);
+    assert!(after_comment!(2 +
+        3, ==, result = 4 -- then one more
+        result = result + 1).eval::<bool>()?);
+    Ok(())
+}
+
+macro_rules! long_string {
+    ($word:ident, $sum:expr, $mark:tt) => {
+        lua! { return [[a   $word   b--$word $sum  $mark|]] }
+    };
+}
+
+macro_rules! capture_named {
+    ($dollar:tt $name:ident) => {
+        lua! { return $dollar $name * 2 }
+    };
+}
+
+#[test]
+fn fragments_keep_the_white_space_around_them() -> mua::Result<()> {
+    assert_eq!(long_string!(x, 1 + 2, ..).eval::<String>()?, "a   x   b--x 1 + 2  ..|");
+    let n = 4;
+    assert_eq!(capture_named!($n).eval::<f64>()?, 8.0);
+    Ok(())
+}
+
+#[test]
+fn a_rust_comment_that_is_no_division_gets_no_warning() -> mua::Result<()> {
+    let chunk = lua! {
+        local seconds = 60 // 1 minute
+        local count = 2 // counter
+        local total = seconds * count  // 120
+        tostring(total) // 120
+        return total .. "\\x41"
+    };
+    assert_eq!(chunk.eval::<String>()?, r"120\x41");
+    Ok(())
+}
+
+#[macro_use]
+#[path = "macros/helpers/mod.rs"]
+mod helpers;
+
+#[test]
+fn a_path_is_what_include_str_takes() -> mua::Result<()> {
+    let joined = include_mua!(std::concat!["macros", '/', ::core::stringify!(answer), ".mua"]);
+    assert_eq!(joined.eval::<f64>()?, 42.0);
+    Ok(())
+}
+
+#[test]
+fn a_helper_macro_finds_the_file_that_include_str_finds() -> mua::Result<()> {
+    let from_here = [script!(place), fixed_script!(), nested_script!()];
+    for (chunk, text) in from_here.into_iter().chain(helpers::from_there()) {
+        assert_eq!(chunk.eval::<String>()?, text.split('"').nth(1).unwrap());
+    }
+    assert_ne!(fixed_script!().1, helpers::from_there()[0].1);
+    Ok(())
+}

@@ -13,7 +13,7 @@ mod warnings;
 
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
-pub use warnings::{Warning, WarningKind, warnings};
+pub use warnings::{Warning, WarningKind, warnings, warnings_with};
 
 /// A source with no errors.
 #[derive(Clone, Debug)]

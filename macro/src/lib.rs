@@ -3,11 +3,15 @@
 //! Each form of input becomes a `Snippet`: source text, and the way back from it to Rust's spans.
 #![forbid(unsafe_code)]
 
+mod driver;
 mod expand;
+mod facade;
 mod file;
 mod report;
+mod rust_file;
 mod snippet;
 mod string;
+mod surprises;
 mod tokens;
 
 use mua_analysis::Dialect;

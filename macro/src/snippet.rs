@@ -4,6 +4,8 @@ use mua_analysis::ir::Chunk;
 use mua_analysis::{Dialect, Options};
 use proc_macro2::{Ident, Span};
 
+use crate::tokens::RustComment;
+
 /// Source text with the way back to the macro's input.
 pub(crate) struct Snippet {
     pub text: Vec<u8>,
@@ -12,6 +14,8 @@ pub(crate) struct Snippet {
     /// For each line of the text, its line in that file.
     pub lines: LineMap,
     pub origin: Origin,
+    /// What Rust took out of the token form.
+    pub rust_comments: Vec<RustComment>,
 }
 
 /// How the source was given.
@@ -41,6 +45,11 @@ impl LineMap {
     pub fn replace_last(&mut self, line: usize) {
         self.0.pop();
         self.push(line);
+    }
+
+    /// The file's line for the text's latest line.
+    pub fn last(&self) -> usize {
+        self.0[self.0.len() - 1] as usize
     }
 
     /// The file's line for the text's line with this index.

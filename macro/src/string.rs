@@ -23,7 +23,8 @@ pub(crate) fn read(input: &proc_macro::TokenStream) -> Option<Snippet> {
     };
     let span = token.span();
     let lines = lines_of(&token.to_string(), span);
-    Some(Snippet { text, file: span.unwrap().file(), lines, origin: Origin::String(span) })
+    let (file, origin) = (span.unwrap().file(), Origin::String(span));
+    Some(Snippet { text, file, lines, origin, rust_comments: Vec::new() })
 }
 
 /// In a literal that is not raw, `\n` starts a line of the source but not of the Rust file, and a

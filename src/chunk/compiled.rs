@@ -40,6 +40,11 @@ pub fn stub<'a>() -> Chunk<'a> {
     Chunk::new(Code::Stub)
 }
 
+/// The chunk of a snippet that is checked but never built, as under Clippy.
+pub fn checked_only<'a, const N: usize>(_captures: [Capture<'a>; N]) -> Chunk<'a> {
+    stub()
+}
+
 impl Compiled<'_> {
     pub fn dialect(&self) -> Dialect {
         match self.program.dialect {

@@ -49,10 +49,16 @@ pub enum WarningKind {
     UnsetGlobal,
     /// An `allow` comment that names no warning.
     UnknownWarning,
+    /// In a macro, a `//` comment that reads as a division.
+    FloorDivision,
+    /// In a macro, `\x41` or `\u{41}`, which are escapes in Rust but not in Lua 5.1.
+    RustEscape,
+    /// In a macro, a long string whose lines rustfmt may indent.
+    IndentedString,
 }
 
 impl WarningKind {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 10] = [
         Self::WrongType,
         Self::UnknownLibraryName,
         Self::ArgumentCount,
@@ -60,6 +66,9 @@ impl WarningKind {
         Self::UnusedLocal,
         Self::UnsetGlobal,
         Self::UnknownWarning,
+        Self::FloorDivision,
+        Self::RustEscape,
+        Self::IndentedString,
     ];
 
     /// Its name in `-- mua: allow(name)`.
@@ -72,12 +81,16 @@ impl WarningKind {
             Self::UnusedLocal => "unused_local",
             Self::UnsetGlobal => "unset_global",
             Self::UnknownWarning => "unknown_warning",
+            Self::FloorDivision => "floor_division",
+            Self::RustEscape => "rust_escape",
+            Self::IndentedString => "indented_string",
         }
     }
 }
 
 impl Warning {
-    fn new(kind: WarningKind, span: Span, message: String, help: Option<String>) -> Self {
+    /// A warning of `kind` about `span`.
+    pub fn new(kind: WarningKind, span: Span, message: String, help: Option<String>) -> Self {
         let mut diagnostic = Diagnostic::new(span, message);
         diagnostic.help = help;
         Self { kind, diagnostic }
@@ -87,6 +100,11 @@ impl Warning {
 /// The warnings for `source` that no comment allows, in order; none if it has syntax errors.
 /// A caller whose host may set globals drops those of [`WarningKind::UnsetGlobal`].
 pub fn warnings(source: &[u8], options: &Options) -> Vec<Warning> {
+    warnings_with(source, options, Vec::new())
+}
+
+/// As [`warnings`], together with those that the caller has `found`, which comments can allow too.
+pub fn warnings_with(source: &[u8], options: &Options, found: Vec<Warning>) -> Vec<Warning> {
     let parsed = mua_syntax::parse(source, options);
     if !parsed.diagnostics.is_empty() {
         return Vec::new();
@@ -97,6 +115,7 @@ pub fn warnings(source: &[u8], options: &Options) -> Vec<Warning> {
     }
     let Walker { mut warnings, statements, .. } =
         Walker::run(&parsed.block, options.dialect, &known);
+    warnings.extend(found);
     allow::apply(&mut warnings, source, options, &statements);
     warnings.sort_by_key(|warning| warning.diagnostic.span.start);
     warnings

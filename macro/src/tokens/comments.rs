@@ -10,34 +10,10 @@ use crate::snippet::Snippet;
 const USE_RUST_COMMENT: &str = "write the comment with `//`, or pass the script as one string";
 
 /// A comment that Rust removed.
-pub(super) struct RustComment {
+pub(crate) struct RustComment {
     /// Where it stood in the text.
     pub offset: u32,
     pub text: String,
-}
-
-/// Whether Rust takes `character` as white space.
-pub(super) fn is_white_space(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200e}' | '\u{200f}')
-}
-
-/// The length of the Rust comment that `source` starts with, or 0.
-pub(super) fn length(source: &str) -> usize {
-    if source.starts_with("//") {
-        return source.find('\n').unwrap_or(source.len());
-    }
-    let (mut depth, mut rest) = (0, source.as_bytes());
-    loop {
-        (depth, rest) = match rest {
-            [b'/', b'*', after @ ..] => (depth + 1, after),
-            [b'*', b'/', after @ ..] if depth > 0 => (depth - 1, after),
-            [_, after @ ..] if depth > 0 => (depth, after),
-            _ => return 0,
-        };
-        if depth == 0 {
-            return source.len() - rest.len();
-        }
-    }
 }
 
 /// Finds each place where what Rust made of the text is not what Lua would.
@@ -46,7 +22,6 @@ pub(super) fn check(
     dialect: Dialect,
     leaves: &[Leaf],
     offsets: &[u32],
-    rust_comments: &[RustComment],
 ) -> Vec<Refusal> {
     let lexed = tokenize(&snippet.text, &snippet.options(dialect));
     let strings = lexed.tokens.iter().filter(|token| token.kind == TokenKind::String);
@@ -56,7 +31,8 @@ pub(super) fn check(
     for (position, (leaf, &offset)) in leaves.iter().zip(offsets).enumerate() {
         let Some(comment) = holder(&lexed.comments, offset) else { continue };
         let end = offset as usize + leaf.text.len();
-        if leaf.text.contains('\n') && end > comment.end as usize {
+        let is_laid_out = snippet.text[offset as usize..].starts_with(leaf.text.as_bytes());
+        if is_laid_out && leaf.text.contains('\n') && end > comment.end as usize {
             let fault =
                 "this `\"` in a comment starts a Rust string, which swallows the next lines";
             faults.push((offset, fault, USE_RUST_COMMENT));
@@ -65,7 +41,7 @@ pub(super) fn check(
             faults.push((offset, fault, "leave the comment out, or pass the script as one string"));
         }
     }
-    for RustComment { offset, text } in rust_comments {
+    for RustComment { offset, text } in &snippet.rust_comments {
         let before = offset.saturating_sub(1);
         if holder(&strings, before).is_some_and(|string| string.end > *offset) {
             let fault = "Rust removes the `//` or `/*` comment that follows this from the string";
@@ -103,7 +79,7 @@ fn has_no_end(leaves: &[Leaf]) -> bool {
     matches!(leaves, [first, _, third, ..] if third.text != "[" && place(first) == place(third))
 }
 
-fn is_long_comment(comment: &[u8], dialect: Dialect) -> bool {
+pub(super) fn is_long_comment(comment: &[u8], dialect: Dialect) -> bool {
     let Some(rest) = comment.strip_prefix(b"--[") else { return false };
     let level = rest.iter().take_while(|&&byte| byte == b'=').count();
     rest.get(level) == Some(&b'[') && (level == 0 || dialect == Dialect::Lua)

@@ -8,6 +8,30 @@ pub(super) struct Leaf {
     pub span: Span,
     /// Whether it is punctuation that touches the next.
     pub is_joint: bool,
+    /// Whether it is an end of a `macro_rules!` fragment. Its text is empty, or a parenthesis.
+    pub is_invisible: bool,
+    /// How many leaves the tree that starts here has.
+    pub tree_length: usize,
+}
+
+impl Leaf {
+    fn new(text: String, span: Span) -> Self {
+        Self { text, span, is_joint: false, is_invisible: false, tree_length: 1 }
+    }
+
+    /// Whether this and `next` are marks that were written together.
+    pub fn touches(&self, next: &Self) -> bool {
+        self.shares_place_with(next) || self.is_joint && point(self.span.end()) == point(next.span)
+    }
+
+    /// Whether this and `next` are marks with one span, as `macro_rules!` may give those of `==`.
+    pub fn shares_place_with(&self, next: &Self) -> bool {
+        self.is_joint && point(self.span) == point(next.span)
+    }
+}
+
+fn point(span: Span) -> (usize, usize) {
+    (span.line(), span.column())
 }
 
 pub(super) fn flatten(input: TokenStream) -> Vec<Leaf> {
@@ -36,7 +60,7 @@ fn append(input: TokenStream, leaves: &mut Vec<Leaf>) {
             TokenTree::Ident(name) => (name.to_string(), false),
             TokenTree::Literal(literal) => (literal.to_string(), false),
         };
-        leaves.push(Leaf { text, span, is_joint });
+        leaves.push(Leaf { is_joint, ..Leaf::new(text, span) });
     }
 }
 
@@ -46,11 +70,13 @@ fn append_group(group: &Group, leaves: &mut Vec<Leaf>) {
         Delimiter::Bracket => ("[", "]"),
         Delimiter::Brace => ("{", "}"),
         Delimiter::None if is_operation(group) => ("(", ")"),
-        Delimiter::None => return append(group.stream(), leaves),
+        Delimiter::None => ("", ""),
     };
-    leaves.push(Leaf { text: open.to_owned(), span: group.span_open(), is_joint: false });
+    let (start, is_invisible) = (leaves.len(), group.delimiter() == Delimiter::None);
+    leaves.push(Leaf { is_invisible, ..Leaf::new(open.to_owned(), group.span_open()) });
     append(group.stream(), leaves);
-    leaves.push(Leaf { text: close.to_owned(), span: group.span_close(), is_joint: false });
+    leaves.push(Leaf { is_invisible, ..Leaf::new(close.to_owned(), group.span_close()) });
+    leaves[start].tree_length = leaves.len() - start;
 }
 
 /// Whether a fragment from `macro_rules!` needs parentheses to stay whole, as `1 + 2` does in

@@ -1,0 +1,30 @@
+//! The way from an expansion to mua-lang, whose macros pass `$crate` as their first token.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote_spanned};
+
+/// The path of mua-lang's hidden module, whatever the user calls the crate.
+pub(crate) struct Runtime(TokenTree);
+
+impl Runtime {
+    /// Splits a macro's input into the path and what the user wrote.
+    pub fn split(input: proc_macro::TokenStream) -> (Self, proc_macro::TokenStream) {
+        let mut trees = input.into_iter();
+        let first: proc_macro::TokenStream = trees.next().into_iter().collect();
+        let root = TokenStream::from(first).into_iter().next();
+        (Self(root.expect("mua-lang's macros pass `$crate`")), trees.collect())
+    }
+
+    /// The path, for errors about it to point at `place`.
+    pub fn at(&self, place: Span) -> TokenStream {
+        let mut root = self.0.clone();
+        root.set_span(root.span().located_at(place));
+        quote_spanned!(Span::call_site().located_at(place)=> #root::__private)
+    }
+}
+
+impl ToTokens for Runtime {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(self.at(Span::call_site()));
+    }
+}

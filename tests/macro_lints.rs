@@ -1,0 +1,21 @@
+//! The macros work in a crate that forbids lints, under another name, and through a re-export.
+#![forbid(deprecated, unsafe_code, unused_qualifications, unused_results)]
+#![forbid(clippy::all, clippy::pedantic, clippy::unwrap_used, clippy::float_arithmetic)]
+
+extern crate mua as renamed;
+
+mod wrapper {
+    pub(crate) use renamed as scripting;
+}
+
+#[test]
+fn the_expansion_breaks_no_lint() -> renamed::Result<()> {
+    let radius = 100;
+    let area = wrapper::scripting::mua! {
+        function area(r) return 3.14159 * r * r end
+        for i = 1, 2 do if i == 2 then return math.floor(area($radius)) end end
+    };
+    assert_eq!(area.eval::<i32>()?, 31415);
+    assert_eq!(wrapper::scripting::include_mua!("macros/answer.mua").eval::<i32>()?, 42);
+    Ok(())
+}
