@@ -120,6 +120,8 @@ pub struct Function {
     /// The outer locals that it or a function inside it uses. A closure holds the cell of a
     /// [shared](Local::is_shared) one and a copy of any other.
     pub upvalues: Vec<LocalId>,
+    /// How many upvalues Lua gives it: those, and its `own_name` if it uses that.
+    pub upvalue_count: u32,
     /// `f` in a `local function f` that nothing assigns to. It is never among `upvalues`, so a
     /// recursive function is not a cycle. If `f` is assigned to, the statement becomes
     /// `local f; f = function`.

@@ -12,6 +12,9 @@ use crate::output::print;
 use crate::repl;
 use crate::watchdog::{self, Patience, Timer};
 
+/// A Lua script may start its own interpreter, which it finds in `arg`. This tells that one to be Lua.
+const DIALECT_VARIABLE: &str = "MUA_DIALECT";
+
 /// What to run, and how.
 #[derive(Default, PartialEq)]
 pub struct Run {
@@ -35,7 +38,7 @@ impl Run {
     /// Runs it all. `words` is the whole command line. Once there is a state, this does not return.
     pub fn start(mut self, words: &[OsString], dialect: Option<Dialect>) -> Outcome {
         let mut path = self.script.map(|position| Path::new(&words[position]));
-        let dialect = dialect.or(path.map(dialect_of)).unwrap_or(Dialect::Mini);
+        let dialect = dialect.unwrap_or_else(|| unstated_dialect(path, words.first()));
         let has_library = self.preamble.iter().any(|step| matches!(step, Preamble::Library(_)));
         if has_library && dialect == Dialect::Mini {
             report::error("-l needs `require`, which mini-lua does not have", Some("add --lua"));
@@ -53,6 +56,9 @@ impl Run {
         }
 
         let mut session = Session::new(dialect, self.limits)?;
+        if dialect == Dialect::Lua {
+            mua::__private::set_variable_for_commands(&session.lua, DIALECT_VARIABLE, "lua");
+        }
         let patience = if self.is_interactive { Patience::Endless } else { Patience::Brief };
         watchdog::catch_ctrl_c(&session.lua, patience);
         let mut timer = Timer::start(&mut session, patience)?;
@@ -109,6 +115,16 @@ impl Run {
             (None, _) => Ok(()),
         }
     }
+}
+
+/// The dialect when no option names one. `command` is the name that mua was started by.
+fn unstated_dialect(script: Option<&Path>, command: Option<&OsString>) -> Dialect {
+    let extension = script.and_then(Path::extension);
+    let is_mini = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("mua"));
+    let name = command.and_then(|command| Path::new(command).file_name());
+    let stands_for_lua = name.is_some_and(|name| name.as_encoded_bytes().starts_with(b"lua"))
+        || std::env::var_os(DIALECT_VARIABLE).is_some_and(|dialect| dialect == "lua");
+    if stands_for_lua && !is_mini { Dialect::Lua } else { script.map_or(Dialect::Mini, dialect_of) }
 }
 
 fn run_lua_init(session: &mut Session) -> Outcome {

@@ -59,7 +59,12 @@ pub fn load(vm: &Vm, chunk: &ir::Chunk, name: &[u8]) -> Result<Value> {
 
 fn function_spec(function: &ir::Function) -> FunctionSpec<'_> {
     let lines = [function.first_line, function.last_line];
-    FunctionSpec { name: &function.name, lines, entry: machine::enter }
+    FunctionSpec {
+        name: &function.name,
+        lines,
+        upvalue_count: function.upvalue_count,
+        entry: machine::enter,
+    }
 }
 
 fn site_spec(site: &ir::Site) -> SiteSpec<'_> {

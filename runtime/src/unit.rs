@@ -44,6 +44,8 @@ pub struct FunctionSpec<'a> {
     pub name: &'a str,
     /// Where it starts and ends; zeros for the top level.
     pub lines: [u32; 2],
+    /// How many upvalues it has by Lua's count, however many its closures hold.
+    pub upvalue_count: u32,
     /// How its closures are called.
     pub entry: Entry,
 }
@@ -156,6 +158,7 @@ pub struct Prototype {
     unit: *const Unit,
     name: Box<str>,
     lines: [u32; 2],
+    upvalue_count: u32,
 }
 
 impl Prototype {
@@ -181,6 +184,11 @@ impl Prototype {
     /// Where it starts and ends; zeros for the top level.
     pub fn lines(&self) -> [u32; 2] {
         self.lines
+    }
+
+    /// How many upvalues it has by Lua's count.
+    pub fn upvalue_count(&self) -> u32 {
+        self.upvalue_count
     }
 
     /// The environment of every closure that it has, if it has some and they agree.
@@ -370,6 +378,7 @@ impl Vm {
             unit,
             name: function.name.into(),
             lines: function.lines,
+            upvalue_count: function.upvalue_count,
         }));
         let prototypes = unit.prototypes.get_or_init(|| prototypes);
         self.caches.units.borrow_mut().insert(unit);

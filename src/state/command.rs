@@ -22,6 +22,12 @@ pub fn interrupt_flag(lua: &Lua) -> Arc<AtomicBool> {
     lua.inspect(Vm::interrupter).unwrap_or_default().into_flag()
 }
 
+/// Sets an environment variable for each command that a script starts.
+#[cfg(feature = "lua51")]
+pub fn set_variable_for_commands(lua: &Lua, name: &'static str, value: &'static str) {
+    _ = lua.inspect(|vm| vm.set_variable_for_commands(name, value));
+}
+
 /// Runs the `__gc`s that closing the state would. Their errors are dropped, but not an interrupt.
 pub fn finalize(lua: &Lua) -> Result<()> {
     lua.enter(|inside| {

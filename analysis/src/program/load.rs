@@ -9,6 +9,9 @@ use super::link::Templates;
 use super::{Program, Require};
 use crate::{Capture, analyse, library};
 
+/// The modules that mua has if the program does not.
+const BUILT_IN: [&str; 4] = ["lfs", "table.clear", "table.new", "utf8"];
+
 /// The text of a script or a module.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -129,6 +132,7 @@ pub fn load(
             }
             match find(Request { name: &require.name, templates: &templates }) {
                 Some(source) => loaded.add(&require.name, source),
+                None if BUILT_IN.contains(&&*require.name) => {}
                 None => loaded.note_missing(position, require),
             }
         }

@@ -64,6 +64,7 @@ fn empty_function(name: String, is_variadic: bool) -> Function {
         parameters: Vec::new(),
         is_variadic,
         upvalues: Vec::new(),
+        upvalue_count: 0,
         own_name: None,
         body: Vec::new(),
     }
@@ -120,7 +121,8 @@ impl<'t> Resolver<'t> {
         if self.is_mini() && !matches!(body.last(), Some(Statement::Return(_))) {
             body.push(Statement::Return(vec![Expression::Nil]));
         }
-        self.chunk.functions[self.frame.function.index()].body = body;
+        let code = &mut self.chunk.functions[self.frame.function.index()];
+        (code.body, code.upvalue_count) = (body, code.upvalues.len() as u32);
         self.variables.truncate(self.frame.first_variable);
         if let Some(outer) = self.outer_frames.pop() {
             self.frame = outer;

@@ -36,14 +36,19 @@ const MINI: &[Row] = &[
 ];
 
 const LUA: &[Row] = &[
-    ("", "_G _VERSION arg bit coroutine debug io math os package string table", Value(Unknown)),
+    (
+        "",
+        "_G _VERSION arg bit coroutine debug io math os package string table utf8",
+        Value(Unknown),
+    ),
     ("", "gcinfo", Function(0, 0, Number)),
     ("", "dofile getfenv loadfile newproxy", Function(0, 1, Unknown)),
     ("", "collectgarbage error", Function(0, 2, Unknown)),
     ("", "print", Function(0, ANY, Unknown)),
     ("", "getmetatable ipairs pairs require tostring", Function(1, 1, Unknown)),
     ("", "type", Function(1, 1, String)),
-    ("", "load loadstring next tonumber", Function(1, 2, Unknown)),
+    ("", "load", Function(1, 4, Unknown)),
+    ("", "loadstring next tonumber", Function(1, 2, Unknown)),
     ("", "unpack", Function(1, 3, Unknown)),
     ("", "assert module pcall select", Function(1, ANY, Unknown)),
     ("", "rawequal rawget setfenv setmetatable xpcall", Function(2, 2, Unknown)),
@@ -52,7 +57,7 @@ const LUA: &[Row] = &[
     ("bit", "tohex", Function(1, 2, String)),
     ("bit", "band bor bxor", Function(1, ANY, Number)),
     ("bit", "arshift lshift rol ror rshift", Function(2, 2, Number)),
-    ("coroutine", "running", Function(0, 0, Unknown)),
+    ("coroutine", "isyieldable running", Function(0, 0, Unknown)),
     ("coroutine", "yield", Function(0, ANY, Unknown)),
     ("coroutine", "create status wrap", Function(1, 1, Unknown)),
     ("coroutine", "resume", Function(1, ANY, Unknown)),
@@ -100,6 +105,16 @@ const LUA: &[Row] = &[
     ("table", "concat", Function(1, 4, String)),
     ("table", "foreach foreachi setn", Function(2, 2, Unknown)),
     ("table", "insert", Function(2, 3, Unknown)),
+    ("table", "clear", Function(1, 1, Unknown)),
+    ("table", "move", Function(4, 5, Unknown)),
+    ("table", "new", Function(0, 2, Unknown)),
+    ("table", "pack", Function(0, ANY, Unknown)),
+    ("table", "unpack", Function(1, 3, Unknown)),
+    ("utf8", "charpattern", Value(String)),
+    ("utf8", "char", Function(0, ANY, String)),
+    ("utf8", "codes", Function(1, 2, Unknown)),
+    ("utf8", "codepoint len", Function(1, 4, Unknown)),
+    ("utf8", "offset", Function(2, 3, Unknown)),
 ];
 
 /// Each name in `table`, and what it is. The globals are in the table with the empty name.
@@ -121,11 +136,10 @@ pub(super) fn find(dialect: Dialect, table: &str, name: &str) -> Option<Entry> {
 pub(super) fn came_later(table: &str, name: &str) -> bool {
     matches!(
         (table, name),
-        ("coroutine", "close" | "isyieldable")
+        ("coroutine", "close")
             | ("debug", "getuservalue" | "setuservalue" | "upvalueid" | "upvaluejoin")
             | ("math", "maxinteger" | "mininteger" | "tointeger" | "type" | "ult")
             | ("package", "searchers" | "searchpath")
             | ("string", "pack" | "packsize" | "unpack")
-            | ("table", "move" | "pack" | "unpack")
     )
 }

@@ -81,6 +81,7 @@ impl Search {
                     source.analyse()?;
                     modules.push(Module { name, source });
                 }
+                None if ["lfs", "table.clear", "table.new", "utf8"].contains(&&*name) => {}
                 None => warn_of_missing(source, &name, span),
             }
         }

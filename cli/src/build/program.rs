@@ -32,7 +32,7 @@ path = "host/mod.rs"
 [dependencies]
 annotate-snippets = "0.12.18"
 mua-analysis = { path = "../crates/analysis" }
-mua-lang = { path = "../crates" }
+mua-lang = { path = "../crates", features = ["lfs"] }
 
 [profile.release]
 panic = "abort"

@@ -1,9 +1,11 @@
 //! One state, with the sources that were loaded into it.
 
+use std::cell::Cell;
 use std::ffi::OsString;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use mua::{Chunk, ErrorKind, Function, Lua, Variadic};
+use mua::{Chunk, ErrorKind, Function, Lua, Value, Variadic};
 use mua_analysis::{Analysis, Dialect};
 
 use super::{Outcome, Source, Stop, failure};
@@ -71,7 +73,25 @@ impl Session {
     /// Interprets `source`.
     pub fn run(&mut self, source: Source) -> Outcome {
         let function = self.load(source)?;
-        self.check(function.call(()))
+        self.check(self.call_from_host(&function, Variadic::new()))
+    }
+
+    /// Calls a main chunk. In Lua it has a caller, by which a script tells whether it was required.
+    fn call_from_host(&self, chunk: &Function, arguments: Variadic<Value>) -> mua::Result<()> {
+        if self.dialect == Dialect::Mini {
+            return chunk.call(());
+        }
+        // The error goes round the caller, which is no part of the traceback that is shown.
+        let failure = Rc::new(Cell::new(None));
+        let kept = Rc::clone(&failure);
+        let caller = self.lua.create_function(
+            move |_, (chunk, arguments): (Function, Variadic<Value>)| {
+                kept.set(chunk.call::<()>(arguments).err());
+                Ok(())
+            },
+        )?;
+        let outcome = caller.call((chunk, arguments));
+        failure.take().map_or(outcome, Err)
     }
 
     /// Calls a script, which is `words[position]` of the command line, with the words after it.
@@ -81,7 +101,10 @@ impl Session {
             let strings = strings.collect::<mua::Result<Vec<_>>>()?;
             let all = self.lua.create_table_from((-(position as i64)..).zip(&strings))?;
             self.lua.globals().set("arg", all)?;
-            script.call(strings[position + 1..].iter().collect::<Variadic<_>>())
+            self.call_from_host(
+                script,
+                strings.into_iter().skip(position + 1).map(Value::String).collect(),
+            )
         };
         self.check(match self.dialect {
             Dialect::Lua => with_arguments(),
@@ -96,6 +119,10 @@ impl Session {
             let stop = match error.kind() {
                 ErrorKind::Exit(status) => return Stop::Exit(status),
                 ErrorKind::OutputClosed => return Stop::Exit(0),
+                // A test runner that has printed its report ends with `error()`.
+                ErrorKind::Runtime if matches!(error.thrown(&self.lua), Some(Value::Nil)) => {
+                    return Stop::Failed;
+                }
                 ErrorKind::Interrupted if timeout.is_none() => Stop::Interrupted,
                 _ => Stop::Failed,
             };

@@ -38,6 +38,7 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mua"));
         command.args(arguments).current_dir(&self.0).stdin(Stdio::null());
         command.env_remove("LUA_INIT").env_remove("LUA_PATH").env_remove("NO_COLOR");
+        command.env_remove("MUA_DIALECT");
         command.env("MUA_HISTORY", self.path("history")).env("MUA_CACHE_DIR", self.path("cache"));
         command
     }

@@ -18,7 +18,7 @@ fn the_sandbox_has_nothing_that_reaches_outside() {
 #[test]
 fn a_sandboxed_script_cannot_have_a_file_quoted() {
     let folder = Folder::new().with("private", "hidden = 1");
-    let ran = folder.mua(&["--lua", "--sandbox", "-e", "loadstring('error()', '@private')()"]);
+    let ran = folder.mua(&["--lua", "--sandbox", "-e", "loadstring('error({})', '@private')()"]);
     assert!(!ran.says(1, "private:1").stderr.contains("hidden"));
 }
 

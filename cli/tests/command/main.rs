@@ -7,6 +7,7 @@ mod files;
 mod folder;
 mod inspect;
 mod judge;
+mod lfs;
 mod limits;
 mod repl;
 mod run;

@@ -22,6 +22,50 @@ fn the_extension_or_an_option_chooses_the_dialect() {
     folder.mua(&["--lua", "--mini", "a.lua"]).says(2, "not both");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_lua_script_that_starts_its_own_interpreter_gets_lua() {
+    let again = r#"for _, rest in ipairs { "plain", "a.mua", "--mini plain", "< plain" } do
+        os.execute(("'%s' %s"):format(arg[-1], rest))
+    end"#;
+    let folder = Folder::new().with("plain", WHICH_DIALECT).with("a.mua", WHICH_DIALECT);
+    folder.with("again.lua", again).mua(&["again.lua"]).prints("lua\ntrue\ntrue\nlua\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn under_the_name_of_lua_it_is_lua() {
+    use std::os::unix::process::CommandExt;
+    Ran::of(Folder::new().command(&["-e", WHICH_DIALECT]).arg0("bin/lua5.1")).prints("lua\n");
+}
+
+#[test]
+fn a_script_can_tell_whether_it_was_required() {
+    let module =
+        "print(debug.getinfo(2, 'S').what, debug.getinfo(3) ~= nil, (pcall(debug.getlocal, 4, 1)))";
+    let folder = Folder::new().with("m.lua", module);
+    folder.mua(&["m.lua"]).prints("C\tfalse\tfalse\n");
+    folder.mua(&["--lua", "-e", module]).prints("C\tfalse\tfalse\n");
+    folder.mua(&["--lua", "-e", "require 'm'"]).prints("C\ttrue\ttrue\n");
+}
+
+#[test]
+fn an_error_of_nil_is_silent() {
+    mua(&["--lua", "-e", "print(1) error()"]).is(1, "1\n", "");
+    mua(&["--lua", "-e", "error(false)"]).says(1, "error object is a boolean value");
+}
+
+#[test]
+fn the_time_zone_is_read_as_c_reads_it() {
+    let in_zone =
+        |zone, code| Ran::of(Folder::new().command(&["--lua", "-e", code]).env("TZ", zone));
+    in_zone("CET-1CEST", "print(os.date('%H %Z', 86400 * 14), os.date('%H %Z', 86400 * 14800))")
+        .prints("01 CET\t02 CEST\n");
+    let around_1970 =
+        "for sec = -2, 0 do print(os.time{year=1970, month=1, day=1, hour=0, sec=sec}) end";
+    in_zone("UTC0", around_1970).prints("-2\nnil\n0\n");
+}
+
 #[test]
 fn standard_input_is_a_script() {
     feed(&["-"], WHICH_DIALECT).prints("true\n");

@@ -104,7 +104,8 @@ fn function_specs(plan: &Plan<'_>) -> TokenStream {
     let specs = (0..).map(FunctionId).zip(&plan.chunk.functions).map(|(function, code)| {
         let (name, entry) = (&code.name, function_name(plan, function, "entry"));
         let lines = [code.first_line, code.last_line].map(Literal::u32_unsuffixed);
-        quote!(FunctionSpec { name: #name, lines: [#(#lines),*], entry: #entry },)
+        let count = code.upvalue_count;
+        quote!(FunctionSpec { name: #name, lines: [#(#lines),*], upvalue_count: #count, entry: #entry },)
     });
     specs.collect()
 }

@@ -137,6 +137,12 @@ impl Parser<'_, '_> {
             (_, TokenKind::Colon) if self.next_token().kind == TokenKind::Colon => {
                 Some("there are no labels and no `goto`; those came with Lua 5.2")
             }
+            (TokenKind::Name, TokenKind::Less) if self.word(self.next_token()) == "const" => {
+                Some("`<const>` came with Lua 5.4; leave it out")
+            }
+            (TokenKind::Name, TokenKind::Less) if self.word(self.next_token()) == "close" => {
+                Some("`<close>` came with Lua 5.4; close the value yourself, after a `pcall`")
+            }
             (TokenKind::Else, TokenKind::Then) => Some("`else` takes no `then`"),
             (TokenKind::String, TokenKind::Colon) => {
                 Some("put the string in parentheses, as in `(\"text\"):upper()`")

@@ -8,8 +8,6 @@ use crate::lexer::stray::{self, Lookalike};
 use crate::span::line_end;
 use crate::{Diagnostic, MAX_DIAGNOSTICS, Span, Token, TokenKind};
 
-const BITWISE: &str = "there are no bitwise operators; Lua has the functions of the `bit` module";
-
 /// Text, the token that was meant, and help. A pattern comes before its own prefixes.
 const OPERATORS: &[(&str, TokenKind, &str)] = &[
     ("!==", TokenKind::NotEqual, "write `~=` for \"not equal\""),
@@ -30,11 +28,11 @@ const OPERATORS: &[(&str, TokenKind, &str)] = &[
     ("^=", TokenKind::Assign, "write it out: `x = x ^ y`"),
     ("..=", TokenKind::Assign, "write it out: `x = x .. y`"),
     (":=", TokenKind::Assign, "write `=`"),
-    ("<<", TokenKind::Star, BITWISE),
-    (">>", TokenKind::Star, BITWISE),
-    ("&", TokenKind::Star, BITWISE),
-    ("|", TokenKind::Star, BITWISE),
-    ("~", TokenKind::Minus, BITWISE),
+    ("<<", TokenKind::Star, "write `bit.lshift(a, b)`, with Lua's `bit` module"),
+    (">>", TokenKind::Star, "write `bit.rshift(a, b)`, with Lua's `bit` module"),
+    ("&", TokenKind::Star, "write `bit.band(a, b)`, with Lua's `bit` module"),
+    ("|", TokenKind::Star, "write `bit.bor(a, b)`, with Lua's `bit` module"),
+    ("~", TokenKind::Minus, "write `bit.bxor(a, b)` or `bit.bnot(a)`, with Lua's `bit` module"),
 ];
 
 /// The tokens that were meant.

@@ -214,7 +214,7 @@ fn to_string(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     }
 }
 
-fn unpack(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+pub fn unpack(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let table = arguments.table(vm, 0)?;
     let first = arguments.integer_or(vm, 1, 1)?;
     let last = arguments.integer_or(vm, 2, table.length(vm))?;

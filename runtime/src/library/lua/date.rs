@@ -59,7 +59,9 @@ fn now() -> i64 {
 /// The zone that `TZ` names, or else the machine's, or else UTC.
 fn local_zone(vm: &Vm) -> TimeZoneRef<'_> {
     let find = || match std::env::var("TZ") {
-        Ok(name) => TimeZone::from_posix_tz(&name),
+        // A zone with summer time and no dates for it has those of the United States, as in C.
+        Ok(name) => TimeZone::from_posix_tz(&name)
+            .or_else(|_| TimeZone::from_posix_tz(&format!("{name},M3.2.0,M11.1.0"))),
         Err(_) => TimeZone::local(),
     };
     vm.library.lua.time_zone.get_or_init(|| find().unwrap_or_else(|_| TimeZone::utc())).as_ref()
@@ -89,7 +91,8 @@ fn time(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let is_summer = (!is_summer.view().is_nil()).then(|| is_summer.view().is_truthy());
     let time = start_of_month(months)
         .and_then(|start| from_wall_clock(local_zone(vm), start + seconds, is_summer));
-    Ok(time.map_or(Value::NIL, Value::integer))
+    // In C, -1 means failure, so Lua has no time for the second before 1970.
+    Ok(time.filter(|&time| time != -1).map_or(Value::NIL, Value::integer))
 }
 
 /// The time in UTC at which this many months have passed since the year 0.

@@ -7,13 +7,13 @@ use super::base::{is_text, new_metatable};
 use crate::library::arguments::{Arguments, bad_argument, callee_name};
 use crate::library::buffer::build;
 use crate::library::{function, new_table, owned};
-use crate::{Builtin, Closure, Level, Prototype, Result, Value, View, Vm};
+use crate::{Builtin, Closure, Intrinsic, Level, Prototype, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("debug", |vm, _| refuse(vm, "debug", "an interactive debugger")),
     function("gethook", |vm, _| vm.give([Value::NIL, vm.string(b"")?, Value::integer(0)])),
     function("getinfo", get_info),
-    function("getlocal", |vm, _| refuse(vm, "getlocal", "access to locals")),
+    function("getlocal", get_local),
     function("getmetatable", |vm, arguments| {
         Ok(vm.metatable(arguments.any(vm, 0)?).map_or(Value::NIL, owned))
     }),
@@ -166,6 +166,21 @@ fn traceback(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     })
 }
 
+/// No local can be read. But `pcall(debug.getlocal, 4, 1)` is how a file asks whether it was required,
+/// so a call straight from `pcall` succeeds if the level is there, and finds no local.
+fn get_local(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let stack = Stack::chosen(vm, arguments);
+    let depth = usize::try_from(arguments.integer(vm, stack.skipped)?).unwrap_or(usize::MAX);
+    if stack.calls(vm, depth).next().is_none() {
+        return Err(bad_argument(vm, stack.skipped, "level out of range"));
+    }
+    arguments.integer(vm, stack.skipped + 1)?;
+    match vm.levels().nth(1) {
+        Some(caller) if caller.function.is_intrinsic(Intrinsic::Pcall) => Ok(Value::NIL),
+        _ => refuse(vm, "getlocal", "access to locals"),
+    }
+}
+
 fn get_info(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let stack = Stack::chosen(vm, arguments);
     let subject = arguments.at(stack.skipped);
@@ -198,8 +213,9 @@ fn get_info(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
             }
             b'l' => set_line("currentline", call.level.site.map(|site| site.line()))?,
             b'u' => {
-                let upvalues = call.level.function.as_closure().map(Closure::upvalues);
-                set("nups", Value::integer(upvalues.map_or(0, <[_]>::len) as i64))?;
+                let captured = call.level.function.as_closure().map_or(0, |it| it.upvalues().len());
+                let count = call.prototype().map_or(captured as u32, Prototype::upvalue_count);
+                set("nups", Value::integer(count.into()))?;
             }
             b'n' => {
                 call.name().map(|(_, name)| set_text("name", name)).transpose()?;

@@ -42,7 +42,27 @@ fn load_string(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     function_or_message(vm, |vm| load_chunk(vm, &source, name.as_deref().unwrap_or(&source)))
 }
 
+/// LuaJIT's `load(source, name, mode, environment)`.
+fn load_with_options(vm: &mut Vm, source: &[u8], arguments: &[View<'_>]) -> Result<Value> {
+    let (name, mode) = (arguments.optional_text(vm, 1)?, arguments.optional_text(vm, 2)?);
+    let environment = (!arguments.at(3).is_nil()).then(|| arguments.table(vm, 3)).transpose()?;
+    let kind = if source.starts_with(DUMP_SIGNATURE.as_bytes()) { b'b' } else { b't' };
+    function_or_message(vm, |vm| {
+        if mode.is_some_and(|mode| !mode.contains(&kind)) {
+            return Err(vm.raise_message(b"attempt to load chunk with wrong mode"));
+        }
+        let function = load_chunk(vm, source, name.as_deref().unwrap_or(source))?;
+        if let Some((closure, environment)) = script_function(function.view()).zip(environment) {
+            closure.set_environment(vm, environment);
+        }
+        Ok(function)
+    })
+}
+
 fn load(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    if let Some(source) = arguments.at(0).as_bytes() {
+        return load_with_options(vm, source, arguments);
+    }
     let (name, reader) = (arguments.optional_text(vm, 1)?, arguments.function(vm, 0)?);
     function_or_message(vm, |vm| {
         with_buffer(vm, |vm, source| {

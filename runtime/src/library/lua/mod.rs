@@ -1,4 +1,4 @@
-//! The rest of Lua 5.1's library, and LuaJIT's `bit`.
+//! The rest of Lua 5.1's library, and what mua adds from LuaJIT, Lua 5.4 and LuaFileSystem.
 
 mod base;
 mod bit;
@@ -10,6 +10,8 @@ mod environment;
 mod format;
 mod garbage;
 mod io;
+#[cfg(feature = "lfs")]
+mod lfs;
 mod load;
 mod math;
 mod os;
@@ -19,8 +21,9 @@ mod search;
 mod string;
 mod system;
 mod table;
+mod utf8;
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use super::arguments::{Arguments, bad_argument};
 use super::{common, install, module, new_table, owned};
@@ -41,6 +44,11 @@ enum Kept {
     Suspended,
     #[cfg(feature = "coroutines")]
     Dead,
+    Utf8,
+    #[cfg(feature = "lfs")]
+    ListingMetatable,
+    #[cfg(feature = "lfs")]
+    LockMetatable,
     /// The functions that `string.dump` has named.
     Dumps,
 }
@@ -52,6 +60,8 @@ pub(crate) struct LuaState {
     patterns: pattern::Cache,
     pacing: garbage::Pacing,
     time_zone: OnceCell<tz::TimeZone>,
+    /// A name and a value, for the environment of each command that a script starts.
+    pub variable_for_commands: Cell<Option<[&'static str; 2]>>,
 }
 
 impl LuaState {
@@ -112,7 +122,12 @@ pub(super) fn open(vm: &Vm, library: Library) -> Result<()> {
     let lists = [common::string::FUNCTIONS, string::FUNCTIONS, search::FUNCTIONS];
     string::complete(vm, open("string", &lists, 1)?)?;
     math::complete(vm, open("math", &[common::math::FUNCTIONS, math::FUNCTIONS], 3)?)?;
-    open("table", &[common::table::FUNCTIONS, table::FUNCTIONS], 0)?;
+    let lists = [common::table::FUNCTIONS, table::FUNCTIONS, table::ADDITIONS, table::AS_MODULES];
+    open("table", &lists, 0)?;
+    // It is not among the loaded modules, since a program may have its own of that name.
+    let utf8 = module(vm, "utf8", &[utf8::FUNCTIONS], 1)?;
+    utf8::complete(vm, utf8)?;
+    Kept::Utf8.set(vm, owned(utf8));
     open("bit", &[bit::FUNCTIONS], 0)?;
     #[cfg(feature = "coroutines")]
     open("coroutine", &[coroutine::FUNCTIONS], 0)?;
@@ -123,6 +138,13 @@ pub(super) fn open(vm: &Vm, library: Library) -> Result<()> {
         package::complete(vm, open("package", &[package::FUNCTIONS], 6)?, loaded, preload)?;
     }
     Ok(())
+}
+
+/// The value of `builtin`, which is registered when it is first wanted.
+fn registered(vm: &Vm, builtin: &'static Builtin) -> Value {
+    let mut known = (0..).map(View::builtin).map_while(|value| Some((value, vm.builtin(value)?)));
+    let found = known.find(|&(_, other)| std::ptr::eq(other, builtin));
+    found.map_or_else(|| vm.register(builtin), |(value, _)| value.to_value())
 }
 
 /// Gives a function its name from Lua 5.0 too.

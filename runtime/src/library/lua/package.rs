@@ -1,7 +1,7 @@
 //! `require`, `module` and `package`.
 
 use super::environment::script_function;
-use super::{Kept, after, load, system};
+use super::{Kept, after, load, registered, system, table};
 use crate::library::arguments::Arguments;
 use crate::library::buffer::with_buffer;
 use crate::library::{function, new_table, owned};
@@ -20,12 +20,25 @@ pub static FUNCTIONS: &[Builtin] = &[
 static SEARCHERS: &[Builtin] = &[
     function("preload searcher", search_preloaded),
     function("file searcher", search_files),
-    function("C searcher", |vm, arguments| search_libraries(vm, &arguments.text(vm, 0)?)),
+    function("C searcher", |vm, arguments| {
+        let name = arguments.text(vm, 0)?;
+        built_in(vm, &name).map_or_else(|| search_libraries(vm, &name), Ok)
+    }),
     function("C root searcher", |vm, arguments| {
         let name = arguments.text(vm, 0)?;
         let dot = name.iter().position(|&byte| byte == b'.');
         dot.map_or(Ok(Value::NONE), |dot| search_libraries(vm, &name[..dot]))
     }),
+];
+
+/// The loaders of the modules that mua adds to Lua 5.1. They stand where C modules would, so a
+/// program's own module of the same name is found first.
+static BUILT_IN: &[Builtin] = &[
+    #[cfg(feature = "lfs")]
+    function("lfs", super::lfs::open),
+    function("table.clear", |vm, _| Ok(registered(vm, &table::AS_MODULES[0]))),
+    function("table.new", |vm, _| Ok(registered(vm, &table::AS_MODULES[1]))),
+    function("utf8", |vm, _| Ok(Kept::Utf8.get(vm).to_value())),
 ];
 
 const NO_C_MODULES: &str = "mua does not support C modules";
@@ -117,14 +130,26 @@ fn require(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     Ok(Value::boolean(true))
 }
 
-/// A sandbox has no `package`, and looks only among the preloaded modules.
+/// A sandbox has no `package`.
+fn is_sandboxed(vm: &Vm) -> bool {
+    Kept::Package.get(vm).is_nil()
+}
+
+fn built_in(vm: &Vm, name: &[u8]) -> Option<Value> {
+    let loader = BUILT_IN.iter().find(|loader| loader.name.as_bytes() == name)?;
+    (name != b"lfs" || !is_sandboxed(vm)).then(|| registered(vm, loader))
+}
+
+/// A sandbox looks only among the preloaded modules and the built-in ones.
 fn find_loader(vm: &mut Vm, name: View<'_>) -> Result<Value> {
-    let is_sandboxed = Kept::Package.get(vm).is_nil();
-    let searchers = if is_sandboxed { Value::NIL } else { setting(vm, "loaders", "table")? };
+    let searchers = if is_sandboxed(vm) { Value::NIL } else { setting(vm, "loaders", "table")? };
     with_buffer(vm, |vm, places| {
         for index in 1.. {
             let found = match searchers.view().as_table() {
                 None if index == 1 => search_preloaded(vm, &[name])?,
+                None if index == 2 => {
+                    built_in(vm, name.as_bytes().unwrap_or_default()).unwrap_or(Value::NIL)
+                }
                 Some(searchers) if !searchers.get_integer(vm, index).is_nil() => {
                     let searcher = searchers.get_integer(vm, index).to_value();
                     vm.call_one(searcher.view(), &[name])?

@@ -44,12 +44,20 @@ pub fn give_outcome(vm: &Vm, outcome: io::Result<()>, name: Option<&[u8]>) -> Re
     outcome.map_or_else(|error| give_error(vm, &error, name), |()| Ok(Value::boolean(true)))
 }
 
+impl Vm {
+    /// Sets an environment variable for each command that a script starts.
+    pub fn set_variable_for_commands(&self, name: &'static str, value: &'static str) {
+        self.library.lua.variable_for_commands.set(Some([name, value]));
+    }
+}
+
 /// The shell, about to run `command`. What the script has printed comes before what that prints.
 pub fn shell(vm: &Vm, command: &[u8]) -> Result<Command> {
     vm.flush_output()?;
     let (program, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
     let mut shell = Command::new(program);
     shell.arg(flag).arg(os_string(command));
+    shell.envs(vm.library.lua.variable_for_commands.get().map(<(_, _)>::from));
     Ok(shell)
 }
 

@@ -1,8 +1,8 @@
 //! The part of `table` that only Lua has.
 
-use crate::library::arguments::Arguments;
+use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::buffer::BYTES_PER_STEP;
-use crate::library::{function, intrinsic};
+use crate::library::{function, intrinsic, new_table, owned};
 use crate::{Builtin, Cursor, Intrinsic, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
@@ -17,6 +17,19 @@ pub static FUNCTIONS: &[Builtin] = &[
         Err(vm.library_error("'setn' is obsolete"))
     }),
 ];
+
+/// From Lua 5.2 and 5.3. Like the rest, they ignore metamethods.
+pub static ADDITIONS: &[Builtin] = &[
+    function("move", move_range),
+    function("pack", pack),
+    function("unpack", super::base::unpack),
+];
+
+/// From LuaJIT, where each is a module: `require "table.new"`.
+pub static AS_MODULES: &[Builtin] = &[function("clear", clear), function("new", new)];
+
+/// The most room that `table.new` sets aside in each part. Its sizes are only hints.
+const MOST_RESERVED: i64 = 1 << 24;
 
 /// Pays for moving the keys from `index` to `length`.
 #[inline]
@@ -48,6 +61,60 @@ fn remove(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     }
     spend_on_move(vm, index, length)?;
     table.remove(vm, index, length)
+}
+
+fn move_range(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let source = arguments.table(vm, 0)?;
+    let (first, last) = (arguments.integer(vm, 1)?, arguments.integer(vm, 2)?);
+    let start = arguments.integer(vm, 3)?;
+    let target = if arguments.at(4).is_nil() { source } else { arguments.table(vm, 4)? };
+    if first > last {
+        return Ok(owned(target));
+    }
+    let Some(span) = last.checked_sub(first).filter(|&span| span < i64::from(i32::MAX)) else {
+        return Err(bad_argument(vm, 2, "too many elements to move"));
+    };
+    if start.checked_add(span).is_none() {
+        return Err(bad_argument(vm, 3, "destination wrap around"));
+    }
+    // From the front, it would overwrite what is still to be read.
+    let is_backwards = std::ptr::eq(source, target) && first < start && start <= last;
+    for turn in 0..=span {
+        vm.spend(1)?;
+        let offset = if is_backwards { span - turn } else { turn };
+        target.set_integer(
+            vm,
+            start + offset,
+            source.get_integer(vm, first + offset).to_value(),
+        )?;
+    }
+    Ok(owned(target))
+}
+
+fn pack(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let table = new_table(vm)?;
+    table.initialize_rest(vm, 0, arguments)?;
+    table.set_named(vm, "n", Value::integer(arguments.len() as i64))?;
+    Ok(owned(table))
+}
+
+fn clear(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (table, mut cursor) = (arguments.table(vm, 0)?, Cursor::default());
+    while let Some((key, _)) = table.next(vm, &mut cursor) {
+        vm.spend(1)?;
+        table.set(vm, key, Value::NIL)?;
+    }
+    Ok(Value::NONE)
+}
+
+fn new(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let size =
+        |position| Ok(arguments.integer_or(vm, position, 0)?.clamp(0, MOST_RESERVED) as usize);
+    let (elements, entries, table) = (size(0)?, size(1)?, new_table(vm)?);
+    vm.spend((elements + entries) / (BYTES_PER_STEP / size_of::<Value>()))?;
+    table.reserve_elements(vm, elements)?;
+    table.reserve_entries(vm, entries)?;
+    Ok(owned(table))
 }
 
 fn largest_key(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {

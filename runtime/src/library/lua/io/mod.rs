@@ -8,7 +8,8 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::process::Stdio;
 
-use file::{AtEnd, Handle};
+use file::AtEnd;
+pub use file::Handle;
 use stream::{Device, Stream, bad_mode};
 
 use super::Kept;

@@ -105,10 +105,33 @@ impl Source<'_> {
         Ok(self.buffer.bytes().len() > before)
     }
 
+    /// Copies bytes as long as they spell `word`, and says whether all of it was there.
+    fn copy_word(&mut self, word: &[u8]) -> Outcome<bool> {
+        for letter in word.chunks(1) {
+            if !self.copy_one_of(letter)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Takes the rest of `inf`, `infinity` or `nan`, after its first letter.
+    fn named_number(&mut self) -> Outcome<Value> {
+        if self.buffer.bytes().last().is_some_and(|letter| letter.eq_ignore_ascii_case(&b'n')) {
+            self.copy_word(b"an")?;
+        } else if self.copy_word(b"nf")? {
+            self.copy_word(b"inity")?;
+        }
+        Ok(number::parse(self.buffer.bytes(), Dialect::Lua).map_or(Value::NIL, Value::number))
+    }
+
     /// Takes as much as could belong to a number.
     fn number(&mut self) -> Outcome<Value> {
         self.copy_while(is_space)?;
         self.copy_one_of(b"+-")?;
+        if self.copy_one_of(b"in")? {
+            return self.named_number();
+        }
         let is_hexadecimal = self.copy_one_of(b"0")? && self.copy_one_of(b"x")?;
         let is_digit =
             |byte: u8| byte.is_ascii_digit() || is_hexadecimal && byte.is_ascii_hexdigit();

@@ -68,6 +68,18 @@ impl Stream {
         }))
     }
 
+    /// The system's file, unless it is a pipe or a standard stream.
+    #[cfg(feature = "lfs")]
+    pub fn on_disk(&self) -> Option<&File> {
+        match self {
+            Self::Opened(opened) => match opened.reader.get_ref() {
+                Device::Disk(file) => Some(file),
+                Device::Pipe(_) => None,
+            },
+            _ => None,
+        }
+    }
+
     /// Lends its reader to `work`.
     pub fn read<T>(&mut self, vm: &Vm, work: impl FnOnce(&mut dyn BufRead) -> T) -> io::Result<T> {
         match self {

@@ -1,0 +1,60 @@
+-- Every function of `lfs`, in an empty folder.
+print(lfs)
+print(require("lfs") == lfs, lfs._VERSION)
+local top = lfs.currentdir()
+print(lfs.mkdir("work"))
+print(lfs.mkdir("work"))
+print(lfs.mkdir("no/such"))
+print(lfs.chdir("nowhere"))
+print(lfs.chdir("work"), lfs.currentdir() == top .. "/work")
+
+local file = assert(io.open("a", "w"))
+file:write("12345")
+file:flush()
+print(lfs.setmode(file, "binary"))
+print(lfs.lock(file, "w"), lfs.unlock(file))
+print(lfs.lock(file, "r"))
+print(pcall(lfs.lock, file, "x"))
+file:close()
+print((pcall(lfs.lock, file, "w")))
+
+print(lfs.link("a", "hard"), lfs.link("a", "soft", true))
+print(lfs.link("a", "hard"))
+print(lfs.touch("a", 1000, 2000))
+os.execute("chmod 640 a")
+local all, names = lfs.attributes("soft"), {}
+for name in pairs(all) do names[#names + 1] = name end
+table.sort(names)
+print(table.concat(names, " "))
+print(all.mode, all.size, all.nlink, all.access, all.modification, all.permissions)
+print(lfs.touch("a", -5), lfs.attributes("a", "modification"))
+print(lfs.touch("a"), math.abs(lfs.attributes("a", "modification") - os.time()) < 600)
+print(lfs.touch("missing"))
+print(lfs.attributes("hard", "ino") == all.ino, lfs.attributes(".", all) == all, all.mode)
+print(lfs.attributes("/dev/null", "mode"))
+print(lfs.attributes("missing"))
+print(pcall(lfs.attributes, "a", "colour"))
+print(lfs.symlinkattributes("soft").mode, lfs.symlinkattributes("soft").target, lfs.symlinkattributes("a").target)
+print(lfs.symlinkattributes("soft", "target"))
+print(lfs.symlinkattributes("a", "target"))
+
+names = {}
+for name in lfs.dir(".") do names[#names + 1] = name end
+table.sort(names)
+print(table.concat(names, " "))
+print(pcall(lfs.dir, "missing"))
+local step, listing = lfs.dir(".")
+print(type(listing), type(listing:next()), type(step(listing)))
+listing:close()
+print(pcall(step, listing))
+print(pcall(step))
+
+local lock = lfs.lock_dir(".")
+print(type(lock), lfs.lock_dir("."))
+lock:free()
+print(lfs.symlinkattributes("lockfile.lfs", "mode"))
+
+print(lfs.chdir(".."), lfs.rmdir("work"))
+for _, name in ipairs { "a", "hard", "soft" } do os.remove("work/" .. name) end
+print(lfs.rmdir("work"))
+held = lfs.lock_dir(".")
