@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::ptr::NonNull;
 
+use crate::heap::Panics;
 use crate::{Result, Vm};
 
 /// Which library a state starts with.
@@ -105,11 +106,13 @@ impl State {
         let is_idle = self.availability().get() == Availability::Idle;
         self.is_closing.set(!is_idle);
         if is_idle {
+            let mut panics = Panics::default();
             _ = self.enter(|vm| {
-                vm.restoring(Vm::empty_heap, |vm| vm.refuse_entry());
+                vm.restoring(|vm| vm.empty_heap(&mut panics), |vm| vm.refuse_entry());
                 // The host's writer may own a handle, and so the state.
-                vm.set_output(None)
+                panics.catch(|| vm.set_output(None));
             });
+            panics.resume();
         }
     }
 }
@@ -128,16 +131,18 @@ impl Drop for Closer<'_> {
 
 impl Drop for State {
     fn drop(&mut self) {
-        self.close();
+        let mut panics = Panics::default();
+        panics.catch(|| self.close());
         // SAFETY: it came from a box, and nothing is running in it, since that would borrow `self`.
         unsafe {
             let vm = self.vm.as_mut();
             vm.drop_roots();
-            vm.free_remains();
+            vm.free_remains(&mut panics);
             vm.free_unused_shapes();
-            vm.free_remains();
+            vm.free_remains(&mut panics);
             drop(Box::from_raw(self.vm.as_ptr()));
         }
+        panics.resume();
     }
 }
 

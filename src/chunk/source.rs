@@ -38,7 +38,13 @@ impl Source<'_> {
         let (bytes, name) = match self {
             Self::Bytes(bytes) => (bytes, name.map(str::to_owned)),
             Self::File(path) => {
-                let bytes = std::fs::read(&path).map_err(|error| {
+                let bytes = match std::fs::read(&path) {
+                    Err(error) if inside.run(|vm| vm.collect_for_descriptor(&error))? => {
+                        std::fs::read(&path)
+                    }
+                    outcome => outcome,
+                };
+                let bytes = bytes.map_err(|error| {
                     let message = format!("cannot read {}: {error}", path.display());
                     Error::caused_by(message, error.into())
                 })?;

@@ -316,7 +316,9 @@ impl Inside<'_> {
     pub(crate) fn userdata<T: UserData + 'static>(&mut self, data: T) -> Result<runtime::Value> {
         let known = self.lua.core.metatables.borrow().get(&TypeId::of::<T>()).cloned();
         let metatable = known.map_or_else(|| self.register::<T>(), Ok)?;
-        self.check(self.vm.userdata(Holder::new(data), metatable.view().as_table()))
+        let make =
+            if std::mem::needs_drop::<T>() { runtime::Vm::resource } else { runtime::Vm::userdata };
+        self.check(make(self.vm, Holder::new(data), metatable.view().as_table()))
     }
 
     /// The metatable is known before it is filled, since a constant field may be a `T` itself.

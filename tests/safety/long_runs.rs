@@ -1,5 +1,7 @@
 //! Long runs stay flat. `SCALE=250 cargo test --release --test safety long_runs` has the full sizes.
 
+use std::rc::Rc;
+
 use mua::{Lua, Result, lua};
 
 use crate::{define, eval};
@@ -52,6 +54,25 @@ fn loaded_chunks_with_names_of_their_own() -> Result<()> {
     let source =
         "'local t = { a' .. i .. ' = 1 } t.b' .. i .. ' = t return function() return t end'";
     stays_flat(4000, &format!("loadstring({source})()"))
+}
+
+#[test]
+fn a_module_that_is_loaded_again_and_again() -> Result<()> {
+    let source = "'local M = {} function M.area(w) return M.scale * w end M.scale = 2 return M'";
+    stays_flat(10_000, &format!("loadstring({source})().area(1)"))
+}
+
+#[test]
+fn host_data_in_cycles() -> Result<()> {
+    struct Picture(#[expect(dead_code, reason = "it is only held")] Rc<()>);
+    impl mua::UserData for Picture {}
+
+    let (lua, pictures) = (Lua::new(), Rc::new(()));
+    define(&lua, "picture", move |_, ()| {
+        assert!(Rc::strong_count(&pictures) < 500);
+        Ok(Picture(pictures.clone()))
+    });
+    eval(&lua, "for i = 1, 4000 do local frame = { picture() } frame.owner = frame end")
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What `docs/safety.md` promises, where the embedding tests do not show it already.
 
 mod accounting;
+mod closing;
 mod long_runs;
 mod reentry;
 mod sizes;

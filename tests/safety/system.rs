@@ -1,4 +1,4 @@
-//! When the system refuses memory. Each test runs itself again in a process under `ulimit -v`.
+//! When the system refuses memory or descriptors. Each test runs itself again under `ulimit`.
 
 use std::process::Command;
 
@@ -11,12 +11,15 @@ const CAP: &str = "ADDRESS_SPACE";
 const IS_CHILD: &str = "IS_CAPPED";
 
 fn under_cap(kilobytes: u32, work: impl FnOnce()) {
+    under_limit(&format!("-v {}", std::env::var(CAP).unwrap_or(kilobytes.to_string())), work);
+}
+
+fn under_limit(limit: &str, work: impl FnOnce()) {
     if std::env::var_os(IS_CHILD).is_some() {
         return work();
     }
-    let cap = std::env::var(CAP).unwrap_or(kilobytes.to_string());
     let output = Command::new("sh")
-        .args(["-c", "ulimit -v $0 && exec \"$1\" --exact \"$2\"", &cap])
+        .args(["-c", "ulimit $0 && exec \"$1\" --exact \"$2\"", limit])
         .arg(std::env::current_exe().unwrap())
         .arg(std::thread::current().name().unwrap())
         .env(IS_CHILD, "1")
@@ -52,6 +55,7 @@ macro_rules! running_out {
 
 running_out! {
     tables: "local t while true do t = { t, ('x'):rep(400) } end";
+    one_list: "local t = {} while true do t[#t + 1] = {} end";
     one_string: "local s = 'x' while true do s = s .. s end";
     many_strings: "local t, pad = {}, ('x'):rep(200) for i = 1, 1e9 do t[i] = pad .. i end";
     closures: "local f while true do local g, s = f, ('x'):rep(400) f = function() return g, s end end";
@@ -61,6 +65,22 @@ running_out! {
     recursion: "tostring(setmetatable({}, { __tostring = tostring }))";
     compiled_recursion: lua! { local function f(t) return #f({ t }) end f() };
     source: "error(select(2, loadstring(('f()'):rep(3e6))), 0)";
+}
+
+#[test]
+fn files_in_garbage_are_closed_when_descriptors_run_out() {
+    under_limit("-n 32", || {
+        let source = "local name = os.tmpname()
+            local function forget(file) local cycle = { file } cycle.self = cycle end
+            local openers = {
+                io.open, io.lines, io.tmpfile, loadfile, function() return io.popen('true') end,
+            }
+            for _, open in ipairs(openers) do
+                for _ = 1, 40 do forget(assert(io.open(name))) forget(assert(open(name))) end
+            end
+            os.remove(name)";
+        eval::<()>(&Lua::new(), source).unwrap();
+    });
 }
 
 #[test]

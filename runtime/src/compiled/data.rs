@@ -25,7 +25,7 @@ impl Vm {
         for (position, field) in fields.iter().enumerate() {
             table.initialize_field(position, field.to_value());
         }
-        table.initialize_rest(self, 0, elements)?;
+        table.initialize_list(self, elements)?;
         Ok(value)
     }
 

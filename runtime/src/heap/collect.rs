@@ -58,7 +58,9 @@ impl<'v> Marker<'v> {
             }
             child.retain();
             if child.has(Mark::Reached) {
-            } else if self.pending.try_reserve(1).is_ok() {
+            } else if self.pending.len() < self.pending.capacity()
+                || !self.overflowed && self.pending.try_reserve(1).is_ok()
+            {
                 child.mark(Mark::Reached);
                 self.pending.push(child);
             } else {

@@ -13,6 +13,7 @@ impl Vm {
     /// Frees everything in the queue. Runs no script and no host code.
     pub(crate) fn free_queued(&mut self) {
         self.count_all_borrowed();
+        self.heap.is_queue_stuck.set(false);
         while let Some(object) = self.heap.dequeue() {
             // SAFETY: an object is not freed while it is marked as queued.
             let header = unsafe { object.as_ref() };
@@ -100,7 +101,7 @@ impl Vm {
             Container::Closure(closure) => unsafe { closure.dismantle() },
             // The collector finds it, so `__gc` runs when it would in Lua.
             Container::Userdata(userdata) if userdata.needs_finalizer(self) => return false,
-            Container::Userdata(userdata) => self.collector.drop_later(userdata.take_payload()),
+            Container::Userdata(userdata) => self.collector.drop_later(userdata.take_payload(self)),
             #[cfg(feature = "coroutines")]
             Container::Thread(thread) if thread.has_stack() => {
                 self.collector.close_later(thread.view());

@@ -1,6 +1,7 @@
 //! A state's memory: allocation that is counted and can fail, and the queue of objects to free.
 
 mod children;
+mod close;
 mod collect;
 mod destroy;
 pub(crate) mod header;
@@ -14,6 +15,7 @@ use std::cell::{Cell, UnsafeCell};
 use std::ptr::NonNull;
 
 use crate::aside::aside;
+pub(crate) use close::Panics;
 use header::{Header, Mark};
 use headroom::Headroom;
 #[cfg(feature = "coroutines")]
@@ -25,6 +27,8 @@ pub(crate) use safe_point::Collector;
 const LARGEST_POOLED_BUFFER: usize = 512;
 /// How many objects may wait before a safe point frees them; few enough to be reused from cache.
 const QUEUE_BATCH: usize = 64;
+/// How much nearer a collection comes for each userdata that holds an outside resource.
+const RESOURCE_WEIGHT: usize = 2 << 10;
 /// No heap grows past this, which keeps every reference count within 32 bits.
 const MAX_HEAP: u64 = 30 << 30;
 
@@ -41,6 +45,8 @@ pub(crate) struct Heap {
     pool: Pool,
     /// Bytes held outside the pool.
     outside: Cell<usize>,
+    /// How many userdata hold something of unknown size, such as a file.
+    resources: Cell<usize>,
     limit: Cell<usize>,
     headroom: Headroom,
     wants_safe_point: Cell<bool>,
@@ -48,6 +54,8 @@ pub(crate) struct Heap {
     batch: Cell<usize>,
     /// Objects whose count reached zero. One may have gained a reference since.
     queue: UnsafeCell<Vec<NonNull<Header>>>,
+    /// Whether the system refused the queue more room. Asking again for each object would be slow.
+    is_queue_stuck: Cell<bool>,
 }
 
 impl Heap {
@@ -55,11 +63,13 @@ impl Heap {
         let heap = Self {
             pool: Pool::new(),
             outside: Cell::new(0),
+            resources: Cell::new(0),
             limit: Cell::new(0),
             headroom: Headroom::new(),
             wants_safe_point: Cell::new(false),
             batch: Cell::new(QUEUE_BATCH),
             queue: UnsafeCell::default(),
+            is_queue_stuck: Cell::new(false),
         };
         heap.set_limit(usize::MAX);
         heap
@@ -78,6 +88,22 @@ impl Heap {
 
     pub fn used(&self) -> usize {
         self.pool.used() + self.outside.get()
+    }
+
+    /// What collections are paced by: the bytes in use, and a guess for each outside resource.
+    fn load(&self) -> usize {
+        self.used().saturating_add(self.resources.get().saturating_mul(RESOURCE_WEIGHT))
+    }
+
+    pub fn add_resource(&self) {
+        self.resources.update(|count| count + 1);
+        if self.resources.get().is_multiple_of(16) {
+            self.ask_for_safe_point();
+        }
+    }
+
+    pub fn remove_resource(&self) {
+        self.resources.update(|count| count - 1);
     }
 
     fn footprint(&self) -> usize {
@@ -218,7 +244,12 @@ impl Heap {
         let queue = unsafe { &mut *self.queue.get() };
         let length = queue.len();
         if header.has(Mark::Queued)
-            || length == queue.capacity() && aside(|| queue.try_reserve(1).is_err())
+            || length == queue.capacity()
+                && aside(|| {
+                    self.is_queue_stuck
+                        .update(|is_stuck| is_stuck || queue.try_reserve(1).is_err());
+                    self.is_queue_stuck.get()
+                })
         {
             return;
         }

@@ -2,15 +2,40 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 
-use super::children::Container;
-use super::header::{Header, Mark};
+use super::header::Mark;
 use crate::{Event, Result, Userdata, Value, Vm};
 
 /// The heap size below which cycles are left alone.
 const FIRST_THRESHOLD: usize = 512 << 10;
 /// How much of the pool may lie unused before pages are given back.
 const SLACK: usize = 1 << 20;
+
+/// A userdata that waits for its `__gc`. The newest is the greatest.
+pub(super) struct Finalizable(Value);
+
+impl Ord for Finalizable {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let serial = |it: &Self| it.0.view().as_userdata().map(Userdata::serial);
+        serial(self).cmp(&serial(other))
+    }
+}
+
+impl PartialOrd for Finalizable {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Finalizable {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Finalizable {}
 
 /// When to collect, and what is left to run.
 pub(crate) struct Collector {
@@ -19,8 +44,10 @@ pub(crate) struct Collector {
     untrimmed: Cell<usize>,
     is_stopped: Cell<bool>,
     is_finalizing: Cell<bool>,
-    to_finalize: RefCell<Vec<Value>>,
-    to_drop: RefCell<Vec<Box<dyn Any>>>,
+    /// Whether the state is closing, and runs no `__gc` that is not waiting already.
+    refuses_finalizers: Cell<bool>,
+    pub(super) to_finalize: RefCell<BinaryHeap<Finalizable>>,
+    pub(super) to_drop: RefCell<Vec<Box<dyn Any>>>,
     #[cfg(feature = "coroutines")]
     to_close: RefCell<Vec<Value>>,
     has_chores: Cell<bool>,
@@ -33,6 +60,7 @@ impl Collector {
             untrimmed: Cell::new(0),
             is_stopped: Cell::new(false),
             is_finalizing: Cell::new(false),
+            refuses_finalizers: Cell::new(false),
             to_finalize: RefCell::default(),
             to_drop: RefCell::default(),
             #[cfg(feature = "coroutines")]
@@ -44,8 +72,20 @@ impl Collector {
     pub(super) fn finalize_later(&self, vm: &Vm, userdata: &Userdata) {
         if userdata.needs_finalizer(vm) {
             userdata.header.mark(Mark::Finalized);
-            self.schedule(&self.to_finalize, userdata.view().to_value());
+            let mut waiting = self.to_finalize.borrow_mut();
+            if !self.refuses_finalizers.get() && waiting.try_reserve(1).is_ok() {
+                waiting.push(Finalizable(userdata.view().to_value()));
+            }
+            self.has_chores.set(true);
         }
+    }
+
+    pub(super) fn refuse_finalizers(&self) {
+        self.refuses_finalizers.set(true);
+    }
+
+    fn next_to_finalize(&self) -> Option<Finalizable> {
+        self.to_finalize.borrow_mut().pop()
     }
 
     pub(super) fn drop_later(&self, payload: Option<Box<dyn Any>>) {
@@ -97,7 +137,7 @@ impl Vm {
         }
         self.free_queued();
         self.heap.wants_safe_point.set(false);
-        if self.heap.used() >= self.collector.threshold.get() {
+        if self.heap.load() >= self.collector.threshold.get() {
             return self.collect_garbage();
         }
         self.trim_if_slack();
@@ -107,15 +147,36 @@ impl Vm {
     /// Frees all garbage now, and runs what that leaves to run.
     pub fn collect_garbage(&mut self) -> Result<()> {
         self.free_queued();
-        let before = self.heap.used();
+        let before = self.heap.load();
         self.collect_cycles();
         // A suspended coroutine lets go of its part of a cycle only once it is closed.
         if self.close_threads() {
             self.collect_cycles();
         }
         self.sweep_shapes();
+        // Loaded code and host data count as live until they are dropped.
+        self.collector.threshold.set(usize::MAX);
+        self.restoring(Self::drop_host_data, |vm| vm.plan_next_collection(before))?;
+        self.run_chores()
+    }
+
+    /// Collects if `error` says that the process or the system has no descriptor left, and tells
+    /// whether it did.
+    pub fn collect_for_descriptor(&mut self, error: &std::io::Error) -> Result<bool> {
+        /// `ENFILE` and `EMFILE`, or `ERROR_TOO_MANY_OPEN_FILES`.
+        const CODES: &[i32] = if cfg!(windows) { &[4] } else { &[23, 24] };
+        let is_lack = error.raw_os_error().is_some_and(|code| CODES.contains(&code));
+        if is_lack {
+            self.spend(self.heap.used() / 256)?;
+            self.collect_garbage()?;
+        }
+        Ok(is_lack)
+    }
+
+    /// Follows a collection that began at the load `before`.
+    fn plan_next_collection(&self, before: usize) {
         self.trim_if_slack();
-        let live = self.heap.used();
+        let live = self.heap.load();
         // A heap with few cycles is growing for real, and is worth looking at less often.
         let mut growth = if live > before - before / 8 { live.saturating_mul(2) } else { live };
         if !self.collector.to_finalize.borrow().is_empty() {
@@ -123,7 +184,6 @@ impl Vm {
             growth /= 2;
         }
         self.plan_collection(growth.max(FIRST_THRESHOLD));
-        self.run_chores()
     }
 
     /// Sets the next collection for `growth` bytes from now, or sooner near the memory limit.
@@ -133,7 +193,7 @@ impl Vm {
         // Stress mode collects at every safe point while the heap is small enough for that.
         let growth =
             if cfg!(feature = "stress") { live.saturating_sub(64 << 10) / 8 } else { growth };
-        self.collector.threshold.set(live + growth.min((headroom / 2).max(live / 32)));
+        self.collector.threshold.set(self.heap.load() + growth.min((headroom / 2).max(live / 32)));
     }
 
     fn trim_if_slack(&self) {
@@ -156,7 +216,7 @@ impl Vm {
         self.heap.ask_for_safe_point();
     }
 
-    fn close_threads(&mut self) -> bool {
+    pub(super) fn close_threads(&mut self) -> bool {
         #[cfg(feature = "coroutines")]
         if !self.collector.to_close.borrow().is_empty() {
             self.preserving_results(|vm| {
@@ -176,28 +236,31 @@ impl Vm {
             return Ok(());
         }
         self.close_threads();
+        self.drop_host_data()?;
         self.preserving_results(|vm| {
-            while let Some(payload) = pop(&vm.collector.to_drop) {
-                vm.without_yielding(|vm| vm.call_host(|| drop(payload)))?;
-            }
             vm.run_finalizers()?;
             vm.collector.has_chores.set(!vm.collector.to_finalize.borrow().is_empty());
             Ok(())
         })
     }
 
+    fn drop_host_data(&mut self) -> Result<()> {
+        self.preserving_results(|vm| {
+            while let Some(payload) = pop(&vm.collector.to_drop) {
+                vm.without_yielding(|vm| vm.call_host(|| drop(payload)))?;
+            }
+            Ok(())
+        })
+    }
+
     /// Runs the waiting `__gc`s, that of the newest userdata first.
-    fn run_finalizers(&mut self) -> Result<()> {
+    pub(super) fn run_finalizers(&mut self) -> Result<()> {
         if self.collector.is_finalizing.replace(true) {
             return Ok(());
         }
-        self.collector
-            .to_finalize
-            .borrow_mut()
-            .sort_unstable_by_key(|value| value.view().as_userdata().map(Userdata::serial));
         self.restoring(
             |vm| {
-                while let Some(userdata) = pop(&vm.collector.to_finalize) {
+                while let Some(Finalizable(userdata)) = vm.collector.next_to_finalize() {
                     let finalizer = vm.metamethod(userdata.view(), Event::Gc).to_value();
                     if !finalizer.view().is_nil() {
                         vm.without_yielding(|vm| {
@@ -209,65 +272,6 @@ impl Vm {
             },
             |vm| vm.collector.is_finalizing.set(false),
         )
-    }
-
-    /// Runs the `__gc` of every userdata, garbage or not.
-    pub fn finalize_all(&mut self) {
-        self.for_each_container(|header| {
-            if let Some(Container::Userdata(userdata)) = Container::of(header) {
-                self.collector.finalize_later(self, userdata);
-            }
-        });
-        // As in Lua, an error here has nowhere to go.
-        while self.run_finalizers().is_err() {}
-    }
-
-    /// Drops the data of every userdata, which flushes files, and ends the process. Nothing else is
-    /// freed, since the system does that faster.
-    pub fn exit(&mut self, status: i32) -> ! {
-        self.flush_quietly();
-        self.refuse_entry();
-        self.for_each_container(|header| self.take_host_data(header));
-        drop(self.collector.to_drop.take());
-        std::process::exit(status)
-    }
-
-    fn take_host_data(&self, header: &Header) {
-        // A unit must outlive its closures, which a handle may still own.
-        if let Some(Container::Userdata(userdata)) = Container::of(header)
-            && userdata.get::<crate::Unit>().is_none()
-        {
-            self.collector.drop_later(userdata.take_payload());
-        }
-    }
-
-    /// Runs every remaining `__gc`, closes every coroutine and empties every object.
-    pub(crate) fn empty_heap(&mut self) {
-        self.finalize_all();
-        self.refuse_entry();
-        #[cfg(feature = "coroutines")]
-        self.for_each_container(|header| {
-            if let Some(Container::Thread(thread)) = Container::of(header) {
-                self.collector.close_later(thread.view());
-            }
-        });
-        self.close_threads();
-        self.drop_roots();
-        self.collector.to_finalize.take();
-        self.for_each_container(|header| {
-            self.take_host_data(header);
-            self.discard(header);
-        });
-        self.free_remains();
-    }
-
-    /// Frees what has lost its last reference in a closed state.
-    pub(crate) fn free_remains(&mut self) {
-        self.free_queued();
-        while !self.collector.to_drop.borrow().is_empty() {
-            drop(self.collector.to_drop.take());
-            self.free_queued();
-        }
     }
 
     /// The bytes that the state uses, garbage included.

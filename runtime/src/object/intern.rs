@@ -11,11 +11,14 @@ const FIRST_BUCKETS: usize = 512;
 pub(crate) struct Interner {
     buckets: UnsafeCell<Vec<Cell<*const Str>>>,
     count: Cell<usize>,
+    /// The count past which it tries to grow.
+    crowded: Cell<usize>,
 }
 
 impl Interner {
     pub fn new() -> Self {
-        Self { buckets: vec![Cell::new(ptr::null()); FIRST_BUCKETS].into(), count: Cell::new(0) }
+        let buckets = vec![Cell::new(ptr::null()); FIRST_BUCKETS].into();
+        Self { buckets, count: Cell::new(0), crowded: Cell::new(FIRST_BUCKETS / 2) }
     }
 
     #[inline(always)]
@@ -45,10 +48,8 @@ impl Interner {
     pub fn insert(&self, string: &Str) {
         self.link(string);
         self.count.set(self.count.get() + 1);
-        // SAFETY: nothing is replacing the buckets.
-        let size = unsafe { &*self.buckets.get() }.len();
-        if self.count.get() > size / 2 {
-            self.grow(size * 2);
+        if self.count.get() > self.crowded.get() {
+            self.grow();
         }
     }
 
@@ -70,7 +71,9 @@ impl Interner {
 
     /// Without memory for more buckets, the chains just get longer.
     #[cold]
-    fn grow(&self, size: usize) {
+    fn grow(&self) {
+        self.crowded.update(|crowded| crowded * 2);
+        let size = self.crowded.get() * 2;
         let mut larger = Vec::new();
         if larger.try_reserve_exact(size).is_err() {
             return;

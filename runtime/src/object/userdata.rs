@@ -10,6 +10,8 @@ use crate::{Event, Result, Table, Value, View, Vm};
 
 const METATABLE: usize = 0;
 const ENVIRONMENT: usize = 1;
+/// The header flag of a userdata whose data holds an outside resource.
+const RESOURCE: u16 = 1;
 
 /// Rust data that a script holds. The data is dropped at a safe point, where it may use the state.
 #[repr(C)]
@@ -69,7 +71,10 @@ impl Userdata {
         !self.header.has(Mark::Finalized) && vm.metamethod(self.view(), Event::Gc).is_counted()
     }
 
-    pub(crate) fn take_payload(&self) -> Option<Box<dyn Any>> {
+    pub(crate) fn take_payload(&self, vm: &Vm) -> Option<Box<dyn Any>> {
+        if self.header.flags.replace(0) == RESOURCE {
+            vm.heap.remove_resource();
+        }
         // SAFETY: see `get`.
         unsafe { (*self.payload.get()).take() }
     }
@@ -79,6 +84,17 @@ impl Vm {
     /// A userdata that owns `data`.
     pub fn userdata<T: Any>(&self, data: T, metatable: Option<&Table>) -> Result<Value> {
         self.boxed_userdata(TypeId::of::<T>(), Box::new(data), metatable)
+    }
+
+    /// As [`userdata`](Self::userdata), for data that holds a file, memory or the like. Each brings
+    /// the next collection nearer, so that those in garbage cycles do not pile up.
+    pub fn resource<T: Any>(&self, data: T, metatable: Option<&Table>) -> Result<Value> {
+        let value = self.userdata(data, metatable)?;
+        if let Some(userdata) = value.view().as_userdata() {
+            userdata.header.flags.set(RESOURCE);
+            self.heap.add_resource();
+        }
+        Ok(value)
     }
 
     fn boxed_userdata(

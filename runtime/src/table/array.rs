@@ -1,5 +1,7 @@
 //! Reading and writing whole-number keys.
 
+use super::history::History;
+use super::resize::as_index;
 use super::{Table, flag};
 use crate::aside::aside;
 use crate::value::Place;
@@ -56,7 +58,9 @@ impl Table {
     pub fn set_integer(&self, vm: &Vm, index: i64, value: Value) -> Result<()> {
         let Some(place) = self.element(index) else { return self.set_outside(vm, index, value) };
         if value.view().is_nil() {
-            if !place.take().view().is_nil() {
+            if place.take().view().is_nil() {
+                self.note_stored_nil(index);
+            } else {
                 self.note_removal(index);
             }
         } else if place.is_nil() {
@@ -81,13 +85,17 @@ impl Table {
     #[inline(never)]
     fn set_outside(&self, vm: &Vm, index: i64, value: Value) -> Result<()> {
         if value.view().is_nil() {
+            if self.get_hashed(vm, View::integer(index)).is_nil() {
+                self.note_stored_nil(index);
+                return Ok(());
+            }
             self.note_removal(index);
         } else if index >= 0 {
             if self.grow_for(vm, index)? {
                 return self.set_integer(vm, index, value);
             }
             if index > 0 {
-                self.raise(flag::IRREGULAR);
+                self.note_hashed_index();
             }
         }
         self.set_hashed(vm, View::integer(index), value)
@@ -108,10 +116,12 @@ impl Table {
     #[cold]
     #[inline(never)]
     fn initialize_irregular(&self, place: &Place, index: u32, value: Value) {
-        if value.view().is_nil() {
-            self.note_removal(index.into());
-        } else {
-            self.raise(flag::IRREGULAR | flag::PUNCTURED);
+        self.set_history(self.constructor_history());
+        if value.view().is_nil() && index <= self.border.get() {
+            self.border.set(index - 1);
+        }
+        if !value.view().is_nil() || !place.is_nil() {
+            self.raise(flag::IRREGULAR);
         }
         place.set(value);
     }
@@ -125,16 +135,32 @@ impl Table {
         key: View<'_>,
         value: Value,
     ) -> Result<()> {
-        let batch = i64::from(positional - positional % 50) + 1..=positional.into();
-        match crate::number::to_index(key.as_float()) {
-            Some(index) if batch.contains(&index) => Ok(()),
-            _ => self.set(vm, key, value),
+        let (history, room) = (self.constructor_history(), self.size.get());
+        let batch = positional - positional % 50 + 1..=positional;
+        match as_index(key).map(|index| index as u32) {
+            Some(index) if batch.contains(&index) => return Ok(()),
+            // Making room for this key could take away that of the positional items to come.
+            Some(index) if index >= room && history.has_positional_items() => {
+                self.make_room_beside_array(vm)?;
+            }
+            _ => {}
         }
+        self.set(vm, key, value)?;
+        self.set_history(history);
+        Ok(())
+    }
+
+    /// Stores all of a constructor's positional items, none of which is a call or `...`.
+    pub fn initialize_list(&self, vm: &Vm, values: &[View<'_>]) -> Result<()> {
+        self.initialize_rest(vm, 0, values)?;
+        self.set_history(History::of(values.len() as u32, 0));
+        Ok(())
     }
 
     /// Stores the values of a constructor's last item, after `positional` positional ones.
     pub fn initialize_rest(&self, vm: &Vm, positional: u32, values: &[View<'_>]) -> Result<()> {
         self.reserve_elements(vm, positional as usize + values.len())?;
+        self.set_history(History::of(positional, values.len() as u32));
         for (index, value) in (positional + 1..).zip(values) {
             self.initialize_element(index, value.to_value());
         }

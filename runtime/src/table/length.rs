@@ -7,12 +7,13 @@ use crate::Vm;
 use crate::aside::aside;
 
 /// Keys from the first to before the second that are known to be present, past a gap. It lies
-/// before the array part, and lets `#` jump once the gap is filled again.
+/// before the array part, and lets `#` jump once the gap is filled again. Until the table is
+/// punctured, its [`History`](super::history::History) lies there instead.
 pub(super) type Run = Cell<[u32; 2]>;
 
 impl Table {
     #[inline(always)]
-    fn run(&self) -> Option<&Run> {
+    pub(super) fn run(&self) -> Option<&Run> {
         // SAFETY: an array part is allocated with a run before it.
         (self.size.get() > 0).then(|| unsafe { &*self.array.get().cast::<Run>().sub(1) })
     }
@@ -26,9 +27,10 @@ impl Table {
             self.border.set(index - 1);
         }
         if index < border {
+            self.set_history(Default::default());
             self.raise(flag::IRREGULAR | flag::PUNCTURED);
         }
-        if !self.has(flag::IRREGULAR) {
+        if !self.has(flag::PUNCTURED) {
             return;
         }
         let Some(run) = self.run() else { return };
@@ -60,7 +62,8 @@ impl Table {
     #[cold]
     #[inline(never)]
     pub(super) fn find_first_gap(&self, vm: &Vm) -> i64 {
-        let [start, end] = self.run().map_or([0, 0], Cell::get);
+        let [start, end] =
+            self.run().filter(|_| self.has(flag::PUNCTURED)).map_or([0, 0], Cell::get);
         let mut next = self.border.get() + 1;
         loop {
             if (start..end).contains(&next) {
@@ -89,11 +92,12 @@ impl Table {
     #[cold]
     #[inline(never)]
     fn find_border(&self, vm: &Vm) -> i64 {
-        if !self.has(flag::PUNCTURED) {
-            return self.find_first_gap(vm);
-        }
+        let array_size = match self.has(flag::PUNCTURED) {
+            true => self.size.get().max(1) - 1,
+            false => self.lua_array_size(vm),
+        };
         let is_absent = |index| self.get_integer(vm, index).is_nil();
-        let (mut present, mut absent) = (0, i64::from(self.size.get().max(2) - 1));
+        let (mut present, mut absent) = (0, i64::from(array_size.max(1)));
         if !is_absent(absent) {
             (present, absent) = (absent, absent + 1);
             while !is_absent(absent) {

@@ -7,6 +7,8 @@
 mod array;
 mod fields;
 mod hash;
+mod history;
+mod layout_model;
 mod length;
 mod lifecycle;
 mod resize;
@@ -43,6 +45,8 @@ pub(crate) mod flag {
     pub const PINNED: u16 = 1 << 4;
     /// It is one of the library's, and so worth pinning.
     pub const LIBRARY: u16 = 1 << 5;
+    /// Nil was stored at an absent key above zero, which matters to Lua's `#`.
+    pub const STORED_NIL: u16 = 1 << 6;
     /// The first of the bits that say that a metatable lacks an event.
     pub const LACKS: u16 = 1 << 8;
     pub const ALL_LACKS: u16 = 0xFF00;

@@ -21,7 +21,7 @@ fn buffer_size(size: usize) -> usize {
 }
 
 /// The key as a position in an array part, if it could be one other than 0.
-fn as_index(key: View<'_>) -> Option<usize> {
+pub(super) fn as_index(key: View<'_>) -> Option<usize> {
     let index = usize::try_from(to_index(key.as_float())?).ok()?;
     (1..=MAX_TABLE_SIZE).contains(&index).then_some(index)
 }
@@ -65,7 +65,7 @@ impl Table {
     ) -> Result<()> {
         if self.size.get() > 0 || elements.has_nil() {
             std::hint::cold_path();
-            return self.initialize_rest(vm, 0, Value::views(&elements.into_values()));
+            return self.initialize_list(vm, Value::views(&elements.into_values()));
         }
         let (buffer, elements) =
             elements.keep_if(vm.allocated(vm.heap.allocate_buffer(buffer_size(N + 1))))?;
@@ -118,7 +118,7 @@ impl Table {
 
     /// Places that are cut off must hold nil.
     fn resize_array(&self, vm: &Vm, size: usize) -> Result<()> {
-        let old = self.size.get() as usize;
+        let (old, history) = (self.size.get() as usize, self.history());
         // SAFETY: the buffer starts with the run, and was allocated for `old` places. The new
         // places are initialised before `size` covers them.
         unsafe {
@@ -135,6 +135,8 @@ impl Table {
             self.array.set(array.as_ptr());
         }
         self.size.set(size as u32);
+        self.set_history(history);
+        self.unsettle();
         Ok(())
     }
 
@@ -171,6 +173,11 @@ impl Table {
         Ok(())
     }
 
+    /// Makes room for one more entry, and leaves the array part as it is.
+    pub(super) fn make_room_beside_array(&self, vm: &Vm) -> Result<()> {
+        if self.hash().is_none_or(HashPart::is_full) { self.rebuild(vm, None) } else { Ok(()) }
+    }
+
     /// Makes room for one more entry. If the key to come is `index`, sizes the array part anew too.
     fn rebuild(&self, vm: &Vm, index: Option<usize>) -> Result<()> {
         let mut size = self.size.get() as usize;
@@ -179,7 +186,9 @@ impl Table {
                 .countdown_start(vm, index)
                 .unwrap_or_else(|| self.best_last_element(vm, index));
             self.reserve_elements(vm, last)?;
-            size = if last * SPARSENESS < size { last + 1 } else { self.size.get() as usize };
+            self.unsettle();
+            let shrinks = last.saturating_mul(SPARSENESS) < size;
+            size = if shrinks { last + 1 } else { self.size.get() as usize };
         }
         let old = self.hash.get();
         let entries = self.hash().map_or(&[][..], HashPart::entries);

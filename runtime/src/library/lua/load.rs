@@ -89,7 +89,8 @@ pub fn load_file(vm: &mut Vm, name: Option<&[u8]>) -> Result<Value> {
     };
     let mut input: Box<dyn Read> = match name {
         Some(name) => {
-            Box::new(File::open(system::path(name)).map_err(|error| fail(vm, "open", error))?)
+            let file = system::with_descriptor(vm, || File::open(system::path(name)))?;
+            Box::new(file.map_err(|error| fail(vm, "open", error))?)
         }
         None => vm.flush_output().map(|()| Box::new(io::stdin()))?,
     };

@@ -23,7 +23,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         give_outcome(vm, fs::rename(path(&old), path(&new)), Some(&old))
     }),
     function("setlocale", set_locale),
-    function("tmpname", |vm, _| match system::temporary_file() {
+    function("tmpname", |vm, _| match system::with_descriptor(vm, system::temporary_file)? {
         Ok((path, _)) => vm.string(path.as_os_str().as_encoded_bytes()),
         Err(_) => Err(vm.library_error("unable to generate a unique filename")),
     }),

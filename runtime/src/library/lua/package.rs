@@ -216,7 +216,7 @@ fn search(
                 }
             }
             let file = &tried.bytes()[start..];
-            if std::fs::File::open(system::path(file)).is_ok() {
+            if system::with_descriptor(vm, || std::fs::File::open(system::path(file)))?.is_ok() {
                 return load(vm, file);
             }
             tried.push(vm, b"'")?;

@@ -27,6 +27,18 @@ pub fn describe(error: &io::Error) -> String {
     text
 }
 
+/// Runs `open`, and once more after a collection if there was no descriptor left for it: garbage may
+/// be holding files open.
+pub fn with_descriptor<T>(
+    vm: &mut Vm,
+    mut open: impl FnMut() -> io::Result<T>,
+) -> Result<io::Result<T>> {
+    match open() {
+        Err(error) if vm.collect_for_descriptor(&error)? => Ok(open()),
+        outcome => Ok(outcome),
+    }
+}
+
 /// Returns nil, a message that starts with the file's name if there is one, and the error's number.
 #[cold]
 pub fn give_error(vm: &Vm, error: &io::Error, name: Option<&[u8]>) -> Result<Value> {

@@ -44,7 +44,7 @@ fn is_standard(stream: &Stream) -> bool {
 impl Handle {
     /// A file for scripts.
     pub fn make(vm: &Vm, stream: Stream) -> Result<Value> {
-        vm.userdata(Self(Some(stream).into()), Kept::FileMetatable.get(vm).as_table())
+        vm.resource(Self(Some(stream).into()), Kept::FileMetatable.get(vm).as_table())
     }
 
     #[inline]

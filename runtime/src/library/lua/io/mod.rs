@@ -14,7 +14,7 @@ use stream::{Device, Stream, bad_mode};
 
 use super::Kept;
 use super::base::is_text;
-use super::system::{self, give_error};
+use super::system::{self, give_error, with_descriptor};
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::{function, install, new_table, owned};
 use crate::{Builtin, Result, Table, Value, View, Vm};
@@ -29,7 +29,8 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("lines", lines),
     function("open", |vm, arguments| {
         let (name, mode) = (arguments.text(vm, 0)?, arguments.optional_text(vm, 1)?);
-        give_file(vm, open(&name, mode.as_deref().unwrap_or(b"r")), Some(&name))
+        let opened = with_descriptor(vm, || open(&name, mode.as_deref().unwrap_or(b"r")))?;
+        give_file(vm, opened, Some(&name))
     }),
     function("output", |vm, arguments| change_default(vm, arguments, Kept::Output, b"w")),
     function("popen", open_pipe),
@@ -38,7 +39,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         default_file(vm, input.view(), "input")?.read(vm, arguments, 0)
     }),
     function("tmpfile", |vm, _| {
-        let opened = system::temporary_file().map(|(path, file)| {
+        let opened = with_descriptor(vm, system::temporary_file)?.map(|(path, file)| {
             _ = std::fs::remove_file(path);
             Stream::new(Device::Disk(file), true)
         });
@@ -96,19 +97,20 @@ fn give_file(vm: &Vm, opened: io::Result<Stream>, name: Option<&[u8]>) -> Result
 }
 
 /// Opens the file that the first argument names, or raises an error.
-fn open_argument(vm: &Vm, arguments: &[View<'_>], mode: &[u8]) -> Result<Value> {
+fn open_argument(vm: &mut Vm, arguments: &[View<'_>], mode: &[u8]) -> Result<Value> {
     let name = arguments.text(vm, 0)?;
-    let stream = open(&name, mode).map_err(|error| {
+    let stream = with_descriptor(vm, || open(&name, mode))?.map_err(|error| {
         let (name, reason) = (String::from_utf8_lossy(&name), system::describe(&error));
         bad_argument(vm, 0, format_args!("{name}: {reason}"))
     })?;
     Handle::make(vm, stream)
 }
 
-fn change_default(vm: &Vm, arguments: &[View<'_>], kept: Kept, mode: &[u8]) -> Result<Value> {
+fn change_default(vm: &mut Vm, arguments: &[View<'_>], kept: Kept, mode: &[u8]) -> Result<Value> {
     let given = arguments.at(0);
     if is_text(given) {
-        kept.set(vm, open_argument(vm, arguments, mode)?);
+        let file = open_argument(vm, arguments, mode)?;
+        kept.set(vm, file);
     } else if !given.is_nil() {
         Handle::argument(vm, arguments)?.stream(vm)?;
         kept.set(vm, given.to_value());
@@ -118,7 +120,8 @@ fn change_default(vm: &Vm, arguments: &[View<'_>], kept: Kept, mode: &[u8]) -> R
 
 fn lines(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     if !arguments.at(0).is_nil() {
-        return file::lines(vm, open_argument(vm, arguments, b"r")?.view(), AtEnd::Close);
+        let file = open_argument(vm, arguments, b"r")?;
+        return file::lines(vm, file.view(), AtEnd::Close);
     }
     let input = Kept::Input.get(vm);
     Handle::argument(vm, &[input])?.stream(vm)?;
@@ -128,11 +131,11 @@ fn lines(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 fn open_pipe(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let (command, mode) = (arguments.text(vm, 0)?, arguments.optional_text(vm, 1)?);
     let mut shell = system::shell(vm, &command)?;
-    let child = match mode.as_deref() {
+    let child = with_descriptor(vm, || match mode.as_deref() {
         None | Some(b"r") => shell.stdout(Stdio::piped()).spawn(),
         Some(b"w") => shell.stdin(Stdio::piped()).spawn(),
         Some(_) => Err(bad_mode()),
-    };
+    })?;
     let opened = child.map(|child| {
         let is_writable = child.stdin.is_some();
         Stream::new(Device::Pipe(child), is_writable)
