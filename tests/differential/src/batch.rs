@@ -2,27 +2,37 @@
 
 use std::fs;
 use std::io::{Error, Result};
+use std::path::Path;
 use std::process::Command;
 
 use mua::Dialect;
 
-use crate::Program;
+use crate::{File, Program};
 
 /// The transcript of each program, compiled with this `opt-level`. A crash is a transcript too.
 pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<String>> {
+    if programs.is_empty() {
+        return Ok(Vec::new());
+    }
     let own = std::env::current_exe()?;
     let folder = own.with_file_name("batch-programs");
     fs::create_dir_all(&folder)?;
     let mut list = String::new();
     for (position, program) in programs.iter().enumerate() {
-        let path = folder.join(position.to_string());
-        fs::write(&path, &program.source)?;
         let dialect = program.dialect;
         let include = if dialect == Dialect::Mini { "include_mua" } else { "include_lua" };
-        list += &format!("(Dialect::{dialect:?}, || mua::{include}!({path:?})),\n");
+        let own_folder = folder.join(position.to_string());
+        fs::create_dir_all(&own_folder)?;
+        let mut files = String::new();
+        for File { name, source } in program.files() {
+            let path = own_folder.join(format!("{name}.lua"));
+            update(&path, &source)?;
+            files += &format!("({name:?}, mua::{include}!({path:?})), ");
+        }
+        list += &format!("(Dialect::{dialect:?}, || vec![{files}]),\n");
     }
     let list_path = folder.join("list.rs");
-    fs::write(&list_path, format!("&[\n{list}]\n"))?;
+    update(&list_path, &format!("&[\n{list}]\n"))?;
 
     let status = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
         .current_dir(env!("CARGO_MANIFEST_DIR"))
@@ -45,4 +55,13 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
         Ok(transcript)
     };
     (0..programs.len()).map(run).collect()
+}
+
+/// Writes a file only if it would change, so that the same batch is not built twice.
+fn update(path: &Path, text: &str) -> Result<()> {
+    if fs::read_to_string(path).is_ok_and(|old| old == text) {
+        Ok(())
+    } else {
+        fs::write(path, text)
+    }
 }

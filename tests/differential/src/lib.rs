@@ -1,20 +1,14 @@
-//! Random programs, and three ways to run them: interpreted, compiled and under `lua5.1`.
+//! Random programs, and three ways to run them: interpreted, compiled and under another Lua.
 //!
 //! Each way gives a *transcript*: what the program passed to `show`, and the error that ended it.
 #![forbid(unsafe_code)]
 
 pub mod batch;
+pub mod compare;
 mod grammar;
 pub mod oracle;
 mod program;
+pub mod shrink;
 pub mod transcript;
 
-use std::path::Path;
-
-pub use program::Program;
-
-/// One of this package's own files. They are read at run time, so that editing them needs no build.
-fn read(name: &str) -> String {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(name);
-    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
-}
+pub use program::{File, Program};

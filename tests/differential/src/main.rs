@@ -4,16 +4,19 @@ use std::error::Error;
 use std::process::ExitCode;
 
 use mua::Dialect;
-use mua_differential::{Program, batch, oracle, transcript};
+use mua_differential::compare::{Verdict, verdicts};
+use mua_differential::transcript::{self, Failure};
+use mua_differential::{Program, shrink};
 
 const USAGE: &str = "usage:
-  differential interpreted PROGRAMS          compare the interpreter with lua5.1
+  differential interpreted PROGRAMS          compare the interpreter with lua5.1 or luajit
   differential compiled OPT_LEVEL PROGRAMS   compare compiled code with both, in one batch
   differential print PROGRAMS                print each program and its transcript
-  differential shrink SEED                   cut down a disagreement of the interpreter and lua5.1
-PROGRAMS are files, or seeds such as `lua:0..500`, `mini:0..500` and `lua:17`";
+  differential shrink [OPT_LEVEL] PROGRAM    cut down a disagreement; compiled, with an OPT_LEVEL
+PROGRAMS are files, or seeds such as `lua:0..500`, `mini:0..500` and `lua:17`. In place of `lua`,
+the name of a file in grammar/ gives short programs about its subject: `classes:0..50`";
 
-/// How many programs go to one `lua5.1`.
+/// How many programs go to one process of an oracle.
 const GROUP: usize = 500;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -26,70 +29,47 @@ struct Tally {
 }
 
 impl Tally {
-    /// Runs `programs` in the interpreter, in `lua5.1` if they are Lua, and compiled if there is an
-    /// `optimisation`.
     fn compare(&mut self, programs: &[Program], optimisation: Option<&str>) -> Result<()> {
-        let (ending, expected): (Vec<_>, Vec<_>) = programs
-            .iter()
-            .filter_map(|program| Some((program, transcript::interpreted(program)?)))
-            .unzip();
-        self.runaways += programs.len() - ending.len();
-        let is_lua = |program: &Program| program.dialect == Dialect::Lua;
-        let sources: Vec<_> = ending.iter().filter(|it| is_lua(it)).map(|it| &*it.source).collect();
-        let mut from_oracle = oracle::transcripts(&sources).into_iter();
-        let compiled = optimisation.map(|level| batch::transcripts(&ending, level)).transpose()?;
-        let mut compiled = compiled.into_iter().flatten();
-
-        for (program, expected) in ending.into_iter().zip(expected) {
-            let from_oracle = is_lua(program).then(|| from_oracle.next()).flatten();
-            let others = [("lua5.1", from_oracle), ("compiled", compiled.next())];
-            self.compared += usize::from(others.iter().any(|(_, other)| other.is_some()));
-            let differences: String = others
-                .iter()
-                .filter_map(|(way, other)| difference(&expected, way, other.as_ref()?))
-                .collect();
-            if !differences.is_empty() {
-                self.disagreements += 1;
-                println!("== {}\n{}{differences}", program.name, program.source);
+        for (program, verdict) in programs.iter().zip(verdicts(programs, optimisation)?) {
+            match verdict {
+                Verdict::Agreed => self.compared += 1,
+                Verdict::Alone => {}
+                Verdict::Failed(Failure::Runaway) => self.runaways += 1,
+                Verdict::Failed(Failure::Syntax(message)) => {
+                    self.report(program, &format!("-- {message}\n"));
+                }
+                Verdict::Disagreed(differences) => self.report(program, &differences),
             }
         }
         Ok(())
     }
+
+    fn report(&mut self, program: &Program, differences: &str) {
+        self.compared += 1;
+        self.disagreements += 1;
+        println!("== {}\n{}{differences}", program.name, program.source);
+    }
 }
 
-/// The first line on which two transcripts differ.
-fn difference(interpreted: &str, way: &str, other: &str) -> Option<String> {
-    let [first, second] = [interpreted, other].map(|text| text.lines().chain(["(the end)"]));
-    let (first, second) = first.zip(second).find(|(a, b)| !transcript::agree(a, b))?;
-    Some(format!("-- interpreted: {first}\n-- {way:>11}: {second}\n"))
-}
-
-fn programs(argument: &str) -> Result<Box<dyn Iterator<Item = Program>>> {
-    let (dialect, seeds) = match argument.split_once(':') {
-        Some(("lua", seeds)) => (Dialect::Lua, seeds),
-        Some(("mini", seeds)) => (Dialect::Mini, seeds),
-        _ => {
-            let dialect = if argument.ends_with(".mua") { Dialect::Mini } else { Dialect::Lua };
-            let source = std::fs::read_to_string(argument)
-                .map_err(|error| format!("cannot read {argument}: {error}"))?;
-            return Ok(Box::new([Program { name: argument.into(), dialect, source }].into_iter()));
-        }
+fn programs(argument: &str) -> Result<Box<dyn Iterator<Item = Program> + '_>> {
+    let Some((family, seeds)) = argument.split_once(':').filter(|_| !argument.ends_with("ua"))
+    else {
+        let dialect = if argument.ends_with(".mua") { Dialect::Mini } else { Dialect::Lua };
+        let source = std::fs::read_to_string(argument)
+            .map_err(|error| format!("cannot read {argument}: {error}"))?;
+        return Ok(Box::new([Program { name: argument.into(), dialect, source }].into_iter()));
     };
+    Program::generate(family, 0).ok_or(format!("there are no programs called `{family}`"))?;
     let seeds = match seeds.split_once("..") {
         Some((first, end)) => first.parse()?..end.parse()?,
         None => seeds.parse().map(|seed: u64| seed..seed + 1)?,
     };
-    Ok(Box::new(seeds.map(move |seed| Program::generate(dialect, seed))))
+    Ok(Box::new(seeds.filter_map(move |seed| Program::generate(family, seed))))
 }
 
-fn all_programs(arguments: &[&str]) -> Result<impl Iterator<Item = Program> + use<>> {
+fn all_programs<'a>(arguments: &[&'a str]) -> Result<impl Iterator<Item = Program> + use<'a>> {
     let groups: Result<Vec<_>> = arguments.iter().map(|argument| programs(argument)).collect();
     Ok(groups?.into_iter().flatten())
-}
-
-fn disagrees_with_oracle(program: &Program) -> bool {
-    transcript::interpreted(program)
-        .is_some_and(|own| !transcript::agree(&own, &oracle::transcripts(&[&program.source])[0]))
 }
 
 fn run(arguments: &[&str]) -> Result<bool> {
@@ -104,14 +84,16 @@ fn run(arguments: &[&str]) -> Result<bool> {
         ["compiled", level, rest @ ..] => {
             tally.compare(&Vec::from_iter(all_programs(rest)?), Some(level))?
         }
-        ["shrink", seed] => {
-            let program = Program::shrink(Dialect::Lua, seed.parse()?, disagrees_with_oracle);
-            tally.compare(&[program], None)?;
+        ["shrink", level @ .., program] if level.len() <= 1 => {
+            let level = level.first().copied();
+            for program in programs(program)? {
+                tally.compare(&[shrink::shrink(program, level)?], level)?;
+            }
         }
         ["print", rest @ ..] => {
             for program in all_programs(rest)? {
                 let transcript = transcript::interpreted(&program);
-                let transcript = transcript.as_deref().unwrap_or("it runs away\n");
+                let transcript = transcript.unwrap_or_else(|failure| format!("{failure:?}\n"));
                 println!("== {}\n{}--\n{transcript}", program.name, program.source);
             }
             return Ok(true);

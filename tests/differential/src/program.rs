@@ -1,20 +1,27 @@
-//! The program that a seed stands for, and shrinking it.
+//! A program, its modules, and the one that a seed stands for.
 
 use std::sync::LazyLock;
 
 use mua::Dialect;
-use proptest::prelude::*;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::grammar::Grammar;
+use crate::oracle::Oracle;
 
-/// More than nearly any program uses.
-const CHOICES: usize = 700;
-const MOST_SHRINKING_STEPS: usize = 20_000;
+/// Before a module's name, on the line before its text.
+const MODULE_START: &str = "-- module ";
+const MODULE_END: &str = "-- end of module";
 
-static TEXT: LazyLock<String> = LazyLock::new(|| crate::read("programs.grammar"));
-static GRAMMAR: LazyLock<Grammar<'static>> = LazyLock::new(|| Grammar::parse(&TEXT));
+/// The files are read at run time, so that editing them needs no build.
+static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/grammar"));
+    let file = |entry: std::io::Result<std::fs::DirEntry>| {
+        let path = entry?.path();
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok((name, std::fs::read_to_string(path)?))
+    };
+    let files = folder.and_then(|entries| entries.map(file).collect::<std::io::Result<Vec<_>>>());
+    Grammar::parse(&files.expect("the grammar can be read"))
+});
 
 /// A script that reports through `show`.
 #[derive(Clone, Debug)]
@@ -23,43 +30,57 @@ pub struct Program {
     pub name: String,
     /// Its language.
     pub dialect: Dialect,
+    /// Its text. The lines between `-- module NAME` and `-- end of module` are a file of their own,
+    /// which `require` finds.
+    pub source: String,
+}
+
+/// One file of a [`Program`]. Each line has the number that it has in the program's text.
+#[derive(Clone, Debug)]
+pub struct File {
+    /// Its name in messages, and for `require`.
+    pub name: String,
     /// Its text.
     pub source: String,
 }
 
 impl Program {
-    /// The random program with this seed.
-    pub fn generate(dialect: Dialect, seed: u64) -> Self {
-        tree(dialect, seed).current()
+    /// The random program with this seed. `family` is `lua` or `mini` for any kind of program, or
+    /// the name of a file of the grammar; if it is neither, the result is `None`.
+    pub fn generate(family: &str, seed: u64) -> Option<Self> {
+        let (dialect, flag) =
+            if family == "mini" { (Dialect::Mini, "mini") } else { (Dialect::Lua, "lua") };
+        let rule = if family == flag { "common.program" } else { &format!("{family}.section") };
+        let source = GRAMMAR.expand(rule, flag, seed)? + "\n";
+        Some(Self { name: format!("{family}:{seed}"), dialect, source })
     }
 
-    /// The shortest variant found of that program for which `fails` still holds.
-    pub fn shrink(dialect: Dialect, seed: u64, mut fails: impl FnMut(&Self) -> bool) -> Self {
-        let mut tree = tree(dialect, seed);
-        let mut shortest = tree.current();
-        for _ in 0..MOST_SHRINKING_STEPS {
-            let current = tree.current();
-            let is_kept = current.source == shortest.source
-                || current.source.len() < shortest.source.len() && fails(&current);
-            if is_kept {
-                shortest = current;
+    /// The main script, then the modules.
+    pub fn files(&self) -> Vec<File> {
+        let mut files = vec![File { name: "program".into(), source: String::new() }];
+        let mut open = vec![0];
+        for (number, line) in self.source.split_terminator('\n').enumerate() {
+            if let Some(name) = line.trim_start().strip_prefix(MODULE_START) {
+                open.push(files.len());
+                files.push(File { name: name.into(), source: "\n".repeat(number) });
+            } else if line.trim_start() == MODULE_END && open.len() > 1 {
+                open.pop();
             }
-            if !(!is_kept && tree.complicate() || tree.simplify()) {
-                break;
+            for (position, file) in files.iter_mut().enumerate() {
+                file.source.extend([if open.last() == Some(&position) { line } else { "" }, "\n"]);
             }
         }
-        shortest
+        files
     }
-}
 
-fn tree(dialect: Dialect, seed: u64) -> impl ValueTree<Value = Program> {
-    let flag = if dialect == Dialect::Mini { "mini" } else { "lua" };
-    let strategy = prop::collection::vec(any::<u16>(), CHOICES).prop_map(move |choices| Program {
-        name: format!("{flag} {seed}"),
-        dialect,
-        source: GRAMMAR.expand("program", flag, &choices) + "\n",
-    });
-    let generator = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4));
-    let mut runner = TestRunner::new_with_rng(Config::default(), generator);
-    strategy.new_tree(&mut runner).expect("the strategy rejects nothing")
+    /// The implementation that it must agree with, unless it is mini-lua or its first line is
+    /// `-- oracle: none`. With `-- oracle: luajit` there, it is LuaJIT.
+    pub fn oracle(&self) -> Option<Oracle> {
+        match self.source.lines().next() {
+            _ if self.dialect == Dialect::Mini => None,
+            Some("-- oracle: none") => None,
+            Some("-- oracle: luajit") => Some(Oracle::LuaJit),
+            _ => Some(Oracle::Lua51),
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Runs a program in mua. `oracle.lua` gives `lua5.1` the same `show`.
+//! Runs a program in mua. `oracle.lua` gives the oracles the same `show`.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -8,52 +8,87 @@ use mua::{Chunk, Dialect, Error, ErrorKind, Function, Lua, Result, Value, Variad
 use crate::Program;
 
 /// Far more than a program needs, unless its metamethods call each other without end.
-const STEPS: u64 = 5_000;
+const STEPS: u64 = 200_000;
 const MEMORY: usize = 16 << 20;
 /// How deep `show` looks into tables.
 const DEPTH: u32 = 2;
+/// Starts each line of a traceback.
+const TRACEBACK: &str = "\tfrom ";
 
-/// The transcript from the interpreter, or `None` if the program runs away.
-pub fn interpreted(program: &Program) -> Option<String> {
-    run(program.source.as_str().into(), program.dialect, Some(STEPS))
+/// Why a program has no transcript.
+#[derive(Debug)]
+pub enum Failure {
+    /// It runs out of steps, stack or memory.
+    Runaway,
+    /// It does not load.
+    Syntax(String),
 }
 
-/// The transcript of a compiled chunk, or `None` if it runs out of memory.
-pub fn compiled(chunk: Chunk<'_>, dialect: Dialect) -> Option<String> {
-    run(chunk, dialect, None)
+/// The transcript from the interpreter.
+pub fn interpreted(program: &Program) -> Result<String, Failure> {
+    let files = program.files();
+    let chunks = files.iter().map(|file| (&*file.name, Chunk::from(&*file.source)));
+    run(chunks, program.dialect, Some(STEPS))
 }
 
-/// Whether two transcripts are the same, but for the sign of a NaN that became a string.
+/// The transcript of a compiled program: the name and the chunk of each of its files.
+pub fn compiled(files: Vec<(&str, Chunk<'_>)>, dialect: Dialect) -> Result<String, Failure> {
+    run(files.into_iter(), dialect, None)
+}
+
+/// Whether two transcripts are the same, but for an address or the sign of a NaN that became a string.
 pub fn agree(first: &str, second: &str) -> bool {
-    first == second || first.replace("-nan", "nan") == second.replace("-nan", "nan")
+    let blurred = |text: &str| {
+        let parts = text.split(": 0x").enumerate().map(|(position, part)| match position {
+            0 => part,
+            _ => part.trim_start_matches(|digit: char| digit.is_ascii_hexdigit()),
+        });
+        String::from_iter(parts).replace("-nan", "nan")
+    };
+    first == second || blurred(first) == blurred(second)
 }
 
-fn run(chunk: Chunk<'_>, dialect: Dialect, steps: Option<u64>) -> Option<String> {
+/// What an oracle can be compared with. Only mua's back ends word their tracebacks alike.
+pub fn without_tracebacks(transcript: &str) -> String {
+    transcript.split_inclusive('\n').filter(|line| !line.starts_with(TRACEBACK)).collect()
+}
+
+fn run<'a>(
+    mut files: impl Iterator<Item = (&'a str, Chunk<'a>)>,
+    dialect: Dialect,
+    steps: Option<u64>,
+) -> Result<String, Failure> {
     let lua = if dialect == Dialect::Mini { Lua::mini() } else { Lua::new() };
     let transcript = Rc::new(RefCell::new(String::new()));
     prepare(&lua, &transcript).expect("a fresh state has room");
     lua.set_step_budget(steps);
-    match lua.load(chunk).set_name("program").exec() {
-        Ok(()) => {}
-        Err(error) if matches!(error.kind(), ErrorKind::StepLimit | ErrorKind::Memory) => {
-            return None;
-        }
-        Err(error) => {
-            assert_ne!(error.kind(), ErrorKind::Syntax, "{error}");
-            *transcript.borrow_mut() += &failure(&error);
+    let (name, main) = files.next().expect("a main script");
+    let outcome = files
+        .try_for_each(|(name, module)| lua.preload_module(name, lua.load(module).set_name(name)))
+        .and_then(|()| lua.load(main).set_name(name).exec());
+    if let Err(error) = outcome {
+        match error.kind() {
+            ErrorKind::StepLimit | ErrorKind::Memory => return Err(Failure::Runaway),
+            ErrorKind::Syntax => return Err(Failure::Syntax(error.to_string())),
+            _ => *transcript.borrow_mut() += &failure(&error),
         }
     }
     // Endless recursion can reach either limit first.
-    let has_run_away =
-        |text: &str| text.contains("stack overflow") || text.contains("not enough memory");
-    Some(transcript.take()).filter(|transcript| !has_run_away(transcript))
+    let transcript = transcript.take();
+    if transcript.contains("stack overflow") || transcript.contains("not enough memory") {
+        return Err(Failure::Runaway);
+    }
+    Ok(transcript)
 }
 
 fn failure(error: &Error) -> String {
-    format!("error: {}\n", error.to_string().lines().next().unwrap_or_default())
+    let mut text = format!("error: {}\n", error.to_string().lines().next().unwrap_or_default());
+    text.extend(error.traceback().iter().map(|level| format!("{TRACEBACK}{level}\n")));
+    text
 }
 
-/// Defines `show`, and what mini-lua has in place of `pcall` and of constructors.
+/// Defines `show`; `try`, which calls a function and shows its result, or its error with the
+/// traceback; and `filled`, which mini-lua has in place of constructors.
 fn prepare(lua: &Lua, transcript: &Rc<RefCell<String>>) -> Result<()> {
     lua.set_memory_limit(MEMORY)?;
     let output = Rc::clone(transcript);
@@ -63,8 +98,12 @@ fn prepare(lua: &Lua, transcript: &Rc<RefCell<String>>) -> Result<()> {
         Ok(())
     })?;
     let output = Rc::clone(transcript);
-    let attempt = lua.create_function(move |_, (run, a, b): (Function, Value, Value)| {
-        let line = match run.call((a, b)) {
+    // An oracle's `try` and its `pcall` are two levels for `error`, so this is two as well.
+    let relay =
+        lua.create_function(|_, (run, a, b): (Function, Value, Value)| run.call::<Value>((a, b)))?;
+    let attempt = lua.create_function(move |_, (run, a, b): (Value, Value, Value)| {
+        let Value::Function(run) = run else { return Ok(()) };
+        let line = match relay.call((run, a, b)) {
             Ok(result) => describe(&result, DEPTH)? + "\n",
             Err(error) if error.kind() == ErrorKind::Runtime => failure(&error),
             Err(error) => return Err(error),

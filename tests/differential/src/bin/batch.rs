@@ -9,7 +9,8 @@ use std::time::Duration;
 use mua::{Chunk, Dialect};
 use mua_differential::transcript;
 
-type Compiled = (Dialect, fn() -> Chunk<'static>);
+/// The dialect of a program, and the name and the chunk of each of its files.
+type Compiled = (Dialect, fn() -> Vec<(&'static str, Chunk<'static>)>);
 
 #[cfg(batch)]
 const PROGRAMS: &[Compiled] = include!(env!("BATCH"));
@@ -26,6 +27,6 @@ fn main() {
         std::process::exit(1);
     });
     let position: usize = std::env::args().nth(1).and_then(|it| it.parse().ok()).expect("a number");
-    let (dialect, chunk) = PROGRAMS[position];
-    print!("{}", transcript::compiled(chunk(), dialect).expect("the program runs away"));
+    let (dialect, files) = PROGRAMS[position];
+    print!("{}", transcript::compiled(files(), dialect).expect("the program ends"));
 }

@@ -7,11 +7,14 @@ mod table;
 use std::sync::LazyLock;
 
 use mua::Dialect;
-use mua_differential::{Program, oracle, transcript};
+use mua_differential::Program;
+use mua_differential::compare::{Verdict, verdicts};
+use mua_differential::oracle::Oracle;
+use mua_differential::transcript::{self, Failure};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-static HAS_ORACLE: LazyLock<bool> = LazyLock::new(oracle::is_installed);
+static HAS_ORACLE: LazyLock<bool> = LazyLock::new(|| Oracle::Lua51.is_installed());
 
 /// A runner that repeats itself, unless `PROPTEST_RNG_SEED` says otherwise.
 fn runner() -> TestRunner {
@@ -30,9 +33,10 @@ fn compare_with_oracle(statement: impl Strategy<Value = String>) {
     let statements = prop::collection::vec(statement, 1..40);
     let result = runner().run(&statements, |statements| {
         let source = statements.join("\n");
-        let expected = oracle::transcripts(&[&source]).remove(0);
         let program = Program { name: String::new(), dialect: Dialect::Lua, source };
-        prop_assert_eq!(transcript::interpreted(&program), Some(expected));
+        let expected = Oracle::Lua51.transcripts(&[&program]).remove(0);
+        let actual = transcript::interpreted(&program).ok();
+        prop_assert_eq!(actual.as_deref().map(transcript::without_tracebacks), Some(expected));
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));
@@ -52,13 +56,15 @@ fn random_programs_run_as_in_lua() {
     if !*HAS_ORACLE {
         return;
     }
-    let (programs, actual): (Vec<_>, Vec<_>) = (0..200)
-        .map(|seed| Program::generate(Dialect::Lua, seed))
-        .filter_map(|program| transcript::interpreted(&program).map(|actual| (program, actual)))
-        .unzip();
-    assert!(programs.len() > 190, "only {} programs end", programs.len());
-    let expected = oracle::transcripts(&Vec::from_iter(programs.iter().map(|it| &*it.source)));
-    for ((program, actual), expected) in programs.iter().zip(actual).zip(expected) {
-        assert!(transcript::agree(&actual, &expected), "{}\n{actual}\n{expected}", program.source);
+    let programs = (0..200).filter_map(|seed| Program::generate("lua", seed));
+    let programs = Vec::from_iter(programs.filter(|it| it.oracle() == Some(Oracle::Lua51)));
+    let mut agreed = 0;
+    for (program, verdict) in programs.iter().zip(verdicts(&programs, None).unwrap()) {
+        match verdict {
+            Verdict::Agreed => agreed += 1,
+            Verdict::Failed(Failure::Runaway) => {}
+            other => panic!("{}\n{}{other:?}", program.name, program.source),
+        }
     }
+    assert!(agreed > 150, "only {agreed} programs end");
 }
