@@ -7,8 +7,10 @@ pub mod flow;
 pub mod infer;
 pub mod ir;
 mod library;
+mod pattern;
 pub mod program;
 mod resolve;
+mod visit;
 mod warnings;
 
 pub use mua_syntax as syntax;

@@ -56,6 +56,10 @@ pub struct Facts {
     pub(super) tables: Vec<TableFacts>,
     /// The globals and the library's fields that the program assigns, by path.
     pub(super) stored: HashSet<String>,
+    /// The names that the program stores into values that are not known.
+    pub(super) stray_names: HashSet<Vec<u8>>,
+    pub(super) changes_environment: bool,
+    pub(super) is_complete: bool,
 }
 
 impl Facts {
@@ -117,6 +121,21 @@ impl Facts {
     pub fn is_ever_stored(&self, path: &str) -> bool {
         self.stored.contains(path)
     }
+
+    /// Whether the program stores a field called `name` into a value that is not known.
+    pub fn is_stored_in_unknown(&self, name: &[u8]) -> bool {
+        self.stray_names.contains(name)
+    }
+
+    /// Whether the program calls `setfenv` or `module`. The facts still have one table of globals.
+    pub fn changes_environment(&self) -> bool {
+        self.changes_environment
+    }
+
+    /// Whether the analysis ended within its budget. If not, every value is unknown too.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
 }
 
 /// What is known of one abstract table.
@@ -139,7 +158,7 @@ pub struct Found<'f> {
 }
 
 impl<'f> Table<'f> {
-    /// The constructor that makes it; `None` for the globals and the library's tables.
+    /// The constructor that makes it; `None` if the library has it or makes it.
     /// Constructors with one layout that are items of one constructor count as the first of them.
     pub fn constructor(self) -> Option<SiteId> {
         self.own.constructor

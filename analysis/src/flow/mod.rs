@@ -1,20 +1,42 @@
 //! One flow analysis of a whole program: which values may reach each place.
+//!
+//! It is a 0-CFA. `build` turns a function's code into a graph whose nodes are sets of abstract
+//! values, `solver` pushes values through that graph and extends it as calls find their callees, and
+//! `collect` merges the result into [`Facts`]. A function that makes classes or containers is built
+//! once for each of its calls.
+//!
+//! The facts are predictions. They take it that the library is as it was at the start, that a method
+//! is defined before it is used, and that outside code changes only the tables that it is given.
 
+mod build;
+mod collect;
 mod facts;
+mod graph;
+mod hash;
+mod keys;
+mod solver;
+mod summary;
 mod values;
 
 use crate::program::Program;
 pub use facts::{Facts, Found, Table};
 pub use values::{Kinds, TableId, Values};
 
-/// Finds what may flow where in `program`.
+/// Finds what may flow where in `program`, in time near linear in its size. A program that would
+/// take longer gets what was found until then, with every value [unknown](Values::is_unknown) too.
+///
+/// ```
+/// use mua_analysis::flow::{self, Kinds};
+/// use mua_analysis::ir::FunctionId;
+/// use mua_analysis::program::Program;
+/// use mua_analysis::{Dialect, Options, analyse};
+///
+/// let source = b"local function half(n) return n / 2 end print(half(3))";
+/// let program = Program::new(analyse(source, &Options::new(Dialect::Lua)).unwrap().chunk);
+/// assert_eq!(flow::analyse(&program).returned(FunctionId(1), 0).kinds(), Kinds::FRACTION);
+/// ```
 pub fn analyse(program: &Program) -> Facts {
-    let chunk = &program.chunk;
-    Facts {
-        values: vec![Values { kinds: Kinds::UNKNOWN, ..Values::default() }],
-        sites: vec![Default::default(); chunk.sites.len()],
-        locals: vec![facts::NO_VALUES; chunk.locals.len()],
-        returns: vec![Default::default(); chunk.functions.len()],
-        ..Facts::default()
-    }
+    let mut solver = solver::Solver::new(program);
+    solver.solve();
+    collect::facts(&solver)
 }

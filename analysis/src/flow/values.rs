@@ -112,7 +112,8 @@ impl Values {
 
     /// The library's functions, by paths such as `math.floor` and `ipairs`. The iterators that the
     /// library makes are `ipairs iterator`, `gmatch iterator` and `lines iterator`; that of `pairs`
-    /// is `next`. A file's methods are such as `file:write`.
+    /// is `next`. A file's methods are such as `file:write`. What `coroutine.wrap` makes is
+    /// `coroutine wrapper`.
     pub fn builtins(&self) -> &[&'static str] {
         &self.builtins
     }

@@ -1,7 +1,7 @@
 local t = {}
 print(t + 1, nil .. "x", {} < {})
 print(math.floor(), table.insert(t.x), math.max(), string.find("a"))
-print(table.unpack({}), strng.rep)
+print(string.pack({}), strng.rep)
 local function helper() end
 local first, second, third = 1, 2, 3
 print(second)
