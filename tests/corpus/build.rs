@@ -7,6 +7,8 @@ use std::{env, fs, io};
 
 /// Names a part of `topic/name`. Only the scripts that have it are compiled.
 const FILTER: &str = "SCRIPTS";
+/// If it is set, nothing is compiled.
+const INTERPRETED: &str = "INTERPRETED";
 /// The topic whose scripts are in the repository's `examples` folder.
 const EXAMPLES: &str = "examples";
 
@@ -32,12 +34,16 @@ fn case_module(name: &str, case: &str, script_folder: &Path) -> Result<String, S
     let (Some((extension, script)), None) = (scripts.next(), scripts.next()) else {
         return Err(format!("{case} needs exactly one script, .mua or .lua"));
     };
-    let mut tests = "compiled interpreted".to_owned();
-    if Path::new(&format!("{case}.err")).exists() {
-        tests += " same_error";
-    }
+    let compiled = format!("mua::include_{extension}!({script:?})");
+    let (chunk, tests) = if env::var_os(INTERPRETED).is_some() {
+        ("unreachable!()", "interpreted")
+    } else if Path::new(&format!("{case}.err")).exists() {
+        (&*compiled, "compiled interpreted same_error")
+    } else {
+        (&*compiled, "compiled interpreted")
+    };
     let module = identifier(name);
-    Ok(format!("script!({module}, include_{extension}!({script:?}), {case:?}, {tests});\n"))
+    Ok(format!("script!({module}, {script:?}, {chunk}, {case:?}, {tests});\n"))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -46,6 +52,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let filter = env::var(FILTER).unwrap_or_default();
     println!("cargo::rerun-if-changed=../scripts");
     println!("cargo::rerun-if-env-changed={FILTER}");
+    println!("cargo::rerun-if-env-changed={INTERPRETED}");
 
     let mut code = String::new();
     for folder in entries(&root.join("tests/scripts"))?.iter().filter(|path| path.is_dir()) {

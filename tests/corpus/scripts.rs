@@ -13,6 +13,7 @@
 //! topic `examples` are those of the repository's `examples` folder.
 //!
 //! `SCRIPTS=guards/ cargo test -p mua-corpus` compiles only the scripts with that in their path.
+//! `INTERPRETED=1` compiles none, and only interprets them.
 
 use std::cell::RefCell;
 use std::io::{self, Write};
@@ -114,12 +115,12 @@ fn lines(bytes: &[u8]) -> Vec<Result<&str, &[u8]>> {
 
 /// A module with a test for each named method of [`Case`].
 macro_rules! script {
-    ($module:ident, $include:ident!($script:literal), $files:literal, $($test:ident)+) => {
+    ($module:ident, $script:literal, $chunk:expr, $files:literal, $($test:ident)+) => {
         mod $module {
             // Many scripts are wrong on purpose, and the macros warn through `deprecated`.
             #[allow(deprecated)]
             const CASE: crate::Case =
-                crate::Case { script: $script, files: $files, compiled: || mua::$include!($script) };
+                crate::Case { script: $script, files: $files, compiled: || $chunk };
             $(
                 #[test]
                 fn $test() {

@@ -37,6 +37,14 @@ fn it_prints_its_position_and_its_traceback() {
 }
 
 #[test]
+fn a_traceback_names_a_method_as_it_was_declared() {
+    let source =
+        "a = { b = {} }\nfunction a.b:m() error('x') end\nfunction a.b.f() a.b:m() end\na.b.f()";
+    let text = failure(eval::<()>(&Lua::new(), source)).to_string();
+    assert!(text.contains("in function 'a.b:m'\n\ttest:3: in function 'a.b.f'"), "{text}");
+}
+
+#[test]
 fn the_position_is_the_one_that_the_script_chose() {
     let lua = Lua::new();
     let raise = |arguments| {
