@@ -40,6 +40,8 @@
 //! | pass values | [`IntoLua`], [`FromLua`], [`Value`], [`Table`] |
 //! | call either way | [`Function`], [`Lua::create_function`] |
 //! | give scripts a Rust type | [`UserData`] |
+//! | lend scripts what is on the stack | [`Lua::scope`] |
+//! | use a state from other threads | [`Worker`], [`Pool`] |
 //! | handle failure | [`Error`] |
 //! | run what you do not trust | [`Lua::sandboxed`] |
 //!
@@ -53,15 +55,20 @@
 //! | `lua51` | yes | the library of Lua 5.1, with `Lua::new` and `Lua::sandboxed` |
 //! | `coroutines` | yes | coroutines, `Thread`, and recursion beyond the thread's own stack |
 //! | `serde` | no | `LuaSerdeExt`, which converts any type that serde knows |
-#![forbid(unsafe_code)]
+//! | `async` | no | async functions and methods, and scripts as futures and streams |
+//! | `bstr` | no | conversions of `bstr`'s strings |
+#![deny(unsafe_code)]
 
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+#[cfg(feature = "async")]
+mod asynchronous;
 mod chunk;
 mod convert;
 mod error;
 mod handle;
+mod light_userdata;
 mod macros;
 pub mod prelude;
 #[cfg(feature = "serde")]
@@ -69,26 +76,47 @@ mod serde;
 mod state;
 mod userdata;
 mod value;
+mod worker;
 
 #[cfg(feature = "serde")]
-pub use self::serde::LuaSerdeExt;
+pub use self::serde::{
+    LuaSerdeExt,
+    options::{DeserializeOptions, SerializeOptions},
+    serializable::SerializableValue,
+};
+#[cfg(feature = "async")]
+pub use asynchronous::{AsyncCallFuture, AsyncThread};
+pub use chunk::settings::ChunkMode;
 pub use chunk::{Chunk, Dialect};
+pub use convert::either::Either;
 pub use convert::multi::{FromLuaMulti, IntoLuaMulti, MultiValue, Variadic};
 pub use convert::{FromLua, IntoLua};
+pub use error::variant::{ErrorContext, ErrorVariant};
 pub use error::{Error, ErrorKind, ExternalError, ExternalResult, Result};
-pub use handle::function::Function;
+pub use handle::function::{Function, FunctionInfo};
 pub use handle::object::ObjectLike;
-pub use handle::string::String;
+pub use handle::string::{BorrowedBytes, BorrowedStr, String};
 pub use handle::table::{Table, TablePairs, TableSequence};
 #[cfg(feature = "coroutines")]
 pub use handle::thread::{Thread, ThreadStatus};
-pub use state::Lua;
+pub use handle::wrap::{LuaNativeFn, LuaNativeFnMut};
+pub use light_userdata::LightUserData;
+pub use state::app_data::{AppDataRef, AppDataRefMut};
 pub use state::limits::InterruptHandle;
+#[cfg(feature = "lua51")]
+pub use state::options::{LuaOptions, StdLib};
+pub use state::registry::RegistryKey;
+pub use state::scope::Scope;
+pub use state::values::SharesMetatable;
+pub use state::{Lua, WeakLua};
+pub use userdata::attached::UserDataMetatable;
 pub use userdata::borrow::{AnyUserData, UserDataRef, UserDataRefMut};
+pub use userdata::registry::UserDataRegistry;
 pub use userdata::{MetaMethod, UserData, UserDataFields, UserDataMethods};
 #[doc(no_inline)]
 pub use value::Value::Nil;
 pub use value::{Integer, Number, Value};
+pub use worker::{Job, Pool, Worker};
 
 /// This crate's manifest and sources, for `mua build`.
 #[cfg(feature = "__sources")]

@@ -2,6 +2,9 @@
 //!
 //! `use mua::prelude::*` leaves Rust's own `String` and `Result` as they are.
 
+#[cfg(feature = "async")]
+#[doc(no_inline)]
+pub use crate::AsyncThread as LuaAsyncThread;
 #[cfg(feature = "serde")]
 #[doc(no_inline)]
 pub use crate::LuaSerdeExt;
@@ -18,6 +21,23 @@ pub use crate::{
     UserDataRef as LuaUserDataRef, UserDataRefMut as LuaUserDataRefMut, Value as LuaValue,
     Variadic as LuaVariadic,
 };
+#[doc(no_inline)]
+pub use crate::{
+    BorrowedBytes as LuaBorrowedBytes, BorrowedStr as LuaBorrowedStr, ChunkMode as LuaChunkMode,
+    Either as LuaEither, ErrorContext as LuaErrorContext, ErrorVariant as LuaErrorVariant,
+    FunctionInfo as LuaFunctionInfo, LightUserData as LuaLightUserData, Pool as LuaPool,
+    RegistryKey as LuaRegistryKey, Scope as LuaScope, UserDataMetatable as LuaUserDataMetatable,
+    UserDataRegistry as LuaUserDataRegistry, WeakLua, Worker as LuaWorker,
+};
+#[cfg(feature = "serde")]
+#[doc(no_inline)]
+pub use crate::{
+    DeserializeOptions as LuaDeserializeOptions, SerializableValue as LuaSerializableValue,
+    SerializeOptions as LuaSerializeOptions,
+};
+#[cfg(feature = "lua51")]
+#[doc(no_inline)]
+pub use crate::{LuaOptions, StdLib as LuaStdLib};
 #[cfg(feature = "coroutines")]
 #[doc(no_inline)]
 pub use crate::{Thread as LuaThread, ThreadStatus as LuaThreadStatus};

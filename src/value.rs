@@ -7,7 +7,8 @@ use mua_runtime::number::NumberText;
 use mua_runtime::{self as runtime, Type, View};
 
 use crate::handle::Handle;
-use crate::{AnyUserData, Error, Function, Lua, Result, String, Table};
+use crate::state::inside::Inside;
+use crate::{AnyUserData, Error, Function, LightUserData, Lua, Result, String, Table};
 
 /// A script's number.
 pub type Number = f64;
@@ -49,6 +50,8 @@ pub enum Value {
     Thread(crate::Thread),
     /// Rust data.
     UserData(AnyUserData),
+    /// A bare pointer.
+    LightUserData(LightUserData),
 }
 
 macro_rules! accessors {
@@ -69,7 +72,26 @@ macro_rules! accessors {
     (@type $variant:ident) => { crate::$variant };
 }
 
+macro_rules! integers {
+    ($($method:ident: $type:ident),*) => {$(
+        #[doc = concat!("The number, if it is a whole one that a `", stringify!($type), "` holds.")]
+        pub fn $method(&self) -> Option<$type> {
+            crate::convert::scalar::whole(self.as_number()?)
+        }
+    )*};
+}
+
 impl Value {
+    /// The null pointer, which stands for JSON's `null` where a nil would be lost.
+    pub const NULL: Self = Self::LightUserData(LightUserData(std::ptr::null_mut()));
+
+    /// The nearest [`Number`](Self::Number), under the name of mlua's variant. In a pattern, use
+    /// [`as_integer`](Self::as_integer).
+    #[allow(non_snake_case, reason = "it stands where mlua has a tuple variant")]
+    pub const fn Integer(integer: Integer) -> Self {
+        Self::Number(integer as Number)
+    }
+
     #[inline]
     pub(crate) fn from_view(value: View<'_>, lua: &Lua) -> Self {
         let handle = || Handle::new(value.to_value(), lua);
@@ -80,7 +102,8 @@ impl Value {
             Type::String => Self::String(String(handle())),
             Type::Table => Self::Table(Table(handle())),
             Type::Function => Self::Function(Function(handle())),
-            Type::Userdata => Self::UserData(AnyUserData(handle())),
+            Type::Userdata => LightUserData::of(value)
+                .map_or_else(|| Self::UserData(AnyUserData(handle())), Self::LightUserData),
             #[cfg(feature = "coroutines")]
             Type::Thread => Self::Thread(crate::Thread(handle())),
             // Another crate may have turned the runtime's coroutines on.
@@ -91,7 +114,7 @@ impl Value {
 
     fn handle(&self) -> Option<&Handle> {
         match self {
-            Self::Nil | Self::Boolean(_) | Self::Number(_) => None,
+            Self::Nil | Self::Boolean(_) | Self::Number(_) | Self::LightUserData(_) => None,
             Self::String(String(handle))
             | Self::Table(Table(handle))
             | Self::Function(Function(handle))
@@ -101,6 +124,7 @@ impl Value {
         }
     }
 
+    /// The value, for messages and for tests of its type. A light userdata reads as nil.
     #[inline]
     pub(crate) fn view(&self) -> View<'_> {
         match self {
@@ -110,15 +134,45 @@ impl Value {
         }
     }
 
-    /// The value, for use in `lua`.
+    /// The value, for use in the state that is entered.
     #[inline]
-    pub(crate) fn view_in(&self, lua: &Lua) -> Result<View<'_>> {
-        self.handle().map_or(Ok(self.view()), |handle| handle.view_in(lua))
+    pub(crate) fn to_runtime(&self, inside: &mut Inside<'_>) -> Result<runtime::Value> {
+        match (self, self.handle()) {
+            (Self::LightUserData(pointer), _) => pointer.to_runtime(inside),
+            (_, Some(handle)) => Ok(handle.view_in(inside.lua)?.to_value()),
+            (_, None) => Ok(self.view().to_value()),
+        }
     }
 
-    /// What `type` calls it.
+    /// What `type` calls it, or `lightuserdata`.
     pub fn type_name(&self) -> &'static str {
-        self.view().type_name()
+        if self.is_light_userdata() { "lightuserdata" } else { self.view().type_name() }
+    }
+
+    /// `==`, with the `__eq` of either side if both are tables or both are userdata.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        match (self, other) {
+            (Self::Table(Table(left)), Self::Table(Table(right)))
+            | (Self::UserData(AnyUserData(left)), Self::UserData(AnyUserData(right))) => {
+                left.equals(right)
+            }
+            _ => Ok(self == other),
+        }
+    }
+
+    /// Whether it is [`NULL`](Self::NULL).
+    pub fn is_null(&self) -> bool {
+        *self == Self::NULL
+    }
+
+    /// Whether it is a light userdata.
+    pub fn is_light_userdata(&self) -> bool {
+        self.as_light_userdata().is_some()
+    }
+
+    /// The light userdata, if it is one.
+    pub fn as_light_userdata(&self) -> Option<LightUserData> {
+        if let Self::LightUserData(pointer) = self { Some(*pointer) } else { None }
     }
 
     /// Whether it is nil.
@@ -161,6 +215,28 @@ impl Value {
         crate::convert::scalar::whole(self.as_number()?)
     }
 
+    integers!(as_i32: i32, as_u32: u32, as_i64: i64, as_u64: u64, as_isize: isize, as_usize: usize);
+
+    /// The number, rounded, if it is one.
+    pub fn as_f32(&self) -> Option<f32> {
+        self.as_number().map(|number| number as f32)
+    }
+
+    /// The number, if it is one.
+    pub fn as_f64(&self) -> Option<f64> {
+        self.as_number()
+    }
+
+    /// The text, if it is a string of UTF-8.
+    pub fn as_str(&self) -> Option<&str> {
+        str::from_utf8(self.as_string()?.as_bytes()).ok()
+    }
+
+    /// The text, with U+FFFD for what is not UTF-8, if it is a string.
+    pub fn as_string_lossy(&self) -> Option<RustString> {
+        self.as_string().map(String::to_string_lossy)
+    }
+
     accessors! {
         String, "string": is_string, as_string;
         Table, "table": is_table, as_table;
@@ -173,7 +249,10 @@ impl Value {
     /// An address that tells a table, function, coroutine or userdata from every other one of its
     /// state. It is null for nil, booleans and numbers.
     pub fn to_pointer(&self) -> *const c_void {
-        self.handle().map_or(std::ptr::null(), Handle::to_pointer)
+        match self {
+            Self::LightUserData(pointer) => pointer.0,
+            _ => self.handle().map_or(std::ptr::null(), Handle::to_pointer),
+        }
     }
 
     /// What `tostring` gives for it, by its `__tostring` if it has one. Bytes that are not UTF-8
@@ -201,6 +280,8 @@ impl Value {
                 Ok(lossy(NumberText::new(*number, runtime::Dialect::Mini).bytes()))
             }
             (Self::Boolean(boolean), _) => Ok(boolean.to_string()),
+            (Self::LightUserData(_), _) if self.is_null() => Ok("null".into()),
+            (Self::LightUserData(pointer), _) => Ok(format!("lightuserdata: {:p}", pointer.0)),
             _ => Ok("nil".into()),
         }
     }

@@ -24,15 +24,19 @@ mod unit;
 mod value;
 mod vm;
 
+pub use control::barrier::with_yield_barrier;
 pub use control::borrower::Borrower;
 pub use control::call::{Builtin, Intrinsic, NativeFunction};
 pub use control::error::{Failure, FailureKind, Raised, Result};
 pub use control::frame::{Frame, FrameGuard, Level, Slot, Storage, TailCalls};
 pub use control::limits::Interrupter;
+pub use control::loan::{Expiry, Lender, LentFunction, LentReference, lending};
 pub use control::results::Values;
 #[cfg(feature = "coroutines")]
 pub use control::thread::{Resumed, Thread, ThreadStatus};
 pub use control::trace::Trace;
+#[cfg(feature = "coroutines")]
+pub use control::wait::Wait;
 pub use object::closure::{Closure, Entry, Shared};
 pub use object::string::{MAX_STRING_LENGTH, Str};
 pub use object::userdata::Userdata;

@@ -37,6 +37,8 @@ pub struct Vm {
     pub(crate) context: Context,
     pub(crate) limits: Limits,
     pub(crate) availability: Cell<Availability>,
+    #[cfg(feature = "coroutines")]
+    pub(crate) waits: crate::control::wait::Waits,
     pub(crate) seeds: [u64; 2],
     pub(crate) hasher: foldhash::fast::RandomState,
     pub(crate) interner: Interner,
@@ -76,6 +78,8 @@ impl Vm {
             context: Context::new(),
             limits: Limits::default(),
             availability: Cell::new(Availability::Idle),
+            #[cfg(feature = "coroutines")]
+            waits: Default::default(),
             seeds: [hasher.hash_one(0_u8), hasher.hash_one(1_u8) | 1],
             hasher,
             interner: Interner::new(),
@@ -149,6 +153,21 @@ impl Vm {
     /// A table that scripts cannot reach, for the library and the host.
     pub fn registry(&self) -> &Table {
         self.root_table(Root::Registry)
+    }
+
+    /// The table that the host keeps values in by name, and that `debug.getregistry` gives.
+    pub fn public_registry(&self) -> Result<View<'_>> {
+        let private = self.registry();
+        if private.get_named(self, "public")?.is_nil() {
+            let public = self.table()?;
+            if let Some(table) = public.view().as_table() {
+                for (name, key) in [("_LOADED", "loaded"), ("_PRELOAD", "preload")] {
+                    table.set_named(self, name, private.get_named(self, key)?.to_value())?;
+                }
+            }
+            private.set_named(self, "public", public)?;
+        }
+        private.get_named(self, "public")
     }
 
     /// Borrows a value from the state instead of from its owner, which may then change or go.

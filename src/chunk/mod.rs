@@ -1,6 +1,7 @@
 //! [`Chunk`]: code that has not run yet.
 
 pub(crate) mod compiled;
+pub(crate) mod settings;
 #[cfg(feature = "interpreter")]
 pub(crate) mod source;
 

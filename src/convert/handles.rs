@@ -5,12 +5,12 @@ use mua_runtime::Type;
 
 use crate::handle::Handle;
 use crate::{
-    AnyUserData, Chunk, Error, Function, String, Table, UserData, UserDataRef, UserDataRefMut,
-    Value,
+    AnyUserData, Chunk, Error, Function, LightUserData, RegistryKey, String, Table, UserData,
+    UserDataRef, UserDataRefMut, Value,
 };
 
 impl_into_lua!([] Value, |value, inside| (&value).into_runtime(inside));
-impl_into_lua!([] & Value, |value, inside| Ok(value.view_in(inside.lua)?.to_value()));
+impl_into_lua!([] & Value, |value, inside| value.to_runtime(inside));
 impl_from_lua!([] Value, |value, inside| Ok(Self::from_view(value, inside.lua)));
 
 macro_rules! handle_into_lua {
@@ -46,3 +46,15 @@ impl_into_lua!([] Chunk<'_>, |chunk, inside| chunk.instantiate(inside));
 impl_into_lua!([T: UserData + 'static] T, |data, inside| inside.userdata(data));
 impl_from_lua!([T: 'static] UserDataRef<T>, |value, _| Self::of(value));
 impl_from_lua!([T: 'static] UserDataRefMut<T>, |value, inside| Self::of(value, inside.lua));
+
+impl_into_lua!([] LightUserData, |pointer, inside| pointer.to_runtime(inside));
+impl_from_lua!([] LightUserData, |value, _| {
+    Self::of(value).ok_or_else(|| Error::mismatch(value, "a light userdata"))
+});
+
+impl_into_lua!([] Error, |error, inside| inside.error_to_value(error));
+impl_from_lua!([] Error, |value, inside| inside.value_to_error(value));
+
+impl_into_lua!([] RegistryKey, |key, inside| (&key).into_runtime(inside));
+impl_into_lua!([] & RegistryKey, |key, inside| inside.lua.core.registry.get(key));
+impl_from_lua!([] RegistryKey, |value, inside| Ok(inside.lua.core.registry.insert(value.to_value())));

@@ -16,7 +16,7 @@ macro_rules! into_lua_by_runtime {
 macro_rules! from_lua_by_runtime {
     () => {
         fn from_lua(value: crate::Value, lua: &crate::Lua) -> crate::Result<Self> {
-            lua.enter(|inside| Self::from_runtime(value.view_in(lua)?, inside))
+            lua.enter(|inside| Self::from_runtime(value.to_runtime(inside)?.view(), inside))
         }
     };
 }
@@ -57,11 +57,14 @@ macro_rules! impl_from_lua {
     };
 }
 
+#[cfg(feature = "bstr")]
+mod byte_string;
 mod collection;
+pub(crate) mod either;
 mod handles;
 pub(crate) mod multi;
 pub(crate) mod scalar;
-mod text;
+pub(crate) mod text;
 mod tuple;
 
 use mua_runtime::{self as runtime, View};
@@ -120,7 +123,7 @@ pub trait IntoLua: Sized {
     fn into_runtime(self, inside: &mut Inside<'_>) -> Result<runtime::Value> {
         // It may make a function that owns a handle, which must not keep the state open.
         let value = inside.convert(|lua| self.into_lua(&lua.guest()))?;
-        Ok(value.view_in(inside.lua)?.to_value())
+        value.to_runtime(inside)
     }
 
     /// Runs `then` on the values that it is as a list of arguments or results.

@@ -117,13 +117,11 @@ impl Position<'_> {
             let callee = inside.vm.levels().nth(1)?.site?.operand(0)?;
             callee.split('\'').nth(1)
         };
-        let name = match self {
-            Self::Results => return error.about(format!("result #{number}")),
-            Self::Arguments => None,
-            Self::Parameters(name) => name.or_else(as_called),
-        };
-        let callee = name.map(|name| format!(" to '{name}'")).unwrap_or_default();
-        error.about(format!("argument #{number}{callee}"))
+        match self {
+            Self::Results => error.about(format!("result #{number}")),
+            Self::Arguments => error.about(format!("argument #{number}")),
+            Self::Parameters(name) => error.in_argument(number, None, name.or_else(as_called)),
+        }
     }
 }
 
@@ -138,8 +136,11 @@ pub(super) fn into_lua_multi(values: impl IntoLuaMulti, lua: &Lua) -> Result<Mul
 
 /// The public method of a [`FromLuaMulti`] that has its own `gather_all`.
 pub(super) fn from_lua_multi<T: FromLuaMulti>(values: &MultiValue, lua: &Lua) -> Result<T> {
-    let views: Vec<_> = values.iter().map(|value| value.view_in(lua)).collect::<Result<_>>()?;
-    lua.enter(|inside| T::gather_all(&views, inside, Position::Arguments))
+    lua.enter(|inside| {
+        let values: Vec<_> =
+            values.iter().map(|value| value.to_runtime(inside)).collect::<Result<_>>()?;
+        T::gather_all(runtime::Value::views(&values), inside, Position::Arguments)
+    })
 }
 
 /// `impl IntoLuaMulti`, from the body of its `spread_all`.
@@ -224,6 +225,11 @@ impl MultiValue {
         Self(VecDeque::new())
     }
 
+    /// No values, with room for `capacity`.
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self(VecDeque::with_capacity(capacity))
+    }
+
     /// These values.
     pub fn from_vec(values: Vec<Value>) -> Self {
         values.into()
@@ -234,7 +240,7 @@ impl MultiValue {
         self.into()
     }
 
-    fn from_views(values: &[View<'_>], lua: &Lua) -> Self {
+    pub(crate) fn from_views(values: &[View<'_>], lua: &Lua) -> Self {
         values.iter().map(|&value| Value::from_view(value, lua)).collect()
     }
 }
@@ -257,6 +263,11 @@ impl<T> Variadic<T> {
     /// No values.
     pub const fn new() -> Self {
         Self(Vec::new())
+    }
+
+    /// No values, with room for `capacity`.
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self(Vec::with_capacity(capacity))
     }
 }
 
@@ -329,3 +340,7 @@ macro_rules! list {
 
 list!([] MultiValue, VecDeque<Value>, Value);
 list!([T] Variadic<T>, Vec<T>, T);
+
+impl_into_lua_multi!([] & MultiValue, |values, inside, position, then| {
+    position.spread(Vec::new(), values, inside, then)
+});

@@ -1,14 +1,14 @@
 //! Conversions of Rust's strings, characters and paths.
 
 use std::borrow::Cow;
-use std::ffi::{OsStr, OsString};
+use std::ffi::{CStr, CString, OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use mua_runtime::number::NumberText;
 use mua_runtime::{self as runtime, View};
 
 use crate::state::inside::Inside;
-use crate::{Dialect, Error, IntoLua, Result};
+use crate::{BorrowedBytes, BorrowedStr, Dialect, Error, IntoLua, Result};
 
 impl Inside<'_> {
     #[inline(always)]
@@ -18,7 +18,7 @@ impl Inside<'_> {
 
     /// The string that `value` is, or that it is written as if it is a number in a Lua state.
     #[inline]
-    pub(super) fn coerce_to_string(
+    pub(crate) fn coerce_to_string(
         &mut self,
         value: View<'_>,
         target: &str,
@@ -89,4 +89,27 @@ impl_from_lua!([] PathBuf, |value, inside| inside.os_text(value, "PathBuf").map(
 impl_from_lua!([] char, |value, inside| {
     let text = inside.text(value, "char")?;
     text.parse().map_err(|_| Error::misfit(value, "char", "not one character"))
+});
+
+impl_into_lua!([] crate::MetaMethod, |method, inside| method.name().into_runtime(inside));
+
+impl_into_lua!([] & CStr, |text, inside| inside.string(text.to_bytes()));
+impl_into_lua!([] CString, |text, inside| inside.string(text.to_bytes()));
+impl_into_lua!([] Cow<'_, CStr>, |text, inside| inside.string(text.to_bytes()));
+impl_from_lua!([] CString, |value, inside| {
+    let string = inside.coerce_to_string(value, "CString")?;
+    Self::new(string.view().as_bytes().unwrap_or_default())
+        .map_err(|_| Error::misfit(value, "CString", "it has a zero byte"))
+});
+
+impl_into_lua!([] BorrowedBytes<'_>, |bytes, inside| bytes.string.into_runtime(inside));
+impl_into_lua!([] & BorrowedBytes<'_>, |bytes, inside| (&bytes.string).into_runtime(inside));
+impl_from_lua!([] BorrowedBytes<'_>, |value, inside| {
+    crate::String::from_runtime(value, inside).map(Self::new)
+});
+
+impl_into_lua!([] BorrowedStr<'_>, |text, inside| text.0.into_runtime(inside));
+impl_into_lua!([] & BorrowedStr<'_>, |text, inside| (&text.0).into_runtime(inside));
+impl_from_lua!([] BorrowedStr<'_>, |value, inside| {
+    crate::String::from_runtime(value, inside).and_then(Self::new)
 });

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use mua_runtime::number::NumberText;
 use mua_runtime::{Dialect, View};
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, ErrorVariant};
 
 /// The most characters of a string that a message quotes.
 const LONGEST_QUOTE: usize = 40;
@@ -53,6 +53,7 @@ impl Error {
     #[inline(never)]
     pub(crate) fn mismatch(value: View<'_>, target: &str) -> Self {
         Self::conversion(format!("cannot convert {} to {target}", describe(value)))
+            .of_value(value, target, None)
     }
 
     /// `value` is of the right type, but a `target` cannot hold it.
@@ -60,6 +61,31 @@ impl Error {
     #[inline(never)]
     pub(crate) fn misfit(value: View<'_>, target: &str, reason: impl Display) -> Self {
         Self::conversion(format!("cannot convert {} to {target}: {reason}", describe(value)))
+            .of_value(value, target, Some(reason.to_string()))
+    }
+
+    fn of_value(self, value: View<'_>, target: &str, message: Option<String>) -> Self {
+        let (from, to) = (value.type_name(), target.into());
+        self.classified(ErrorVariant::FromLuaConversionError { from, to, message })
+    }
+
+    /// Notes that the value was the argument `number` of `callee`, or the one with this `name`.
+    #[cold]
+    pub(crate) fn in_argument(
+        self,
+        number: usize,
+        name: Option<&str>,
+        callee: Option<&str>,
+    ) -> Self {
+        let subject = name.map_or_else(|| format!("argument #{number}"), str::to_owned);
+        let shown = callee.map(|callee| format!(" to '{callee}'")).unwrap_or_default();
+        let (to, name, cause) = (callee.map(Into::into), name.map(Into::into), self.as_cause());
+        self.about(subject + &shown).classified(ErrorVariant::BadArgument {
+            to,
+            pos: number,
+            name,
+            cause,
+        })
     }
 
     /// Whether it is about one value, and has not been through a script yet.

@@ -13,7 +13,7 @@ use mua_runtime::{self as runtime, Failure, FailureKind, Raised, View};
 use super::Location;
 use super::conversion::describe;
 use crate::state::inside::Inside;
-use crate::{Error, ErrorKind, Lua, Value};
+use crate::{Error, ErrorKind, ErrorVariant, Lua, Value};
 
 /// How many of the host's errors a script can hold at once, and still raise again as they were.
 const REMEMBERED: usize = 32;
@@ -167,6 +167,7 @@ impl Error {
 
     /// Takes over what the script could not carry of `inner`, the error that a callback returned.
     fn continue_from(&mut self, inner: Self, trace: &runtime::Trace) {
+        let cause = inner.as_cause();
         let (details, inner) = (&mut *self.0, *inner.0);
         (details.kind, details.cause) = (inner.kind, inner.cause);
         // If the script caught it and raised it again, the traceback starts there instead.
@@ -176,6 +177,16 @@ impl Error {
             if length > 2 * KEPT_LINES + 1 {
                 details.traceback.splice(KEPT_LINES..length - KEPT_LINES, ["...".into()]);
             }
+        }
+        let traceback = details.traceback.join("\n");
+        details.variant = Some(Arc::new(ErrorVariant::CallbackError { traceback, cause }));
+    }
+
+    /// Makes a script that catches it again see its new message. A thrown table stays as it is.
+    pub(super) fn reword_thrown(&mut self) {
+        let headline = self.headline();
+        if let Some(Origin { thrown: Thrown::Text(text), .. }) = &mut self.0.origin {
+            *text = headline.as_bytes().into();
         }
     }
 }
@@ -256,6 +267,24 @@ impl Inside<'_> {
             && call.is_some_and(|site| error.message().starts_with(&site.location()))
     }
 
+    /// An error as a value, which is the same error if a script raises it or gives it back.
+    pub(crate) fn error_to_value(&mut self, error: Error) -> crate::Result<runtime::Value> {
+        let value = match self.thrown(&error) {
+            Some(value) => value,
+            None => self.check(self.vm.string(error.headline().as_bytes()))?,
+        };
+        self.lua.core.crossings.remember(value.clone(), error);
+        Ok(value)
+    }
+
+    /// The error that `value` stands for, or one with its text.
+    pub(crate) fn value_to_error(&mut self, value: View<'_>) -> crate::Result<Error> {
+        match self.lua.core.crossings.recall(value) {
+            Some(error) => Ok(error),
+            None => self.host(|lua| Value::from_view(value, lua).to_string()).map(Error::runtime),
+        }
+    }
+
     /// Raises the error that a callback returned.
     #[cold]
     #[inline(never)]
@@ -270,7 +299,12 @@ impl Inside<'_> {
             None if self.is_placed_at_caller(&error) => {
                 self.vm.raise_message(error.message().as_bytes())
             }
-            None => self.vm.library_error(error.headline()),
+            None => {
+                // An async function goes on in a tail call, which has no position.
+                let levels = self.vm.levels().skip(1).take(1);
+                let skipped = levels.filter(runtime::Level::is_tail_call).count();
+                self.vm.error_at_level(1 + skipped, error.headline().as_bytes())
+            }
         };
         let mut failure = self.vm.take_failure(raised);
         if kind != FailureKind::Script {

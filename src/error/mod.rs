@@ -2,6 +2,7 @@
 
 pub(crate) mod conversion;
 pub(crate) mod crossing;
+pub(crate) mod variant;
 
 use std::error::Error as StdError;
 use std::fmt;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use mua_runtime::Unavailable;
 
 use crossing::Origin;
+use variant::ErrorVariant;
 
 /// The result of anything that uses a state.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -63,6 +65,8 @@ pub enum ErrorKind {
     Closed,
     /// A handle was given to a state other than its own.
     WrongState,
+    /// A job panicked on the thread of a [`Worker`](crate::Worker) or a [`Pool`](crate::Pool).
+    Panic,
 }
 
 #[derive(Clone)]
@@ -77,6 +81,8 @@ struct Details {
     /// Where in the message the path to a value that could not be converted starts.
     path_start: Option<usize>,
     origin: Option<Origin>,
+    /// What [`Error::variant`] gives, if the kind and the message do not tell.
+    variant: Option<Arc<ErrorVariant>>,
     /// The name of the callback that is returning it, until it is raised.
     callback: Option<Box<str>>,
 }
@@ -103,6 +109,7 @@ impl Error {
             is_unfinished: false,
             path_start: None,
             origin: None,
+            variant: None,
             callback: None,
         }))
     }
@@ -261,6 +268,12 @@ impl From<std::io::Error> for Error {
 
 impl From<std::str::Utf8Error> for Error {
     fn from(error: std::str::Utf8Error) -> Self {
+        Self::external(error)
+    }
+}
+
+impl From<std::net::AddrParseError> for Error {
+    fn from(error: std::net::AddrParseError) -> Self {
         Self::external(error)
     }
 }

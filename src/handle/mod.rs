@@ -2,10 +2,13 @@
 
 pub(crate) mod function;
 pub(crate) mod object;
+mod path;
+mod pretty;
 pub(crate) mod string;
 pub(crate) mod table;
 #[cfg(feature = "coroutines")]
 pub(crate) mod thread;
+pub(crate) mod wrap;
 
 use std::ffi::c_void;
 use std::fmt;
@@ -46,6 +49,20 @@ impl Handle {
     fn wrong_state(&self) -> Error {
         let kind = self.view().type_name();
         Error::new(ErrorKind::WrongState, format!("this {kind} belongs to another state"))
+    }
+
+    /// `==`, with the `__eq` of either side.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        if self == other {
+            return Ok(true);
+        }
+        self.lua.enter(|inside| {
+            let sides = [self.view(), other.view_in(&self.lua)?];
+            let handlers = sides.map(|side| inside.vm.metamethod(side, runtime::Event::Equal));
+            let handler =
+                handlers.into_iter().find(|handler| !handler.is_nil()).map(View::to_value);
+            handler.map_or(Ok(false), |handler| inside.call(handler.view(), &sides))
+        })
     }
 
     pub fn to_pointer(&self) -> *const c_void {

@@ -3,9 +3,13 @@
 use mua_runtime::{self as runtime, Event, View};
 
 use super::Handle;
+#[cfg(feature = "async")]
+use crate::AsyncCallFuture;
 use crate::convert::multi::Position;
 use crate::state::inside::Inside;
-use crate::{AnyUserData, Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Result, Table};
+use crate::{
+    AnyUserData, Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Result, Table, Value,
+};
 
 /// Using a [`Table`] or an [`AnyUserData`] as a script does, metamethods included.
 pub trait ObjectLike: sealed::Object {
@@ -34,6 +38,69 @@ pub trait ObjectLike: sealed::Object {
         arguments: impl IntoLuaMulti,
     ) -> Result<R> {
         self.handle().0.call_member(name, None, arguments)
+    }
+
+    /// `object(arguments)`, through its `__call`.
+    fn call<R: FromLuaMulti>(&self, arguments: impl IntoLuaMulti) -> Result<R> {
+        self.handle().0.call(arguments)
+    }
+
+    /// Follows a path of keys, as in `servers[1].name` or `["a key"]`. After a step that a `?`
+    /// follows, a nil ends the path and is the result.
+    ///
+    /// ```
+    /// use mua::{Lua, ObjectLike, Table};
+    ///
+    /// let lua = Lua::new();
+    /// let site: Table = lua.load("{ servers = { { port = 80 } } }").eval()?;
+    /// assert_eq!(site.get_path::<u16>("servers[1].port")?, 80);
+    /// assert_eq!(site.get_path::<Option<u16>>("servers[2]?.port")?, None);
+    /// # Ok::<(), mua::Error>(())
+    /// ```
+    fn get_path<V: FromLua>(&self, path: &str) -> Result<V> {
+        let handle = self.handle().0;
+        V::from_lua(handle.follow(path)?, &handle.lua)
+    }
+
+    /// `tostring(object)`.
+    fn to_string(&self) -> Result<String> {
+        self.to_value().to_string()
+    }
+
+    /// It, as a [`Value`].
+    fn to_value(&self) -> Value {
+        let handle = self.handle().0;
+        Value::from_view(handle.view(), &handle.lua)
+    }
+
+    /// [`call`](Self::call), as a future.
+    #[cfg(feature = "async")]
+    fn call_async<R: FromLuaMulti>(&self, arguments: impl IntoLuaMulti) -> AsyncCallFuture<R> {
+        AsyncCallFuture::new(Ok(self.handle().0.clone()), None, arguments)
+    }
+
+    /// [`call_method`](Self::call_method), as a future.
+    #[cfg(feature = "async")]
+    fn call_async_method<R: FromLuaMulti>(
+        &self,
+        name: &str,
+        arguments: impl IntoLuaMulti,
+    ) -> AsyncCallFuture<R> {
+        AsyncCallFuture::new(
+            self.handle().0.callable(name, "method"),
+            Some(self.to_value()),
+            arguments,
+        )
+    }
+
+    /// [`call_function`](Self::call_function), as a future.
+    #[cfg(feature = "async")]
+    fn call_async_function<R: FromLuaMulti>(
+        &self,
+        name: &str,
+        arguments: impl IntoLuaMulti,
+    ) -> AsyncCallFuture<R> {
+        AsyncCallFuture::new(self.handle().0.callable(name, "field"), None, arguments)
     }
 }
 
@@ -121,6 +188,40 @@ impl Handle {
         inside.run(|vm| vm.set_index(self.view(), key, value))
     }
 
+    fn member_to_call(
+        &self,
+        name: &str,
+        sort: &str,
+        inside: &mut Inside<'_>,
+    ) -> Result<runtime::Value> {
+        let key = name.into_runtime(inside)?;
+        let function = self.index(key.view(), inside)?;
+        if function.view().is_nil() {
+            return Err(Error::runtime(format!("attempt to call {sort} '{name}' (a nil value)")));
+        }
+        Ok(function)
+    }
+
+    #[cfg(feature = "async")]
+    fn callable(&self, name: &str, sort: &str) -> Result<Self> {
+        self.lua.enter(|inside| Ok(Self::new(self.member_to_call(name, sort, inside)?, &self.lua)))
+    }
+
+    #[inline(always)]
+    pub(super) fn call<R: FromLuaMulti>(&self, arguments: impl IntoLuaMulti) -> Result<R> {
+        self.lua.enter(
+            #[inline(always)]
+            |inside| {
+                arguments.spread_all(
+                    inside,
+                    Position::Arguments,
+                    #[inline(always)]
+                    |inside, arguments| inside.call(self.view(), arguments),
+                )
+            },
+        )
+    }
+
     fn call_member<R: FromLuaMulti>(
         &self,
         name: &str,
@@ -128,14 +229,8 @@ impl Handle {
         arguments: impl IntoLuaMulti,
     ) -> Result<R> {
         self.lua.enter(|inside| {
-            let key = name.into_runtime(inside)?;
-            let function = self.index(key.view(), inside)?;
-            if function.view().is_nil() {
-                let sort = if receiver.is_some() { "method" } else { "field" };
-                return Err(Error::runtime(format!(
-                    "attempt to call {sort} '{name}' (a nil value)"
-                )));
-            }
+            let sort = if receiver.is_some() { "method" } else { "field" };
+            let function = self.member_to_call(name, sort, inside)?;
             arguments.spread_all(inside, Position::Arguments, |inside, arguments| {
                 let mut list = inside.vm.list();
                 inside.check(list.prepend(inside.vm, arguments))?;

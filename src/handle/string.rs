@@ -4,6 +4,8 @@ use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
+use std::ops::Deref;
 
 use super::Handle;
 use crate::{Error, Result};
@@ -31,6 +33,81 @@ impl String {
     /// Its text, with U+FFFD for what is not UTF-8.
     pub fn to_string_lossy(&self) -> std::string::String {
         std::string::String::from_utf8_lossy(self.as_bytes()).into_owned()
+    }
+
+    /// Something that prints its text, with U+FFFD for what is not UTF-8.
+    pub fn display(&self) -> impl fmt::Display + '_ {
+        std::string::String::from_utf8_lossy(self.as_bytes())
+    }
+
+    /// Its address. Equal strings of up to 40 bytes have the same one.
+    pub fn to_pointer(&self) -> *const std::ffi::c_void {
+        self.0.to_pointer()
+    }
+}
+
+/// A string argument that is used as a `[u8]`, and is not copied.
+#[derive(Clone, Debug)]
+pub struct BorrowedBytes<'a> {
+    pub(crate) string: String,
+    lifetime: PhantomData<&'a [u8]>,
+}
+
+impl BorrowedBytes<'_> {
+    pub(crate) fn new(string: String) -> Self {
+        Self { string, lifetime: PhantomData }
+    }
+}
+
+impl Deref for BorrowedBytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.string.as_bytes()
+    }
+}
+
+impl AsRef<[u8]> for BorrowedBytes<'_> {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+/// A string argument that is used as a `str`, and is not copied. Each use checks its UTF-8 again, so
+/// keep the `&str` if the string is long.
+#[derive(Clone, Debug)]
+pub struct BorrowedStr<'a>(pub(crate) BorrowedBytes<'a>);
+
+impl BorrowedStr<'_> {
+    pub(crate) fn new(string: String) -> Result<Self> {
+        string.to_str()?;
+        Ok(Self(BorrowedBytes::new(string)))
+    }
+}
+
+impl Deref for BorrowedStr<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        str::from_utf8(&self.0).unwrap_or_default()
+    }
+}
+
+impl AsRef<str> for BorrowedStr<'_> {
+    fn as_ref(&self) -> &str {
+        self
+    }
+}
+
+impl<T: AsRef<str> + ?Sized> PartialEq<T> for BorrowedStr<'_> {
+    fn eq(&self, other: &T) -> bool {
+        *self.0 == *other.as_ref().as_bytes()
+    }
+}
+
+impl fmt::Display for BorrowedStr<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self)
     }
 }
 

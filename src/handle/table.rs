@@ -7,12 +7,12 @@ use mua_runtime::{self as runtime, Cursor, View, Vm};
 
 use super::Handle;
 use crate::state::inside::Inside;
-use crate::{Dialect, FromLua, IntoLua, Result};
+use crate::{Dialect, Error, FromLua, IntoLua, Result};
 
 /// A table. A clone refers to the same one, and `==` tells whether two handles do.
 ///
 /// [`get`](Self::get) and [`set`](Self::set) follow `__index` and `__newindex`, as a script does.
-/// The `raw_` methods and the iterators do not.
+/// The `raw_` methods and the iterators do not. `{:#?}` prints its contents.
 ///
 /// ```
 /// let lua = mua::Lua::new();
@@ -25,7 +25,7 @@ use crate::{Dialect, FromLua, IntoLua, Result};
 /// assert_eq!(route.len()?, 2);
 /// # Ok::<(), mua::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Table(pub(crate) Handle);
 
 impl Table {
@@ -124,6 +124,43 @@ impl Table {
         self.raw_set(self.len()? + 1, value)
     }
 
+    /// The same as [`pop`](Self::pop), which follows no metamethod either.
+    pub fn raw_pop<V: FromLua>(&self) -> Result<V> {
+        self.pop()
+    }
+
+    /// `table.insert(table, index, value)`. The index is from 1 to one more than the length.
+    pub fn raw_insert(&self, index: i64, value: impl IntoLua) -> Result<()> {
+        self.0.lua.enter(|inside| {
+            let value = value.into_runtime(inside)?;
+            let length = self.length(inside.vm);
+            if !(1..=length + 1).contains(&index) {
+                return Err(out_of_bounds(index, length));
+            }
+            inside.check(self.raw().insert(inside.vm, index, length, value))
+        })
+    }
+
+    /// Removes a key. A whole number must be from 1 to the length, and the values after it move down.
+    pub fn raw_remove(&self, key: impl IntoLua) -> Result<()> {
+        self.0.lua.enter(|inside| {
+            let key = key.into_runtime(inside)?;
+            let length = self.length(inside.vm);
+            match key.view().as_number().and_then(crate::convert::scalar::whole) {
+                Some(index @ 1..) if index <= length => {
+                    inside.check(self.raw().remove(inside.vm, index, length)).map(drop)
+                }
+                Some(index) => Err(out_of_bounds(index, length)),
+                None => inside.check(self.raw().set(inside.vm, key.view(), runtime::Value::NIL)),
+            }
+        })
+    }
+
+    /// `==`, with the `__eq` of either side.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        self.0.equals(&other.0)
+    }
+
     /// Removes every key. The metatable stays.
     pub fn clear(&self) -> Result<()> {
         self.0.lua.enter(|inside| {
@@ -167,6 +204,11 @@ impl Table {
         self.pairs().try_for_each(|pair| pair.and_then(|(key, value)| visit(key, value)))
     }
 
+    /// Calls `visit` with each of [`sequence_values`](Self::sequence_values), until something fails.
+    pub fn for_each_value<V: FromLua>(&self, mut visit: impl FnMut(V) -> Result<()>) -> Result<()> {
+        self.sequence_values().try_for_each(|value| visit(value?))
+    }
+
     /// An address that tells it from every other table.
     pub fn to_pointer(&self) -> *const c_void {
         self.0.to_pointer()
@@ -185,6 +227,10 @@ impl Table {
             Some(Err(error))
         })
     }
+}
+
+fn out_of_bounds(index: i64, length: i64) -> Error {
+    Error::runtime(format!("position {index} is out of bounds for a length of {length}"))
 }
 
 impl Inside<'_> {

@@ -5,12 +5,20 @@ use ::serde::forward_to_deserialize_any;
 
 use super::sequences::{Extent, Guesses};
 use super::{MAX_DEPTH, too_deep};
-use crate::{Error, FromLua, Lua, Nil, Result, Table, TablePairs, Value};
+use crate::{DeserializeOptions, Error, FromLua, Lua, Nil, Result, Table, Value};
 
+/// What all the values of one conversion share.
+pub(super) struct Reading<'a> {
+    /// The state that converts numbers. Writing a value needs none.
+    pub lua: Option<&'a Lua>,
+    pub options: DeserializeOptions,
+    pub guesses: &'a Guesses,
+}
+
+/// A value, and its place in what is being read.
 pub(super) struct Deserializer<'a> {
-    value: Value,
-    lua: &'a Lua,
-    guesses: &'a Guesses,
+    pub value: Value,
+    reading: &'a Reading<'a>,
     /// What the value is a member of.
     parent: Option<&'a Deserializer<'a>>,
     /// Its key there, or nil in a sequence.
@@ -19,40 +27,93 @@ pub(super) struct Deserializer<'a> {
 }
 
 impl<'a> Deserializer<'a> {
-    pub fn new(value: Value, lua: &'a Lua, guesses: &'a Guesses) -> Self {
-        Self { value, lua, guesses, parent: None, key: &Nil, depth: 0 }
+    pub fn new(value: Value, reading: &'a Reading<'a>) -> Self {
+        Self { value, reading, parent: None, key: &Nil, depth: 0 }
     }
 
-    fn member(&self, value: Value) -> Deserializer<'_> {
+    pub fn member(&self, value: Value) -> Deserializer<'_> {
         Deserializer { value, parent: Some(self), key: &Nil, depth: self.depth + 1, ..*self }
     }
 
+    pub fn is_nothing(&self) -> bool {
+        self.value.is_nil() || self.value.is_null()
+    }
+
+    fn is_inside_itself(&self) -> bool {
+        let mut parents = std::iter::successors(self.parent, |parent| parent.parent);
+        parents.any(|parent| parent.value == self.value)
+    }
+
+    /// Whether the options say to pass over it.
+    pub fn is_left_out(&self) -> bool {
+        let options = self.reading.options;
+        match &self.value {
+            Nil | Value::Boolean(_) | Value::Number(_) | Value::String(_) => false,
+            Value::Table(_) => !options.deny_recursive_tables && self.is_inside_itself(),
+            _ if options.deny_unsupported_types || self.value.is_null() => false,
+            _ => !matches!(self.converted_userdata(), Ok(Some(_))),
+        }
+    }
+
+    /// What the value stands for, if it is a userdata that serde can write.
+    pub fn converted_userdata(&self) -> Result<Option<Deserializer<'_>>> {
+        let Some(userdata) = self.value.as_userdata() else { return Ok(None) };
+        let info = userdata.0.lua.core.types.info(userdata.0.view());
+        match info.and_then(|info| info.serialize).map(|serialize| serialize(userdata)) {
+            Some(Err(_)) if !self.reading.options.deny_unsupported_types => Ok(None),
+            converted => Ok(converted.transpose()?.map(|value| self.member(value))),
+        }
+    }
+
+    /// The keys and values of `table` that are not left out.
+    pub fn entries(&self, table: &Table) -> Result<Vec<(Value, Value)>> {
+        let is_kept = |value: &Value| !self.member(value.clone()).is_left_out();
+        let mut entries = table.pairs().collect::<Result<Vec<(Value, Value)>>>()?;
+        entries.retain(|(key, value)| is_kept(key) && is_kept(value));
+        if self.reading.options.sort_keys {
+            entries.sort_by(|left, right| left.0.key_order(&right.0));
+        }
+        Ok(entries)
+    }
+
+    /// The values of `table` from 1 to `length` that are not left out, with their keys.
+    pub fn items(&self, table: &Table, length: usize) -> Result<Vec<(usize, Value)>> {
+        let items = (1..=length).map(|index| Ok((index, table.raw_get(index)?)));
+        let mut items = items.collect::<Result<Vec<(usize, Value)>>>()?;
+        items.retain(|(_, value)| !self.member(value.clone()).is_left_out());
+        Ok(items)
+    }
+
     fn mismatch(&self, wanted: &dyn de::Expected) -> Error {
+        if self.value.is_light_userdata() {
+            return Error::conversion(format!(
+                "cannot convert {} to {wanted}",
+                self.value.to_string().unwrap_or_default()
+            ));
+        }
         Error::mismatch(self.value.view(), &wanted.to_string())
     }
 
     /// The table that the value must be, unless its members would never end.
-    fn table(&self, wanted: &dyn de::Expected) -> Result<&Table> {
+    pub fn table(&self, wanted: &dyn de::Expected) -> Result<&Table> {
         let table = self.value.as_table().ok_or_else(|| self.mismatch(wanted))?;
-        let mut parents = std::iter::successors(self.parent, |parent| parent.parent);
-        if parents.any(|parent| parent.value == self.value) {
+        if self.is_inside_itself() {
             return Err(Error::conversion("cannot convert a table that holds itself"));
         }
         if self.depth < MAX_DEPTH { Ok(table) } else { Err(too_deep()) }
     }
 
     fn number<T: FromLua>(self, wanted: &dyn de::Expected) -> Result<T> {
-        if self.value.is_number() {
-            T::from_lua(self.value, self.lua)
-        } else {
-            Err(self.mismatch(wanted))
+        match self.reading.lua {
+            Some(lua) if self.value.is_number() => T::from_lua(self.value, lua),
+            _ => Err(self.mismatch(wanted)),
         }
     }
 
     /// The last key of a table that has nothing but a sequence.
     fn length(&self, table: &Table, wanted: &dyn de::Expected) -> Result<usize> {
         let problem = match Extent::of(table)? {
-            Some(extent) => match self.lua.noted_length(table, extent)? {
+            Some(extent) => match table.0.lua.noted_length(table, extent)? {
                 Some(length) => return Ok(length),
                 None if extent.is_mostly_gaps() => "it is mostly gaps",
                 None => return Ok(extent.last),
@@ -63,14 +124,19 @@ impl<'a> Deserializer<'a> {
     }
 
     /// The length of a table that is taken for a sequence when the Rust type does not say.
-    fn likely_length(&self, table: &Table) -> Result<Option<usize>> {
+    pub fn likely_length(&self, table: &Table) -> Result<Option<usize>> {
         let Some(extent) = Extent::of(table)? else { return Ok(None) };
         let by_keys = || {
+            let Reading { options, guesses, .. } = self.reading;
+            let is_asked_for = match extent.count {
+                0 => options.encode_empty_tables_as_array,
+                _ => options.detect_mixed_tables,
+            };
             let is_sequence = extent.is_plainly_a_sequence()
-                || !extent.is_mostly_gaps() && self.guesses.is_sequence(self.key);
+                || !extent.is_mostly_gaps() && (is_asked_for || guesses.is_sequence(self.key));
             is_sequence.then_some(extent.last)
         };
-        Ok(self.lua.noted_length(table, extent)?.or_else(by_keys))
+        Ok(table.0.lua.noted_length(table, extent)?.or_else(by_keys))
     }
 
     fn elements<'de, V: Visitor<'de>>(
@@ -79,13 +145,23 @@ impl<'a> Deserializer<'a> {
         length: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        visitor.visit_seq(Elements { owner: self, table, indices: 1..=length })
+        visitor.visit_seq(Elements { owner: self, items: self.items(table, length)?.into_iter() })
     }
+}
+
+/// Goes on with what a serializable userdata stands for, if the value is one.
+macro_rules! through_userdata {
+    ($self:ident.$method:ident($($argument:expr),*)) => {
+        if let Some(converted) = $self.converted_userdata()? {
+            return de::Deserializer::$method(converted, $($argument),*);
+        }
+    };
 }
 
 macro_rules! numbers {
     ($($method:ident $visit:ident,)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            through_userdata!(self.$method(visitor));
             let number = self.number(&visitor)?;
             visitor.$visit(number)
         }
@@ -96,8 +172,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        through_userdata!(self.deserialize_any(visitor));
         match &self.value {
-            Nil => visitor.visit_unit(),
+            _ if self.is_nothing() || self.is_left_out() => visitor.visit_unit(),
             Value::Boolean(boolean) => visitor.visit_bool(*boolean),
             Value::Number(number) => match self.value.as_integer() {
                 Some(integer @ 0..) if number.is_sign_positive() => {
@@ -144,6 +221,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        through_userdata!(self.deserialize_bytes(visitor));
         match self.value.as_string() {
             Some(string) => visitor.visit_bytes(string.as_bytes()),
             None => self.deserialize_seq(visitor),
@@ -155,7 +233,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.value.is_nil() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.is_nothing() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value> {
@@ -166,11 +244,13 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        through_userdata!(self.deserialize_seq(visitor));
         let table = self.table(&visitor)?;
         self.elements(table, self.length(table, &visitor)?, visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
+        through_userdata!(self.deserialize_tuple(length, visitor));
         let table = self.table(&visitor)?;
         match self.length(table, &visitor)? {
             found if found > length => Err(de::Error::invalid_length(found, &visitor)),
@@ -188,7 +268,8 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let pairs = self.table(&visitor)?.pairs();
+        through_userdata!(self.deserialize_map(visitor));
+        let pairs = self.entries(self.table(&visitor)?)?.into_iter();
         visitor.visit_map(Entries { owner: &self, pairs, current: (Nil, Nil) })
     }
 
@@ -207,6 +288,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
+        through_userdata!(self.deserialize_enum("", &[], visitor));
         let (name, data) = if self.value.is_string() {
             (self.value.clone(), Nil)
         } else {
@@ -231,27 +313,26 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
 
 struct Elements<'a> {
     owner: &'a Deserializer<'a>,
-    table: &'a Table,
-    indices: std::ops::RangeInclusive<usize>,
+    items: std::vec::IntoIter<(usize, Value)>,
 }
 
 impl<'de> de::SeqAccess<'de> for Elements<'_> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let Some(index) = self.indices.next() else { return Ok(None) };
-        let element = seed.deserialize(self.owner.member(self.table.raw_get(index)?));
+        let Some((index, item)) = self.items.next() else { return Ok(None) };
+        let element = seed.deserialize(self.owner.member(item));
         element.map(Some).map_err(|error| error.at_step(&format!("[{index}]")))
     }
 
     fn size_hint(&self) -> Option<usize> {
-        self.indices.size_hint().1
+        Some(self.items.len())
     }
 }
 
 struct Entries<'a> {
     owner: &'a Deserializer<'a>,
-    pairs: TablePairs<'a, Value, Value>,
+    pairs: std::vec::IntoIter<(Value, Value)>,
     current: (Value, Value),
 }
 
@@ -260,7 +341,7 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let Some(pair) = self.pairs.next() else { return Ok(None) };
-        self.current = pair?;
+        self.current = pair;
         seed.deserialize(self.owner.member(self.current.0.clone())).map(Some)
     }
 

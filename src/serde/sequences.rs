@@ -46,13 +46,23 @@ impl Lua {
         if extent.is_plainly_a_sequence() && extent.last == length {
             return Ok(());
         }
-        self.kept_weak_table(Kept::Sequences)?.raw_set(table, (extent.last, length))
+        self.kept_table(Kept::Sequences)?.raw_set(table, (extent.last, length))
     }
 
     /// The length of a table that was noted as a sequence. The nils at its end count for as long as
     /// its last value stays where it was.
     pub(super) fn noted_length(&self, table: &Table, extent: Extent) -> Result<Option<usize>> {
-        let Some(notes) = self.kept_table(Kept::Sequences) else { return Ok(None) };
+        let is_array = |metatable: Table| {
+            self.kept_already(Kept::ArrayMetatable)
+                .is_some_and(|own| own.view().is(metatable.0.view()))
+        };
+        if table.metatable().is_some_and(is_array) && !extent.is_mostly_gaps() {
+            return Ok(Some(extent.last));
+        }
+        if self.kept_already(Kept::Sequences).is_none() {
+            return Ok(None);
+        }
+        let notes = self.kept_table(Kept::Sequences)?;
         Ok(match notes.raw_get::<Option<(usize, usize)>>(table)? {
             Some((last, length)) if last == extent.last => Some(length),
             Some(_) if !extent.is_mostly_gaps() => Some(extent.last),

@@ -4,11 +4,13 @@ use ::serde::ser::{self, Serialize};
 
 use super::sequences::Extent;
 use super::{MAX_DEPTH, too_deep};
-use crate::{Error, IntoLua, Lua, Nil, Result, Table, Value};
+use crate::state::kept::Kept;
+use crate::{Error, IntoLua, Lua, Nil, Result, SerializeOptions, Table, Value};
 
 #[derive(Clone, Copy)]
 pub(super) struct Serializer<'a> {
     lua: &'a Lua,
+    options: SerializeOptions,
     depth: usize,
 }
 
@@ -25,8 +27,8 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Serializer<'a> {
-    pub fn new(lua: &'a Lua) -> Self {
-        Self { lua, depth: 0 }
+    pub fn new(lua: &'a Lua, options: SerializeOptions) -> Self {
+        Self { lua, options, depth: 0 }
     }
 
     fn deeper(self) -> Result<Self> {
@@ -53,7 +55,12 @@ impl Builder<'_> {
     }
 
     fn finish_sequence(self) -> Result<Value> {
-        self.members.lua.note_sequence(&self.table, self.extent, self.length)?;
+        let Serializer { lua, options, .. } = self.members;
+        if options.set_array_metatable {
+            self.table.set_metatable(Some(lua.kept_table(Kept::ArrayMetatable)?))?;
+        } else {
+            lua.note_sequence(&self.table, self.extent, self.length)?;
+        }
         self.finish()
     }
 
@@ -107,7 +114,7 @@ impl<'a> ser::Serializer for Serializer<'a> {
     }
 
     fn serialize_none(self) -> Result<Value> {
-        Ok(Nil)
+        Ok(if self.options.serialize_none_to_null { Value::NULL } else { Nil })
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<Value> {
@@ -115,11 +122,11 @@ impl<'a> ser::Serializer for Serializer<'a> {
     }
 
     fn serialize_unit(self) -> Result<Value> {
-        Ok(Nil)
+        Ok(if self.options.serialize_unit_to_null { Value::NULL } else { Nil })
     }
 
     fn serialize_unit_struct(self, _: &str) -> Result<Value> {
-        Ok(Nil)
+        self.serialize_unit()
     }
 
     fn serialize_unit_variant(self, _: &str, _: u32, variant: &str) -> Result<Value> {

@@ -6,7 +6,7 @@ use mua_runtime::{self as runtime, Closure, View, Vm};
 
 use super::inside::Inside;
 use crate::convert::multi::Position;
-use crate::{Error, ErrorKind, FromLuaMulti, IntoLuaMulti, Lua, Result};
+use crate::{Error, ErrorVariant, FromLuaMulti, IntoLuaMulti, Lua, Result};
 
 /// What a callback does with its arguments. It gives its results as the runtime's functions do.
 pub(crate) trait Work:
@@ -67,20 +67,14 @@ pub(crate) fn function_body<A: FromLuaMulti, R: IntoLuaMulti>(
     function: impl Fn(&Lua, A) -> Result<R> + 'static,
 ) -> impl Work {
     move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
-        let named = |error: Error| error.in_callback(name.as_deref());
-        let arguments = A::gather_all(arguments, inside, Position::Parameters(name.as_deref()));
-        let arguments = arguments.map_err(named)?;
-        let results = inside.host_here(|lua| function(lua, arguments)).map_err(named)?;
-        inside.give(results).map_err(named)
+        inside.apply(name.as_deref(), arguments, &function)
     }
 }
 
 /// Borrows an `FnMut` for a call.
 #[inline]
 pub(crate) fn exclusive<F>(function: &RefCell<F>) -> Result<RefMut<'_, F>> {
-    function.try_borrow_mut().map_err(|_| {
-        Error::new(ErrorKind::Borrowed, "a mutable Rust function was called while it was running")
-    })
+    function.try_borrow_mut().map_err(|_| ErrorVariant::RecursiveMutCallback.into())
 }
 
 impl Inside<'_> {
@@ -88,6 +82,21 @@ impl Inside<'_> {
     pub(crate) fn callback<W: Work>(&mut self, body: W) -> Result<runtime::Value> {
         let owner = self.check(self.vm.userdata(Callback { body, lua: self.lua.guest() }, None))?;
         self.check(self.vm.host_closure(enter::<W>, &[owner.view()]))
+    }
+
+    /// Converts the arguments for `function`, calls it, and converts its results.
+    #[inline(always)]
+    pub(crate) fn apply<A: FromLuaMulti, R: IntoLuaMulti>(
+        &mut self,
+        name: Option<&str>,
+        arguments: &[View<'_>],
+        function: impl FnOnce(&Lua, A) -> Result<R>,
+    ) -> Result<runtime::Value> {
+        let named = |error: Error| error.in_callback(name);
+        let arguments =
+            A::gather_all(arguments, self, Position::Parameters(name)).map_err(named)?;
+        let results = self.host_here(|lua| function(lua, arguments)).map_err(named)?;
+        self.give(results).map_err(named)
     }
 
     /// Converts a callback's results.

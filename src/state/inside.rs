@@ -29,6 +29,12 @@ impl Lua {
         outcome.unwrap_or_else(|reason| Err(Error::unavailable(reason)))
     }
 
+    /// Runs the user's code, which borrows from the state: closing that waits until it returns.
+    pub(crate) fn while_open<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let outcome = self.core.state.enter(|vm| Inside { vm, lua: self }.host(|_| work()));
+        outcome.unwrap_or_else(|reason| Err(Error::unavailable(reason)))
+    }
+
     /// Runs `work`, which allocates nothing and cannot fail, unless the state is closed or busy.
     #[inline]
     pub(crate) fn inspect<T>(&self, work: impl FnOnce(&Vm) -> T) -> Result<T> {

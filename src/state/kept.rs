@@ -1,34 +1,86 @@
-//! The tables that a state keeps for this crate, where no script can reach them.
+//! The values that a state keeps for this crate, where no script can reach them.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use mua_runtime as runtime;
+use mua_runtime::{self as runtime, Vm};
 
+use super::inside::Inside;
 use crate::handle::Handle;
 use crate::{Lua, Result, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kept {
+    /// From the bytes of a light userdata's address to the userdata.
+    Pointers,
+    /// The key that marks a userdata's environment as its table of user values.
+    UserValuesMark,
+    /// The userdata that owns the application's data.
+    AppData,
+    /// What stands for the main thread.
+    #[cfg(feature = "coroutines")]
+    MainThread,
+    /// The parts of the library that the state was opened without, by name.
+    #[cfg(feature = "lua51")]
+    Withheld,
     /// From a table that serde made of a sequence to its last key and its length.
+    #[cfg(feature = "serde")]
     Sequences,
+    #[cfg(feature = "serde")]
+    ArrayMetatable,
+}
+
+impl Kept {
+    /// The `__mode` of its table.
+    fn weakness(self) -> Option<&'static str> {
+        match self {
+            Self::Pointers => Some("v"),
+            #[cfg(feature = "serde")]
+            Self::Sequences => Some("k"),
+            _ => None,
+        }
+    }
+
+    fn new_table(self, vm: &Vm) -> runtime::Result<runtime::Value> {
+        let table = vm.table()?;
+        if let Some(mode) = self.weakness() {
+            let metatable = vm.table()?;
+            let metatable = vm.allocated(metatable.view().as_table())?;
+            metatable.set_named(vm, "__mode", vm.string(mode.as_bytes())?)?;
+            vm.set_metatable(table.view(), Some(metatable));
+        }
+        Ok(table)
+    }
 }
 
 pub(crate) type KeptValues = RefCell<BTreeMap<Kept, runtime::Value>>;
 
-impl Lua {
-    pub(crate) fn kept_table(&self, kept: Kept) -> Option<Table> {
-        Some(Table(Handle::new(self.core.kept.borrow().get(&kept)?.clone(), self)))
+impl Inside<'_> {
+    /// The value, which is made when it is first needed.
+    pub(crate) fn kept(
+        &mut self,
+        kept: Kept,
+        make: impl FnOnce(&Vm) -> runtime::Result<runtime::Value>,
+    ) -> Result<runtime::Value> {
+        if let Some(value) = self.lua.kept_already(kept) {
+            return Ok(value);
+        }
+        let value = self.check(make(self.vm))?;
+        self.lua.core.kept.borrow_mut().insert(kept, value.clone());
+        Ok(value)
     }
 
-    /// A table that does not keep its keys alive. It is made when it is first needed.
-    pub(crate) fn kept_weak_table(&self, kept: Kept) -> Result<Table> {
-        if let Some(table) = self.kept_table(kept) {
-            return Ok(table);
-        }
-        let table = self.create_table()?;
-        table.set_metatable(Some(self.create_table_from([("__mode", "k")])?))?;
-        self.core.kept.borrow_mut().insert(kept, table.0.view().to_value());
-        Ok(table)
+    pub(crate) fn kept_table(&mut self, kept: Kept) -> Result<runtime::Value> {
+        self.kept(kept, |vm| kept.new_table(vm))
+    }
+}
+
+impl Lua {
+    pub(crate) fn kept_already(&self, kept: Kept) -> Option<runtime::Value> {
+        self.core.kept.borrow().get(&kept).cloned()
+    }
+
+    pub(crate) fn kept_table(&self, kept: Kept) -> Result<Table> {
+        self.enter(|inside| Ok(Table(Handle::new(inside.kept_table(kept)?, self))))
     }
 }

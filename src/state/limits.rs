@@ -42,6 +42,7 @@ impl Lua {
     pub fn gc_collect(&self) -> Result<()> {
         self.enter(|inside| {
             self.core.crossings.release_unused();
+            self.core.registry.expire();
             inside.run(Vm::collect_garbage)
         })
     }
@@ -54,6 +55,11 @@ impl Lua {
     /// trusted, and take none.
     pub fn set_step_budget(&self, steps: Option<u64>) {
         _ = self.inspect(|vm| vm.set_step_budget(steps));
+    }
+
+    /// The steps that are left of the budget, or `None` if there is none.
+    pub fn step_budget(&self) -> Option<u64> {
+        self.inspect(Vm::step_budget).ok().flatten()
     }
 
     /// Something that another thread can stop this state's script with. It is noticed wherever a

@@ -1,14 +1,19 @@
 //! [`Lua`]: a state, who keeps it open, and the values that the host makes in it.
 
+pub(crate) mod app_data;
 pub(crate) mod callback;
 #[cfg(feature = "interpreter")]
 pub(crate) mod command;
 pub(crate) mod inside;
-#[cfg(feature = "serde")]
 pub(crate) mod kept;
 pub(crate) mod limits;
 #[cfg(feature = "lua51")]
 mod modules;
+#[cfg(feature = "lua51")]
+pub(crate) mod options;
+pub(crate) mod registry;
+pub(crate) mod scope;
+pub(crate) mod values;
 
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -19,7 +24,7 @@ use mua_runtime::{self as runtime, Library, State};
 
 use crate::error::crossing::Crossings;
 use crate::handle::Handle;
-use crate::userdata::registry::Metatables;
+use crate::userdata::types::Types;
 use crate::{
     AnyUserData, Chunk, Dialect, Error, ErrorKind, FromLuaMulti, Function, IntoLua, IntoLuaMulti,
     Result, Table, UserData,
@@ -59,10 +64,12 @@ pub(crate) enum Role {
 
 /// What all that refer to one state share. Closing the state breaks any cycle through it.
 pub(crate) struct Core {
-    globals: runtime::Value,
-    pub metatables: Metatables,
-    #[cfg(feature = "serde")]
+    globals: RefCell<runtime::Value>,
+    pub types: Types,
     kept: kept::KeptValues,
+    pub registry: registry::Registry,
+    #[cfg(feature = "async")]
+    pub task: crate::asynchronous::Task,
     pub crossings: Crossings,
     pub dialect: Dialect,
     memory_limit: Cell<usize>,
@@ -74,6 +81,13 @@ pub(crate) struct Core {
 
 impl Lua {
     /// A state with the whole library of Lua 5.1. Source loaded into it is Lua 5.1.
+    ///
+    /// # Yields across Rust functions
+    /// In this state a coroutine may yield across a Rust function. That is **unsound** if the
+    /// function borrows something that goes before it is resumed, such as a thread-local: it then
+    /// reads freed memory, with no `unsafe` in sight. Call
+    /// [`forbid_yield_across_callbacks`](Self::forbid_yield_across_callbacks), or use
+    /// [`new_with`](Self::new_with), to rule that out.
     ///
     /// # Panics
     /// If the system has no memory for a state.
@@ -94,12 +108,15 @@ impl Lua {
     /// loading, and only the clock and the date from `os`. Its `require` finds only the modules that
     /// you give it.
     ///
-    /// It has no limits until you set them.
+    /// It has no limits until you set them. As in [`Lua::new`], a coroutine may yield across a Rust
+    /// function, which can be unsound: call
+    /// [`forbid_yield_across_callbacks`](Self::forbid_yield_across_callbacks).
     ///
     /// ```
     /// use mua::{ErrorKind, Lua};
     ///
     /// let lua = Lua::sandboxed();
+    /// lua.forbid_yield_across_callbacks();
     /// lua.set_memory_limit(16 << 20)?;
     /// lua.set_step_budget(Some(100_000));
     /// let error = lua.load("while true do pcall(function() end) end").exec().unwrap_err();
@@ -123,10 +140,12 @@ impl Lua {
             vm.globals().view().to_value()
         });
         let core = Core {
-            globals: globals.map_err(Error::unavailable)?,
-            metatables: Metatables::default(),
-            #[cfg(feature = "serde")]
+            globals: globals.map_err(Error::unavailable)?.into(),
+            types: Types::default(),
             kept: Default::default(),
+            registry: Default::default(),
+            #[cfg(feature = "async")]
+            task: Default::default(),
             crossings: Crossings::new(),
             dialect: if library == Library::Mini { Dialect::Mini } else { Dialect::Lua },
             memory_limit: Cell::new(0),
@@ -134,6 +153,23 @@ impl Lua {
             state,
         };
         Ok(Self { core: Rc::new(core), role })
+    }
+
+    /// Makes it an error for a coroutine to yield across a Rust function, as it is in Lua 5.1. No
+    /// callback is then ever suspended with something borrowed. Async functions still work.
+    pub fn forbid_yield_across_callbacks(&self) {
+        _ = self.inspect(|vm| vm.allow_yields_across_host(false));
+    }
+
+    /// Lets a coroutine yield across a Rust function, other than in a [`scope`](Self::scope).
+    ///
+    /// # Safety
+    /// A callback that is suspended goes on when its coroutine is resumed or closed, which may be as
+    /// late as when the state is dropped. All that it borrows must last until then: beware of
+    /// thread-locals, and of anything that relies on a function having returned.
+    #[allow(unsafe_code, reason = "it is only declared so")]
+    pub unsafe fn allow_yield_across_callbacks(&self) {
+        _ = self.inspect(|vm| vm.allow_yields_across_host(true));
     }
 
     #[inline]
@@ -163,7 +199,24 @@ impl Lua {
     /// The table of global variables.
     #[inline]
     pub fn globals(&self) -> Table {
-        Table(Handle::new(self.core.globals.clone(), self))
+        Table(Handle::new(self.core.globals.borrow().clone(), self))
+    }
+
+    /// Replaces the table of global variables, for Lua 5.1 chunks that are loaded from now on.
+    /// Functions that exist keep the one that they have.
+    pub fn set_globals(&self, globals: Table) -> Result<()> {
+        let table = globals.0.view_in(self)?;
+        if self.core.dialect == Dialect::Mini {
+            return Err(Error::runtime("a mini-lua state cannot have other globals"));
+        }
+        self.inspect(|vm| table.as_table().map(|table| vm.set_thread_environment(table)))?;
+        self.core.globals.replace(table.to_value());
+        Ok(())
+    }
+
+    /// A reference to the state that does not keep it open.
+    pub fn weak(&self) -> WeakLua {
+        WeakLua(Rc::downgrade(&self.core))
     }
 
     /// Makes `chunk` one that runs in this state. It may be what a macro gave, source as text or as
@@ -189,6 +242,24 @@ impl Lua {
     /// Makes an empty table.
     pub fn create_table(&self) -> Result<Table> {
         self.make(|vm| vm.table()).map(Table)
+    }
+
+    /// Makes an empty table, with room for a list of `items` and for `entries` other keys. Room for
+    /// more than a million of either is made only as it is needed.
+    pub fn create_table_with_capacity(&self, items: usize, entries: usize) -> Result<Table> {
+        const MOST_RESERVED: usize = 1 << 20;
+        let reserve = |vm: &runtime::Vm| {
+            let value = vm.table()?;
+            let table = vm.allocated(value.view().as_table())?;
+            if items > 0 {
+                table.reserve_elements(vm, items.min(MOST_RESERVED))?;
+            }
+            if entries > 0 {
+                table.reserve_entries(vm, entries.min(MOST_RESERVED))?;
+            }
+            Ok(value)
+        };
+        self.make(reserve).map(Table)
     }
 
     /// Makes a table of these keys and values.
@@ -258,7 +329,7 @@ impl Lua {
         self.enter(|inside| Ok(AnyUserData(Handle::new(inside.userdata(data)?, self))))
     }
 
-    fn make(
+    pub(crate) fn make(
         &self,
         make: impl FnOnce(&runtime::Vm) -> runtime::Result<runtime::Value>,
     ) -> Result<Handle> {
@@ -288,6 +359,33 @@ impl Drop for Lua {
         if self.role != Role::Guest && self.core.holders.replace(self.core.holders.get() - 1) == 1 {
             self.core.state.close();
         }
+    }
+}
+
+/// A reference to a state that does not keep it open. [`Lua::weak`] gives one.
+#[derive(Clone, Debug)]
+pub struct WeakLua(std::rc::Weak<Core>);
+
+impl WeakLua {
+    /// The state, unless it is closed. Like any `Lua`, the result keeps it open.
+    pub fn try_upgrade(&self) -> Option<Lua> {
+        let core = self.0.upgrade().filter(|core| core.holders.get() > 0)?;
+        Some(Lua { core, role: Role::Guest }.in_role(Role::Owner))
+    }
+
+    /// The state.
+    ///
+    /// # Panics
+    /// If it is closed.
+    #[track_caller]
+    pub fn upgrade(&self) -> Lua {
+        self.try_upgrade().expect("the state is closed")
+    }
+}
+
+impl PartialEq for WeakLua {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
     }
 }
 

@@ -28,7 +28,12 @@ impl Lua {
         self.package_table("loaded")?.raw_set(name, value)
     }
 
-    fn package_table(&self, name: &str) -> Result<Table> {
+    /// Makes the next `require(name)` load the module again.
+    pub fn unload_module(&self, name: &str) -> Result<()> {
+        self.register_module(name, crate::Nil)
+    }
+
+    pub(super) fn package_table(&self, name: &str) -> Result<Table> {
         let registry = self.inspect(|vm| vm.registry().view().to_value())?;
         let registry = Table(Handle::new(registry, self));
         if !registry.contains_key("preload")? {

@@ -1,101 +1,16 @@
-//! Borrowing the Rust value in a userdata.
-//!
-//! A method borrows through a `RefCell`, for the length of its call. A guard has no lifetime, so it
-//! cannot: a shared one is a clone of the `Rc`, and a mutable one takes the `Rc` away until it drops.
+//! [`AnyUserData`], and borrowing the Rust value in it.
 
-use std::cell::{Ref, RefCell, RefMut};
+use std::any::TypeId;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 use mua_runtime::View;
 
-use crate::error::conversion::type_name;
+use super::holder::{Contents, Holder};
+use super::types::Proxy;
 use crate::handle::Handle;
-use crate::{Error, ErrorKind, Lua, Result};
-
-/// The data of a userdata that holds a `T`.
-pub(super) struct Holder<T>(RefCell<Contents<T>>);
-
-enum Contents<T> {
-    Here(Rc<T>),
-    /// A [`UserDataRefMut`] has it.
-    Lent,
-    Taken,
-}
-
-impl<T> Contents<T> {
-    #[inline]
-    fn shared(&self) -> Option<&Rc<T>> {
-        if let Self::Here(data) = self { Some(data) } else { None }
-    }
-
-    #[inline]
-    fn unique(&mut self) -> Option<&mut T> {
-        if let Self::Here(data) = self { Rc::get_mut(data) } else { None }
-    }
-}
-
-impl<T: 'static> Holder<T> {
-    pub fn new(data: T) -> Self {
-        Self(RefCell::new(Contents::Here(Rc::new(data))))
-    }
-
-    #[inline]
-    pub fn of(value: View<'_>) -> Result<&Self> {
-        Self::find(value).ok_or_else(|| Self::mismatch(value))
-    }
-
-    #[inline]
-    fn find(value: View<'_>) -> Option<&Self> {
-        value.as_userdata()?.get()
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn mismatch(value: View<'_>) -> Error {
-        match value.as_userdata() {
-            Some(_) => Error::misfit(value, &type_name::<T>(), "it holds another type"),
-            None => Error::mismatch(value, &type_name::<T>()),
-        }
-    }
-
-    #[inline]
-    pub fn borrow(&self) -> Result<Ref<'_, Rc<T>>> {
-        let contents = self.0.try_borrow().ok();
-        let data = contents.and_then(|contents| Ref::filter_map(contents, Contents::shared).ok());
-        data.ok_or_else(|| self.refusal())
-    }
-
-    #[inline]
-    pub fn borrow_mut(&self) -> Result<RefMut<'_, T>> {
-        let contents = self.0.try_borrow_mut().ok();
-        let data =
-            contents.and_then(|contents| RefMut::filter_map(contents, Contents::unique).ok());
-        data.ok_or_else(|| self.refusal())
-    }
-
-    /// Takes the only reference to the value, and leaves `mark`.
-    fn remove(&self, mark: Contents<T>) -> Result<Rc<T>> {
-        let data = {
-            drop(self.borrow_mut()?);
-            Rc::clone(&*self.borrow()?)
-        };
-        self.0.replace(mark);
-        Ok(data)
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn refusal(&self) -> Error {
-        let problem = match self.0.try_borrow().as_deref() {
-            Ok(Contents::Here(_)) => "is already borrowed",
-            Ok(Contents::Lent) | Err(_) => "is already mutably borrowed",
-            Ok(Contents::Taken) => "was taken out of its userdata",
-        };
-        Error::new(ErrorKind::Borrowed, format!("this {} {problem}", type_name::<T>()))
-    }
-}
+use crate::{Error, Lua, Result};
 
 /// A userdata, whatever Rust type it holds. [`ObjectLike`](crate::ObjectLike) reaches its fields
 /// and methods.
@@ -104,7 +19,7 @@ pub struct AnyUserData(pub(crate) Handle);
 
 impl AnyUserData {
     /// The userdata, if its state is open.
-    fn view(&self) -> Result<View<'_>> {
+    pub(crate) fn view(&self) -> Result<View<'_>> {
         self.0.lua.inspect(|_| self.0.view())
     }
 
@@ -126,8 +41,49 @@ impl AnyUserData {
 
     /// Moves its `T` out. A script that uses the userdata after that gets an error.
     pub fn take<T: 'static>(&self) -> Result<T> {
-        let data = Holder::of(self.view()?)?.remove(Contents::Taken)?;
-        Ok(Rc::into_inner(data).expect("it was not borrowed"))
+        Holder::of(self.view()?)?.take()
+    }
+
+    /// Runs `work` on its `T`. Unlike [`borrow`](Self::borrow), it also reaches a reference that a
+    /// [`Scope`](crate::Scope) has lent.
+    pub fn borrow_scoped<T: 'static, R>(&self, work: impl FnOnce(&T) -> R) -> Result<R> {
+        let holder = Holder::of(self.view()?)?;
+        self.0.lua.while_open(|| holder.with(|data| Ok(work(data))))
+    }
+
+    /// As [`borrow_scoped`](Self::borrow_scoped), to change it.
+    pub fn borrow_mut_scoped<T: 'static, R>(&self, work: impl FnOnce(&mut T) -> R) -> Result<R> {
+        let holder = Holder::of(self.view()?)?;
+        self.0.lua.while_open(|| holder.with_mut(|data| Ok(work(data))))
+    }
+
+    /// Drops its value now, or when the last guard of it goes. It fails while one of its methods is
+    /// running, and for a userdata that the library made.
+    pub fn destroy(&self) -> Result<()> {
+        let value = self.view()?;
+        let info = self.0.lua.core.types.info(value);
+        let info = info.ok_or_else(|| Error::runtime("this userdata's value is not the host's"))?;
+        self.0.lua.while_open(|| (info.destroy)(value))
+    }
+
+    /// The Rust type that it was made from, if the host made it and the type is `'static`.
+    pub fn type_id(&self) -> Option<TypeId> {
+        Some(self.0.lua.core.types.info(self.0.view())?.id)
+    }
+
+    /// Whether it came from [`Lua::create_proxy`] for a `T`.
+    pub fn is_proxy<T: 'static>(&self) -> bool {
+        self.0.view().as_userdata().is_some_and(|data| data.get::<Proxy<T>>().is_some())
+    }
+
+    /// `==`, with the `__eq` of either side.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        self.0.equals(&other.0)
+    }
+
+    /// An address that tells it from every other userdata.
+    pub fn to_pointer(&self) -> *const std::ffi::c_void {
+        self.0.to_pointer()
     }
 }
 
@@ -137,7 +93,7 @@ pub struct UserDataRef<T>(Rc<T>);
 impl<T: 'static> UserDataRef<T> {
     #[inline]
     pub(crate) fn of(value: View<'_>) -> Result<Self> {
-        Ok(Self(Rc::clone(&*Holder::of(value)?.borrow()?)))
+        Holder::of(value)?.share().map(Self)
     }
 }
 
@@ -163,7 +119,7 @@ pub struct UserDataRefMut<T: 'static> {
 
 impl<T> UserDataRefMut<T> {
     pub(crate) fn of(value: View<'_>, lua: &Lua) -> Result<Self> {
-        let data = Holder::of(value)?.remove(Contents::Lent)?;
+        let data = Holder::of(value)?.remove(Contents::Guarded)?;
         Ok(Self { data, home: Handle::new(value.to_value(), lua) })
     }
 }
@@ -186,12 +142,18 @@ impl<T> Drop for UserDataRefMut<T> {
     fn drop(&mut self) {
         // If the state has closed meanwhile, the value goes with the guard.
         if let Some(holder) = Holder::find(self.home.view()) {
-            holder.0.replace(Contents::Here(Rc::clone(&self.data)));
+            holder.restore(Rc::clone(&self.data));
         }
     }
 }
 
 impl<T: fmt::Debug> fmt::Debug for UserDataRefMut<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (**self).fmt(formatter)
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for UserDataRef<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         (**self).fmt(formatter)
     }

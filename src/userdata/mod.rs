@@ -1,12 +1,19 @@
 //! [`UserData`]: Rust types with fields, methods and operators that scripts use.
 
+pub(crate) mod attached;
 pub(crate) mod borrow;
+pub(crate) mod holder;
+mod metatable;
+mod methods;
 mod mutable;
 pub(crate) mod registry;
+pub(crate) mod types;
 
 use std::fmt;
 
-use crate::{FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Lua, Result};
+use crate::{
+    AnyUserData, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Lua, Result, UserDataRegistry,
+};
 
 /// A Rust type that scripts hold as it is, and use through the fields and methods that it declares.
 ///
@@ -50,6 +57,12 @@ pub trait UserData: Sized {
 
     /// Declares its methods and operators. It is called when a state first meets the type.
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {}
+
+    /// Declares all of its members. Unless it is replaced, it calls the other two.
+    fn register(registry: &mut UserDataRegistry<Self>) {
+        Self::add_fields(registry);
+        Self::add_methods(registry);
+    }
 }
 
 /// Where [`UserData::add_fields`] declares the fields of a `T`.
@@ -68,6 +81,28 @@ pub trait UserDataFields<T>: registry::Sealed {
     where
         M: FnMut(&Lua, &mut T, A) -> Result<()> + 'static,
         A: FromLua;
+
+    /// Makes `object.name` call `getter`, which gets the userdata and borrows nothing by itself.
+    fn add_field_function_get<F, R>(&mut self, name: impl Into<String>, getter: F)
+    where
+        F: Fn(&Lua, AnyUserData) -> Result<R> + 'static,
+        R: IntoLua;
+
+    /// Makes `object.name = value` call `setter`, which gets the userdata.
+    fn add_field_function_set<F, A>(&mut self, name: impl Into<String>, setter: F)
+    where
+        F: FnMut(&Lua, AnyUserData, A) -> Result<()> + 'static,
+        A: FromLua;
+
+    /// Adds an entry to the metatable. A table or a function for `__index` or `__newindex` gets only
+    /// the keys that are not declared.
+    fn add_meta_field<V: IntoLua + 'static>(&mut self, name: impl Into<String>, value: V);
+
+    /// As [`add_meta_field`](Self::add_meta_field), with a value that is made in the state.
+    fn add_meta_field_with<F, R>(&mut self, name: impl Into<String>, make: F)
+    where
+        F: FnOnce(&Lua) -> Result<R> + 'static,
+        R: IntoLua;
 }
 
 /// Where [`UserData::add_methods`] declares the methods and operators of a `T`.
@@ -119,6 +154,97 @@ pub trait UserDataMethods<T>: registry::Sealed {
         F: Fn(&Lua, A) -> Result<R> + 'static,
         A: FromLuaMulti,
         R: IntoLuaMulti;
+
+    /// As [`add_method`](Self::add_method), for a method that takes the value out of the userdata.
+    fn add_method_once<M, A, R>(&mut self, name: impl Into<String>, method: M)
+    where
+        T: 'static,
+        M: Fn(&Lua, T, A) -> Result<R> + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_function`](Self::add_function), for a closure that changes what it captured.
+    fn add_function_mut<F, A, R>(&mut self, name: impl Into<String>, function: F)
+    where
+        F: FnMut(&Lua, A) -> Result<R> + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_meta_function`](Self::add_meta_function), for a closure that changes what it captured.
+    fn add_meta_function_mut<F, A, R>(&mut self, name: impl Into<String>, function: F)
+    where
+        F: FnMut(&Lua, A) -> Result<R> + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_method`](Self::add_method), for an async one. The object stays borrowed for as long
+    /// as the future keeps its guard.
+    #[cfg(feature = "async")]
+    fn add_async_method<M, A, MR, R>(&mut self, name: impl Into<String>, method: M)
+    where
+        T: 'static,
+        MR: Future<Output = Result<R>> + 'static,
+        M: Fn(Lua, crate::UserDataRef<T>, A) -> MR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_async_method`](Self::add_async_method), for one that changes the object.
+    #[cfg(feature = "async")]
+    fn add_async_method_mut<M, A, MR, R>(&mut self, name: impl Into<String>, method: M)
+    where
+        T: 'static,
+        MR: Future<Output = Result<R>> + 'static,
+        M: Fn(Lua, crate::UserDataRefMut<T>, A) -> MR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_method_once`](Self::add_method_once), for an async one.
+    #[cfg(feature = "async")]
+    fn add_async_method_once<M, A, MR, R>(&mut self, name: impl Into<String>, method: M)
+    where
+        T: 'static,
+        MR: Future<Output = Result<R>> + 'static,
+        M: Fn(Lua, T, A) -> MR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_function`](Self::add_function), for an async one.
+    #[cfg(feature = "async")]
+    fn add_async_function<F, A, FR, R>(&mut self, name: impl Into<String>, function: F)
+    where
+        FR: Future<Output = Result<R>> + 'static,
+        F: Fn(Lua, A) -> FR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_meta_method`](Self::add_meta_method), for an async one.
+    #[cfg(feature = "async")]
+    fn add_async_meta_method<M, A, MR, R>(&mut self, name: impl Into<String>, method: M)
+    where
+        T: 'static,
+        MR: Future<Output = Result<R>> + 'static,
+        M: Fn(Lua, crate::UserDataRef<T>, A) -> MR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_meta_method_mut`](Self::add_meta_method_mut), for an async one.
+    #[cfg(feature = "async")]
+    fn add_async_meta_method_mut<M, A, MR, R>(&mut self, name: impl Into<String>, method: M)
+    where
+        T: 'static,
+        MR: Future<Output = Result<R>> + 'static,
+        M: Fn(Lua, crate::UserDataRefMut<T>, A) -> MR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
+
+    /// As [`add_meta_function`](Self::add_meta_function), for an async one.
+    #[cfg(feature = "async")]
+    fn add_async_meta_function<F, A, FR, R>(&mut self, name: impl Into<String>, function: F)
+    where
+        FR: Future<Output = Result<R>> + 'static,
+        F: Fn(Lua, A) -> FR + 'static,
+        A: FromLuaMulti,
+        R: IntoLuaMulti;
 }
 
 /// The operations that a [`UserData`] can define. For `__gc`, implement `Drop`.
@@ -157,6 +283,12 @@ pub enum MetaMethod {
     Call,
     /// `tostring(a)`
     ToString,
+    /// `pairs(a)`, which returns an iterator, its state and its first control value
+    Pairs,
+    /// `ipairs(a)`, likewise
+    IPairs,
+    /// Not an operation but a field: the name of the type
+    Type,
 }
 
 impl MetaMethod {
@@ -179,6 +311,9 @@ impl MetaMethod {
             Self::NewIndex => "__newindex",
             Self::Call => "__call",
             Self::ToString => "__tostring",
+            Self::Pairs => "__pairs",
+            Self::IPairs => "__ipairs",
+            Self::Type => "__name",
         }
     }
 }
@@ -192,5 +327,11 @@ impl fmt::Display for MetaMethod {
 impl From<MetaMethod> for String {
     fn from(method: MetaMethod) -> Self {
         method.name().into()
+    }
+}
+
+impl AsRef<str> for MetaMethod {
+    fn as_ref(&self) -> &str {
+        self.name()
     }
 }

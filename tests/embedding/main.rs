@@ -1,5 +1,7 @@
 //! The public interface, as a host program uses it.
 
+#[cfg(feature = "async")]
+mod asynchronous;
 mod callbacks;
 mod chunks;
 mod compiled;
@@ -7,11 +9,17 @@ mod conversions;
 mod errors;
 mod lifetimes;
 mod limits;
+mod members;
+mod options;
+mod scopes;
 #[cfg(feature = "serde")]
 mod serde;
+mod storage;
 mod tables;
 mod threads;
 mod userdata;
+mod variants;
+mod workers;
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, Write};

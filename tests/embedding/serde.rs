@@ -210,3 +210,29 @@ fn a_json_array_comes_back_as_it_went() -> Result<()> {
     assert_eq!(lua.from_value::<Json>(value)?, changed);
     Ok(())
 }
+
+#[test]
+fn null_and_the_array_metatable_keep_all_of_json() -> Result<()> {
+    let lua = Lua::new();
+    let document = serde_json::json!({ "a": null, "b": [null, 2], "c": [1] });
+    let value = lua.to_value_with(&document, mua::SerializeOptions::new())?;
+    lua.load("local t, null = ... assert(t.a == null and #t.b == 2) t.c[1] = nil")
+        .call::<()>((&value, lua.null()))?;
+    let written = serde_json::to_string(&value.to_serializable().sort_keys(true)).unwrap();
+    assert_eq!(written, r#"{"a":null,"b":[null,2],"c":[]}"#);
+    Ok(())
+}
+
+#[test]
+fn options_leave_out_what_cannot_be_read() -> Result<()> {
+    let lua = Lua::new();
+    lua.globals().set("pair", lua.create_ser_any_userdata((1, "x"))?)?;
+    let value: mua::Value =
+        eval(&lua, "local t = { pair = pair, list = { 1, print, 2 } } t.t = t return t")?;
+    assert!(serde_json::to_string(&value).is_err());
+    let lenient =
+        mua::DeserializeOptions::new().deny_recursive_tables(false).deny_unsupported_types(false);
+    let expected = serde_json::json!({ "pair": [1, "x"], "list": [1, 2] });
+    assert_eq!(lua.from_value_with::<serde_json::Value>(value, lenient)?, expected);
+    Ok(())
+}

@@ -50,6 +50,7 @@ pub(crate) struct Limits {
     interrupter: OnceCell<Interrupter>,
     was_interrupted: Cell<bool>,
     pub is_handling_error: Cell<bool>,
+    pub forbids_yields_across_host: Cell<bool>,
     /// How many large stack segments coroutines are using.
     #[cfg(feature = "coroutines")]
     pub segments_in_coroutines: Cell<u32>,
@@ -133,6 +134,11 @@ impl Vm {
     pub fn set_step_budget(&self, steps: Option<u64>) {
         self.limits.fuel.set(0);
         self.limits.budget.set(steps);
+    }
+
+    /// How many more steps may be taken; `None` for any number.
+    pub fn step_budget(&self) -> Option<u64> {
+        Some(self.limits.budget.get()?.saturating_add_signed(self.limits.fuel.get()))
     }
 
     /// What stops this state from another thread.

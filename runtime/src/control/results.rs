@@ -239,11 +239,7 @@ impl Vm {
     }
 
     /// Leaves a call for the caller to make.
-    pub(crate) fn give_tail_call(
-        &self,
-        function: View<'_>,
-        arguments: &[View<'_>],
-    ) -> Result<Value> {
+    pub fn give_tail_call(&self, function: View<'_>, arguments: &[View<'_>]) -> Result<Value> {
         self.buffers.with_results(|results| {
             results.clear();
             self.reserve(results, 1 + arguments.len())?;

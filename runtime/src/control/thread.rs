@@ -311,9 +311,19 @@ impl Vm {
         input
     }
 
+    /// Makes a coroutine that is not running start again, with `body`.
+    pub fn reset_thread(&mut self, thread: &Thread, body: View<'_>) {
+        if thread.status.get() != ThreadStatus::Running {
+            self.close_thread(thread.view());
+            self.heap.refund(footprint(&thread.traceback.take()));
+            thread.places[BODY].set(body.to_value());
+            thread.status.set(ThreadStatus::Fresh);
+        }
+    }
+
     /// Makes a suspended coroutine return from every call, by an error that scripts cannot catch.
     /// Dropping it would unwind instead, which aborts under `panic = "abort"`.
-    pub(crate) fn close_thread(&mut self, thread: View<'_>) {
+    pub fn close_thread(&mut self, thread: View<'_>) {
         if let Some(thread) = thread.as_thread().filter(|thread| thread.has_stack()) {
             let waiting = self.failure.take();
             _ = self.switch_to(thread, Err(self.stop(FailureKind::Closing)));

@@ -35,6 +35,13 @@ impl Visit {
             visit.interrupted = Some(visit.context().clone());
             visit.context().yielder.set(ptr::null());
             visit.context().stack.update(|stack| stack.exhausted());
+        } else if is_nested
+            && !visit.context().yielder.get().is_null()
+            // SAFETY: the caller's promise.
+            && unsafe { vm.as_ref() }.has_yield_barrier()
+        {
+            visit.interrupted = Some(visit.context().clone());
+            visit.context().yielder.set(ptr::null());
         }
         visit
     }

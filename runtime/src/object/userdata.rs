@@ -41,6 +41,11 @@ impl Userdata {
         }
     }
 
+    /// The type of its data.
+    pub fn data_type(&self) -> TypeId {
+        self.type_id
+    }
+
     /// Its metatable.
     #[inline]
     pub fn metatable<'v>(&self, vm: &'v Vm) -> Option<&'v Table> {

@@ -13,11 +13,17 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("error", error),
     intrinsic("getmetatable", Intrinsic::GetMetatable, get_metatable),
     intrinsic("ipairs", Intrinsic::Ipairs, |vm, arguments| {
+        if arguments.at(0).as_userdata().is_some() {
+            return iterate_userdata(vm, arguments, "__ipairs");
+        }
         let table = owned(arguments.table(vm, 0)?);
         vm.give([Intrinsic::IpairsStep.view().to_value(), table, Value::integer(0)])
     }),
     intrinsic("next", Intrinsic::Next, next),
     intrinsic("pairs", Intrinsic::Pairs, |vm, arguments| {
+        if arguments.at(0).as_userdata().is_some() {
+            return iterate_userdata(vm, arguments, "__pairs");
+        }
         vm.give([Intrinsic::Next.view().to_value(), owned(arguments.table(vm, 0)?), Value::NIL])
     }),
     intrinsic("pcall", Intrinsic::Pcall, |vm, arguments| {
@@ -59,6 +65,18 @@ pub static IPAIRS_STEP: Builtin = intrinsic("ipairs", Intrinsic::IpairsStep, |vm
         vm.give([Value::integer(index), value.to_value()])
     }
 });
+
+/// A userdata may say how it is iterated, as in Lua 5.2. In 5.1 that call is always an error.
+#[cold]
+fn iterate_userdata(vm: &mut Vm, arguments: &[View<'_>], event: &str) -> Result<Value> {
+    let handler = vm.metatable(arguments.at(0)).map(|metatable| metatable.get_named(vm, event));
+    let handler = handler.transpose()?.unwrap_or(View::NIL).to_value();
+    if handler.view().is_nil() {
+        arguments.table(vm, 0)?;
+    }
+    let results = vm.call(handler.view(), &[arguments.at(0)])?;
+    vm.give(vm.spread::<3>(results))
+}
 
 fn assert(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     if arguments.any(vm, 0)?.is_truthy() {

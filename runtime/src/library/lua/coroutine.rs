@@ -50,7 +50,7 @@ fn status(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 
 #[inline(always)]
 fn resume(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
-    let error = match vm.resume(thread(vm, arguments)?, after(arguments, 1))? {
+    let error = match vm.resume_for_script(thread(vm, arguments)?, after(arguments, 1))? {
         Resumed::Gave(results) => return give_after_true(vm, results),
         Resumed::Failed(failure) => failure.value,
         Resumed::Refused(reason) => vm.string(reason.as_bytes())?,
@@ -60,7 +60,7 @@ fn resume(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 
 #[inline(always)]
 fn resume_wrapped(vm: &mut Vm, wrapper: &Closure, arguments: &[View<'_>]) -> Result<Value> {
-    match vm.resume(thread(vm, wrapper.upvalues())?, arguments)? {
+    match vm.resume_for_script(thread(vm, wrapper.upvalues())?, arguments)? {
         Resumed::Gave(results) => Ok(results),
         Resumed::Failed(failure) => Err(pass_on(vm, failure)),
         Resumed::Refused(reason) => Err(vm.library_error(reason)),
