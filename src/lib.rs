@@ -133,6 +133,9 @@ mod manual {
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
 
+    #[doc = include_str!("../docs/memory.md")]
+    struct Memory;
+
     #[doc = include_str!("../docs/safety.md")]
     struct Safety;
 }

@@ -37,6 +37,8 @@ pub use control::thread::{Resumed, Thread, ThreadStatus};
 pub use control::trace::Trace;
 #[cfg(feature = "coroutines")]
 pub use control::wait::Wait;
+#[cfg(feature = "stress")]
+pub use heap::stress;
 pub use object::closure::{Closure, Entry, Shared};
 pub use object::string::{MAX_STRING_LENGTH, Str};
 pub use object::userdata::Userdata;

@@ -50,6 +50,8 @@ pub struct Vm {
     pub(crate) output: Output,
     pub(crate) library: LibraryState,
     pub(crate) collector: Collector,
+    #[cfg(feature = "coroutines")]
+    pub(crate) stacks: crate::control::shared_stack::SharedStacks,
     pub(crate) userdata_made: Cell<u64>,
     /// What resumed the running coroutine, or null.
     pub(crate) resumer: Cell<*const crate::control::borrower::Resumer>,
@@ -90,7 +92,9 @@ impl Vm {
             failure: RefCell::default(),
             output: Output::new(),
             library: LibraryState::default(),
-            collector: Collector::new(),
+            collector: Collector::default(),
+            #[cfg(feature = "coroutines")]
+            stacks: Default::default(),
             userdata_made: Cell::new(0),
             resumer: Cell::new(std::ptr::null()),
             spare_registers: Cell::new(None),

@@ -38,16 +38,18 @@ impl Inside<'_> {
         arguments: &[View<'_>],
         start: impl FnOnce(&Lua, A) -> Result<F>,
     ) -> Result<runtime::Value> {
-        let named = |error: Error| error.in_callback(name);
-        let arguments =
-            A::gather_all(arguments, self, Position::Parameters(name)).map_err(named)?;
-        let future = self.host_here(|lua| start(lua, arguments)).map_err(named)?;
-        let as_called = || self.vm.levels().nth(1)?.site?.operand(0)?.split('\'').nth(1);
-        let (lua, name) = (self.lua.guest(), name.or_else(as_called).map(str::to_owned));
-        self.hand_over(Box::pin(async move {
-            let results = future.await.and_then(|results| results.into_lua_multi(&lua));
-            results.map_err(|error| error.in_callback(name.as_deref()))
-        }))
+        self.with_room_for::<(A, F)>(|inside| {
+            let named = |error: Error| error.in_callback(name);
+            let arguments =
+                A::gather_all(arguments, inside, Position::Parameters(name)).map_err(named)?;
+            let future = inside.host_here(|lua| start(lua, arguments)).map_err(named)?;
+            let as_called = || inside.vm.levels().nth(1)?.site?.operand(0)?.split('\'').nth(1);
+            let (lua, name) = (inside.lua.guest(), name.or_else(as_called).map(str::to_owned));
+            inside.hand_over(Box::pin(async move {
+                let results = future.await.and_then(|results| results.into_lua_multi(&lua));
+                results.map_err(|error| error.in_callback(name.as_deref()))
+            }))
+        })
     }
 
     fn hand_over(&mut self, future: Results) -> Result<runtime::Value> {

@@ -92,11 +92,16 @@ impl Inside<'_> {
         arguments: &[View<'_>],
         function: impl FnOnce(&Lua, A) -> Result<R>,
     ) -> Result<runtime::Value> {
-        let named = |error: Error| error.in_callback(name);
-        let arguments =
-            A::gather_all(arguments, self, Position::Parameters(name)).map_err(named)?;
-        let results = self.host_here(|lua| function(lua, arguments)).map_err(named)?;
-        self.give(results).map_err(named)
+        self.with_room_for::<(A, R)>(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |inside| {
+                let named = |error: Error| error.in_callback(name);
+                let arguments = A::gather_all(arguments, inside, Position::Parameters(name));
+                let arguments = arguments.map_err(named)?;
+                let results = inside.host_here(|lua| function(lua, arguments)).map_err(named)?;
+                inside.give(results).map_err(named)
+            },
+        )
     }
 
     /// Converts a callback's results.

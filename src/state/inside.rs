@@ -105,6 +105,31 @@ impl Inside<'_> {
         }
     }
 
+    /// Runs `work`, which passes the user's `Values` around, on a stack with room for them.
+    #[inline(always)]
+    pub(crate) fn with_room_for<Values>(
+        &mut self,
+        work: impl FnOnce(&mut Inside<'_>) -> Result<runtime::Value>,
+    ) -> Result<runtime::Value> {
+        /// Values up to this size fit in the stack that any callback gets.
+        const SMALL: usize = 4 << 10;
+        /// More copies than a value's conversions and calls make.
+        const COPIES: usize = if cfg!(debug_assertions) { 64 } else { 32 };
+
+        #[inline(never)]
+        fn apart<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+
+        if const { size_of::<Values>() <= SMALL } {
+            return work(self);
+        }
+        let (lua, bytes) = (self.lua, size_of::<Values>().saturating_mul(COPIES));
+        let outcome =
+            self.vm.with_room_for(bytes, |vm| Ok(apart(|| work(&mut Inside { vm, lua }))));
+        self.check(outcome)?
+    }
+
     pub(crate) fn on_large_stack<T>(
         &mut self,
         work: impl FnOnce(&mut Inside<'_>) -> Result<T>,

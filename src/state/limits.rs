@@ -27,7 +27,8 @@ impl Lua {
     /// Limits the state to `bytes` of memory, and gives the limit that it had. Zero is no limit.
     ///
     /// An allocation past it fails with `not enough memory`, of kind
-    /// [`Memory`](crate::ErrorKind::Memory). What your own closures and userdata own is not counted.
+    /// [`Memory`](crate::ErrorKind::Memory). What your own closures and userdata own is not counted,
+    /// unless [they say how much](crate::UserData::external_size).
     pub fn set_memory_limit(&self, bytes: usize) -> Result<usize> {
         self.inspect(|vm| vm.set_memory_limit((bytes > 0).then_some(bytes)))?;
         Ok(self.core.memory_limit.replace(bytes))

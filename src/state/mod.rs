@@ -4,6 +4,7 @@ pub(crate) mod app_data;
 pub(crate) mod callback;
 #[cfg(feature = "interpreter")]
 pub(crate) mod command;
+mod garbage;
 pub(crate) mod inside;
 pub(crate) mod kept;
 pub(crate) mod limits;

@@ -124,7 +124,9 @@ impl<'scope> Scope<'scope, '_> {
     /// A userdata of a type that has a lifetime. Only its own fields and methods reach the value, and
     /// they are made anew for each one, so prefer a reference to a `'static` type where you can.
     pub fn create_userdata<T: UserData + 'scope>(&'scope self, data: T) -> Result<AnyUserData> {
-        self.userdata(data, UserDataRegistry::declared())
+        let size = data.external_size();
+        let userdata = self.userdata(data, UserDataRegistry::declared())?;
+        userdata.set_external_size(size).map(|()| userdata)
     }
 
     /// As [`create_userdata`](Self::create_userdata), with the members that `register` declares.

@@ -39,9 +39,24 @@ impl AnyUserData {
         UserDataRefMut::of(self.view()?, &self.0.lua)
     }
 
+    /// Says how many bytes its value now owns elsewhere, in place of what
+    /// [`UserData::external_size`](crate::UserData::external_size) gave. If the memory limit has no
+    /// room for them, it fails and keeps the old figure.
+    pub fn set_external_size(&self, bytes: usize) -> Result<()> {
+        self.0.lua.enter(|inside| match self.0.view().as_userdata() {
+            Some(userdata) => inside.check(userdata.set_external_size(inside.vm, bytes)),
+            None => Ok(()),
+        })
+    }
+
     /// Moves its `T` out. A script that uses the userdata after that gets an error.
     pub fn take<T: 'static>(&self) -> Result<T> {
-        Holder::of(self.view()?)?.take()
+        Holder::of(self.view()?)?.take().inspect(|_| self.forget_external_size())
+    }
+
+    fn forget_external_size(&self) {
+        let userdata = self.0.view().as_userdata();
+        _ = self.0.lua.inspect(|vm| userdata.map(|it| it.set_external_size(vm, 0)));
     }
 
     /// Runs `work` on its `T`. Unlike [`borrow`](Self::borrow), it also reaches a reference that a
@@ -63,7 +78,7 @@ impl AnyUserData {
         let value = self.view()?;
         let info = self.0.lua.core.types.info(value);
         let info = info.ok_or_else(|| Error::runtime("this userdata's value is not the host's"))?;
-        self.0.lua.while_open(|| (info.destroy)(value))
+        self.0.lua.while_open(|| (info.destroy)(value)).inspect(|()| self.forget_external_size())
     }
 
     /// The Rust type that it was made from, if the host made it and the type is `'static`.

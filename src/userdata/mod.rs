@@ -63,6 +63,32 @@ pub trait UserData: Sized {
         Self::add_fields(registry);
         Self::add_methods(registry);
     }
+
+    /// The bytes that the value owns elsewhere, such as the pixels of an image. They count toward
+    /// the state's [memory limit](Lua::set_memory_limit), and bring its next collection nearer.
+    ///
+    /// It is asked when the value moves into a state. After a change, call
+    /// [`AnyUserData::set_external_size`](crate::AnyUserData::set_external_size).
+    ///
+    /// ```
+    /// struct Image(Vec<u8>);
+    ///
+    /// impl mua::UserData for Image {
+    ///     fn external_size(&self) -> usize {
+    ///         self.0.capacity()
+    ///     }
+    /// }
+    ///
+    /// let lua = mua::Lua::new();
+    /// lua.set_memory_limit(4 << 20)?;
+    /// let _small = lua.create_userdata(Image(vec![0; 1 << 20]))?;
+    /// assert!(lua.used_memory() > 1 << 20);
+    /// assert!(lua.create_userdata(Image(vec![0; 4 << 20])).is_err());
+    /// # Ok::<(), mua::Error>(())
+    /// ```
+    fn external_size(&self) -> usize {
+        0
+    }
 }
 
 /// Where [`UserData::add_fields`] declares the fields of a `T`.

@@ -100,9 +100,12 @@ impl<T> UserDataFields<T> for UserDataRegistry<T> {
         R: IntoLua,
     {
         let member: Member<T> = Box::new(move |inside, arguments, holder| {
-            let holder = holder.ok_or_else(|| Holder::<T>::mismatch(first_argument(arguments)))?;
-            let value = inside.host_here(|lua| holder.with(|this| getter(lua, this)))?;
-            value.into_runtime(inside).map_err(|error| error.at_key(argument(arguments, 1)))
+            inside.with_room_for::<R>(|inside| {
+                let holder =
+                    holder.ok_or_else(|| Holder::<T>::mismatch(first_argument(arguments)))?;
+                let value = inside.host_here(|lua| holder.with(|this| getter(lua, this)))?;
+                value.into_runtime(inside).map_err(|error| error.at_key(argument(arguments, 1)))
+            })
         });
         self.getters.push((name.into(), member));
     }
@@ -114,12 +117,15 @@ impl<T> UserDataFields<T> for UserDataRegistry<T> {
     {
         let setter = self.mutable(setter);
         let member: Member<T> = Box::new(move |inside, arguments, holder| {
-            let holder = holder.ok_or_else(|| Holder::<T>::mismatch(first_argument(arguments)))?;
-            let value = assigned(inside, arguments)?;
-            inside.host_here(|lua| {
-                holder.with_mut(|this| setter.with(|setter| setter(lua, this, value)))
-            })?;
-            Ok(runtime::Value::NONE)
+            inside.with_room_for::<A>(|inside| {
+                let holder =
+                    holder.ok_or_else(|| Holder::<T>::mismatch(first_argument(arguments)))?;
+                let value = assigned(inside, arguments)?;
+                inside.host_here(|lua| {
+                    holder.with_mut(|this| setter.with(|setter| setter(lua, this, value)))
+                })?;
+                Ok(runtime::Value::NONE)
+            })
         });
         self.setters.push((name.into(), member));
     }
@@ -130,9 +136,11 @@ impl<T> UserDataFields<T> for UserDataRegistry<T> {
         R: IntoLua,
     {
         let member: Member<T> = Box::new(move |inside, arguments, _| {
-            let object = AnyUserData::from_runtime(first_argument(arguments), inside)?;
-            let value = inside.host_here(|lua| getter(lua, object))?;
-            value.into_runtime(inside).map_err(|error| error.at_key(argument(arguments, 1)))
+            inside.with_room_for::<R>(|inside| {
+                let object = AnyUserData::from_runtime(first_argument(arguments), inside)?;
+                let value = inside.host_here(|lua| getter(lua, object))?;
+                value.into_runtime(inside).map_err(|error| error.at_key(argument(arguments, 1)))
+            })
         });
         self.getters.push((name.into(), member));
     }
@@ -144,10 +152,12 @@ impl<T> UserDataFields<T> for UserDataRegistry<T> {
     {
         let setter = self.mutable(setter);
         let member: Member<T> = Box::new(move |inside, arguments, _| {
-            let object = AnyUserData::from_runtime(first_argument(arguments), inside)?;
-            let value = assigned(inside, arguments)?;
-            inside.host_here(|lua| setter.with(|setter| setter(lua, object, value)))?;
-            Ok(runtime::Value::NONE)
+            inside.with_room_for::<A>(|inside| {
+                let object = AnyUserData::from_runtime(first_argument(arguments), inside)?;
+                let value = assigned(inside, arguments)?;
+                inside.host_here(|lua| setter.with(|setter| setter(lua, object, value)))?;
+                Ok(runtime::Value::NONE)
+            })
         });
         self.setters.push((name.into(), member));
     }

@@ -68,7 +68,12 @@ impl Inside<'_> {
     /// Moves `data` into a new userdata.
     pub(crate) fn userdata<T: UserData + 'static>(&mut self, data: T) -> Result<runtime::Value> {
         let metatable = self.declared_metatable::<T>()?;
-        self.hold(Holder::new(data), &metatable)
+        let size = data.external_size();
+        let value = self.hold(Holder::new(data), &metatable)?;
+        if let Some(userdata) = value.view().as_userdata().filter(|_| size > 0) {
+            self.check(userdata.set_external_size(self.vm, size))?;
+        }
+        Ok(value)
     }
 
     fn hold<T: 'static>(

@@ -2,8 +2,13 @@
 
 mod accounting;
 mod closing;
+mod collector;
+mod frames;
 mod long_runs;
+mod many_coroutines;
 mod reentry;
+#[cfg(feature = "__stress")]
+mod refusal;
 mod sizes;
 #[cfg(target_os = "linux")]
 mod system;

@@ -16,8 +16,8 @@ use super::record::Record;
 const MAX_DEPTH: u32 = 200_000;
 /// The most registers in one coroutine.
 const MAX_REGISTERS: usize = 32 << 20;
-/// The first segment of a coroutine is small, since there may be tens of thousands.
-const FIRST_IN_COROUTINE: usize = 128;
+/// The first segment of a coroutine is small, since there may be a million.
+const FIRST_IN_COROUTINE: usize = 24;
 const FIRST_OUTSIDE: usize = 4096;
 /// Each segment is four times the one before, up to this.
 const LARGEST_STEP: usize = 64 << 10;
@@ -213,10 +213,18 @@ impl Stack {
     #[inline(always)]
     pub fn take(vm: &Vm) -> Result<Box<Self>> {
         // SAFETY: only `give_back` keeps anything there.
-        let spare = unsafe {
+        let spare: Option<Box<Self>> = unsafe {
             vm.swap_spare_registers(None).map(|spare| Box::from_raw(Box::into_raw(spare).cast()))
         };
-        spare.map_or_else(|| Self::allocate(vm), Ok)
+        match spare {
+            Some(spare) if !vm.is_in_coroutine() || spare.is_small() => Ok(spare),
+            // A coroutine would keep the large one for as long as it is suspended.
+            _ => {
+                // SAFETY: it is the type that was there.
+                unsafe { vm.swap_spare_registers(spare.map(|spare| spare as _)) };
+                Self::allocate(vm)
+            }
+        }
     }
 
     #[inline(never)]
@@ -225,6 +233,10 @@ impl Stack {
         // SAFETY: the segment has just been allocated.
         let (start, limit) = unsafe { Segment::bounds(Segment::allocate(vm, size, size)?) };
         Ok(Box::new(Self { root: Record::new(None, start, limit), vm }))
+    }
+
+    fn is_small(&self) -> bool {
+        self.root.segment().size == FIRST_IN_COROUTINE
     }
 
     #[inline(always)]
@@ -237,6 +249,10 @@ impl Stack {
     pub fn give_back(self: Box<Self>, vm: &Vm) {
         if !self.root.segment().next.get().is_null() {
             self.root.trim(vm);
+        }
+        // A small one would have to grow in each run outside coroutines.
+        if self.is_small() && !vm.is_in_coroutine() {
+            return;
         }
         // SAFETY: it is the type that `take` expects.
         unsafe { vm.swap_spare_registers(Some(self)) };

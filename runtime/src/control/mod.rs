@@ -11,6 +11,8 @@ pub(crate) mod loan;
 pub(crate) mod results;
 #[cfg(feature = "coroutines")]
 mod segment;
+#[cfg(feature = "coroutines")]
+pub(crate) mod shared_stack;
 mod stack;
 #[cfg(feature = "coroutines")]
 pub(crate) mod thread;

@@ -9,10 +9,12 @@ use super::stack::RED_ZONE;
 /// What a stack is for, which decides its size.
 #[derive(Clone, Copy)]
 pub(super) enum Segment {
-    /// The first stack of a coroutine. Small, since there may be tens of thousands.
+    /// The first stack of a coroutine. Small, since a state may have a thousand.
     Coroutine,
     /// What any stack goes on in, once it runs low.
     Large,
+    /// A large one with this many bytes more, for frames that need them.
+    Huge(usize),
 }
 
 thread_local! {
@@ -22,30 +24,35 @@ thread_local! {
 impl Segment {
     pub const fn size(self) -> usize {
         match self {
+            Self::Coroutine if cfg!(debug_assertions) => RED_ZONE + (96 << 10),
             Self::Coroutine => RED_ZONE + (32 << 10),
             Self::Large if cfg!(debug_assertions) => 8 << 20,
             Self::Large => 2 << 20,
+            Self::Huge(extra) => Self::Large.size() + extra.next_multiple_of(64 << 10),
         }
     }
 
-    const fn most_pooled(self) -> usize {
+    /// Its pool, and how many that keeps.
+    const fn pool(self) -> Option<(usize, usize)> {
         match self {
-            Self::Coroutine => 1024,
-            Self::Large => 8,
+            Self::Coroutine => Some((0, 1024)),
+            Self::Large => Some((1, 8)),
+            Self::Huge(_) => None,
         }
     }
 
     #[inline]
     pub fn take(self) -> Option<DefaultStack> {
-        let pooled = POOLS.try_with(|pools| pools[self as usize].borrow_mut().pop());
+        let pooled = POOLS.try_with(|pools| pools[self.pool()?.0].borrow_mut().pop());
         pooled.ok().flatten().or_else(|| DefaultStack::new(self.size()).ok())
     }
 
     #[inline]
     pub fn give_back(self, stack: DefaultStack) {
+        let Some((position, most)) = self.pool() else { return };
         _ = POOLS.try_with(|pools| {
-            let mut pool = pools[self as usize].borrow_mut();
-            if pool.len() < self.most_pooled() {
+            let mut pool = pools[position].borrow_mut();
+            if pool.len() < most {
                 pool.push(stack);
             }
         });

@@ -45,21 +45,20 @@ impl StackLimits {
     }
 
     #[cfg(feature = "coroutines")]
-    pub(super) fn on(
-        self,
-        stack: &corosensei::stack::DefaultStack,
-        segment: super::segment::Segment,
-    ) -> Self {
+    pub(super) fn on(self, stack: &impl corosensei::stack::Stack, size: usize) -> Self {
         /// The least stack that the host's code is called with.
         const HOST_NEED: usize = 512 << 10;
-        let top = corosensei::stack::Stack::base(stack).get();
-        let bottom = top - segment.size();
+        let top = stack.base().get();
+        let bottom = top - size;
         let Self { segments, resumers, .. } = self;
         Self {
             host: bottom + HOST_NEED,
             segments,
             resumers,
-            ..Self::between(top, bottom + RED_ZONE.max(segment.size() / 8))
+            ..Self::between(
+                top,
+                bottom + RED_ZONE.max(size.min(super::segment::Segment::Large.size()) / 8),
+            )
         }
     }
 }
@@ -95,6 +94,21 @@ impl Vm {
         if self.is_stack_low() { self.on_large_stack(work) } else { work(self) }
     }
 
+    /// As [`with_room`](Self::with_room), for work whose frames take up to `bytes`, however many that
+    /// is. The frames must be made inside `work`, and not be inlined into its caller.
+    #[inline(always)]
+    pub fn with_room_for<T>(
+        &mut self,
+        bytes: usize,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let limits = self.context.stack.get();
+        match stack_pointer().saturating_sub(bytes) < limits.call.max(limits.host) {
+            true => self.on_stack_with(bytes, work),
+            false => work(self),
+        }
+    }
+
     /// Runs `work` with as much stack as the host's code may expect.
     #[inline(always)]
     pub fn with_host_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -107,11 +121,21 @@ impl Vm {
 
     /// Runs `work` on a fresh stack of 2 MB or more, or fails with `stack overflow`. Without the
     /// `coroutines` feature it runs in place, unless the stack is low.
+    #[inline(always)]
+    pub fn on_large_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.on_stack_with(0, work)
+    }
+
+    /// As `on_large_stack`, with `extra` bytes of room beyond the usual.
     #[cold]
     #[inline(never)]
-    pub fn on_large_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn on_stack_with<T>(
+        &mut self,
+        extra: usize,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let (mut work, mut result) = (Some(work), Err(Raised(())));
-        self.switch_stack(&mut |vm| {
+        self.switch_stack(extra, &mut |vm| {
             if let Some(work) = work.take() {
                 result = work(vm);
             }
@@ -128,8 +152,8 @@ impl Vm {
     }
 
     #[cfg(not(feature = "coroutines"))]
-    fn switch_stack(&mut self, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
-        if self.is_stack_low() {
+    fn switch_stack(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+        if stack_pointer().saturating_sub(extra) < self.context.stack.get().call {
             return Err(self.stack_overflow());
         }
         work(self);
@@ -137,7 +161,7 @@ impl Vm {
     }
 
     #[cfg(feature = "coroutines")]
-    fn switch_stack(&mut self, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+    fn switch_stack(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
         use super::segment::Segment;
         /// Enough for 100,000 levels of large frames, which are far larger in a debug build.
         const MOST_SEGMENTS: u32 = if cfg!(debug_assertions) { 192 } else { 128 };
@@ -156,28 +180,32 @@ impl Vm {
         let is_rationed =
             in_coroutine > 0 && held.get() >= FREE_IN_COROUTINES && self.heap.is_limited();
         let is_free = outer.segments < FREE_SEGMENTS && !is_rationed;
-        let charge = if is_free { 0 } else { Segment::Large.size() };
+        let segment =
+            if extra <= Segment::Large.size() / 2 { Segment::Large } else { Segment::Huge(extra) };
+        let charge = segment.size() - if is_free { Segment::Large.size() } else { 0 };
         // The heap does not see a free segment, so it would not notice them use the system up.
         if in_coroutine > 0 && held.get() % 8 == 7 {
             self.allocated(crate::heap::system_has_room(0).then_some(()))?;
         }
-        let mut stack = self.allocated(Segment::Large.take())?;
+        let mut stack = self.allocated(segment.take())?;
         if charge > 0 {
             self.allocated(self.heap.charge(charge))?;
         }
         let inner =
-            StackLimits { segments: outer.segments + 1, ..outer.on(&stack, Segment::Large) };
+            StackLimits { segments: outer.segments + 1, ..outer.on(&stack, segment.size()) };
         self.context.stack.set(inner);
         held.update(|held| held + in_coroutine);
+        let floor = self.running_thread().map_or(0, crate::Thread::leave_stack);
         self.restoring(
             |vm| corosensei::on_stack(&mut stack, || work(vm)),
             |vm| {
                 vm.context.stack.set(outer);
+                vm.running_thread().inspect(|thread| thread.return_to_stack(floor));
                 vm.limits.segments_in_coroutines.update(|held| held - in_coroutine);
                 vm.heap.refund(charge);
             },
         );
-        Segment::Large.give_back(stack);
+        segment.give_back(stack);
         Ok(())
     }
 }

@@ -46,17 +46,30 @@ impl<'a> Container<'a> {
         places.iter().for_each(|place| visit(place, Part::Other));
     }
 
-    /// Visits every container that it holds a reference to, once for each reference.
+    /// As [`Table::for_each_place_in_piece`]. Anything but a table is one piece.
     #[inline(always)]
-    pub fn for_each_child<'v>(&self, vm: &'v Vm, mut visit: impl FnMut(&'v Header, Part)) {
-        let mut visit = |child: View<'v>, part| {
-            if let Some(header) = child.container() {
-                visit(header, part);
-            }
-        };
-        self.for_each_place(|place, part| visit(place.get(vm), part));
+    pub fn for_each_place_in_piece(
+        &self,
+        from: u32,
+        visit: impl FnMut(&Place, Part),
+    ) -> Option<u32> {
         match self {
-            Self::Table(table) => {
+            Self::Table(table) => return table.for_each_place_in_piece(from, visit),
+            _ => self.for_each_place(visit),
+        }
+        None
+    }
+
+    /// Visits the values that one piece holds a reference to, and gives where the next starts.
+    #[inline(always)]
+    pub fn for_each_value_in_piece<'v>(
+        &self,
+        vm: &'v Vm,
+        from: u32,
+        mut visit: impl FnMut(View<'v>, Part),
+    ) -> Option<u32> {
+        match self {
+            Self::Table(table) if from == 0 => {
                 if let Some(metatable) = table.metatable(vm) {
                     visit(metatable.view(), Part::Other);
                 }
@@ -65,13 +78,18 @@ impl<'a> Container<'a> {
             Self::Thread(thread) => thread.for_each_held(vm, |held| visit(held, Part::Other)),
             _ => {}
         }
+        self.for_each_place_in_piece(from, |place, part| visit(place.get(vm), part))
     }
 
-    /// Drops every reference in the object, which breaks any cycle through it.
-    pub fn empty(&self, vm: &Vm) {
-        match self {
-            Self::Table(table) => table.clear(vm),
-            _ => self.for_each_place(|place, _| drop(place.take())),
+    /// Visits every container that it holds a reference to, once for each reference.
+    pub fn for_each_child<'v>(&self, vm: &'v Vm, mut visit: impl FnMut(&'v Header, Part)) {
+        let mut next = Some(0);
+        while let Some(from) = next {
+            next = self.for_each_value_in_piece(vm, from, |value, part| {
+                if let Some(header) = value.container() {
+                    visit(header, part);
+                }
+            });
         }
     }
 }

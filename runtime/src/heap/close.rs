@@ -36,21 +36,22 @@ impl Vm {
     }
 
     fn run_last_finalizers(&mut self, panics: &mut Panics) {
+        self.abandon_collection();
         self.for_each_container(|header| {
             if let Some(Container::Userdata(userdata)) = Container::of(header) {
-                self.collector.finalize_later(self, userdata);
+                self.collector.chores.finalize_later(self, userdata);
             }
         });
         // A `__gc` that makes more of its kind could otherwise keep the state open for ever.
-        self.collector.refuse_finalizers();
+        self.collector.chores.refuse_finalizers();
         loop {
-            match panics.catch(|| self.run_finalizers()) {
+            match panics.catch(|| self.run_finalizers(usize::MAX)) {
                 Some(Ok(())) => return,
                 // As in Lua, an error here has nowhere to go.
                 Some(Err(raised)) => {
                     let kind = self.take_failure(raised).kind;
                     if matches!(kind, FailureKind::StepLimit | FailureKind::Interrupted) {
-                        return drop(self.collector.to_finalize.take());
+                        return self.collector.chores.drop_finalizers();
                     }
                 }
                 None => {}
@@ -73,7 +74,7 @@ impl Vm {
         if let Some(Container::Userdata(userdata)) = Container::of(header)
             && userdata.get::<Unit>().is_none()
         {
-            self.collector.drop_later(userdata.take_payload(self));
+            self.collector.chores.drop_later(userdata.take_payload(self));
         }
     }
 
@@ -81,15 +82,17 @@ impl Vm {
     pub(crate) fn empty_heap(&mut self, panics: &mut Panics) {
         self.run_last_finalizers(panics);
         self.refuse_entry();
+        self.abandon_collection();
         #[cfg(feature = "coroutines")]
         self.for_each_container(|header| {
             if let Some(Container::Thread(thread)) = Container::of(header) {
-                self.collector.close_later(thread.view());
+                self.collector.chores.close_later(thread.view());
             }
         });
-        while panics.catch(|| self.close_threads()).is_none() {}
+        while panics.catch(|| self.close_threads(usize::MAX)).is_none() {}
+        self.abandon_collection();
         self.drop_roots();
-        self.collector.to_finalize.take();
+        self.collector.chores.drop_finalizers();
         self.for_each_container(|header| {
             self.take_host_data(header);
             self.discard(header);
@@ -100,14 +103,14 @@ impl Vm {
     /// Frees what has lost its last reference in a closed state.
     pub(crate) fn free_remains(&mut self, panics: &mut Panics) {
         self.free_queued();
-        while !self.collector.to_drop.borrow().is_empty() {
+        while !self.collector.chores.to_drop.borrow().is_empty() {
             self.drop_each_payload(panics);
             self.free_queued();
         }
     }
 
     fn drop_each_payload(&self, panics: &mut Panics) {
-        for payload in self.collector.to_drop.take() {
+        for payload in self.collector.chores.to_drop.take() {
             panics.catch(|| drop(payload));
         }
     }

@@ -1,9 +1,11 @@
-//! Freeing objects whose count is zero.
+//! Freeing objects whose count is zero, a limited number at a time.
 
 use std::ptr::NonNull;
 
+use super::QUEUE_BATCH;
 use super::children::Container;
-use super::header::{Header, Mark};
+use super::header::{Color, Header};
+use crate::table::PIECE;
 use crate::{Value, Vm};
 
 /// Children deeper than this go through the queue, so a long chain needs no stack.
@@ -12,17 +14,37 @@ const MAX_DEPTH: u32 = 12;
 impl Vm {
     /// Frees everything in the queue. Runs no script and no host code.
     pub(crate) fn free_queued(&mut self) {
+        self.free_some(usize::MAX);
+    }
+
+    /// Frees about `objects` from the queue, the latest first, and gives whether it is empty then.
+    pub(super) fn free_some(&mut self, objects: usize) -> bool {
         self.count_all_borrowed();
-        self.heap.is_queue_stuck.set(false);
-        while let Some(object) = self.heap.dequeue() {
+        self.heap.allowance.set(objects.try_into().unwrap_or(isize::MAX));
+        while self.heap.allowance.get() > 0
+            && let Some(object) = self.heap.dequeue()
+        {
             // SAFETY: an object is not freed while it is marked as queued.
             let header = unsafe { object.as_ref() };
-            header.unmark(Mark::Queued);
+            header.set_queued(false);
+            if header.color() == Color::Touched {
+                self.note_touched(header);
+            }
             if header.count.get() == 0 {
                 // SAFETY: nothing owns it, and `&mut self` shows that nothing views it.
                 unsafe { self.destroy_quickly(object, 0) };
+            } else {
+                self.heap.allowance.update(|left| left - 1);
             }
         }
+        if self.heap.is_queue_stuck.replace(false) {
+            // A touch may have gone unreported.
+            self.abandon_collection();
+        }
+        let backlog = self.heap.backlog();
+        self.heap.usual_batch.set(backlog + QUEUE_BATCH);
+        self.heap.reset_batch();
+        backlog == 0
     }
 
     /// Drops a child of an object that is being destroyed.
@@ -36,8 +58,9 @@ impl Vm {
         if !header.decrement() {
             return;
         }
-        if depth >= MAX_DEPTH || header.has(Mark::Queued) {
-            return self.heap.queue(header);
+        let is_due = header.count.get() == 0 && !header.is_queued();
+        if !is_due || depth >= MAX_DEPTH || self.heap.allowance.get() <= 0 {
+            return header.report();
         }
         // SAFETY: that was the last reference.
         unsafe { self.destroy_child(header.into(), depth + 1) }
@@ -57,6 +80,7 @@ impl Vm {
     /// As for `destroy`.
     #[inline(always)]
     unsafe fn destroy_quickly(&self, object: NonNull<Header>, depth: u32) {
+        self.heap.allowance.update(|left| left - 1);
         // SAFETY: as in `destroy`.
         unsafe {
             match Container::of(object.as_ref()) {
@@ -79,6 +103,12 @@ impl Vm {
             let release = |child| self.release_now(child, depth);
             match Container::of(header) {
                 None => header.object::<crate::Str>().dismantle(self),
+                Some(Container::Table(table)) if table.is_large() => {
+                    // Its children go on top of it in the queue.
+                    self.heap.queue(header);
+                    self.heap.allowance.update(|left| left - PIECE as isize / 16);
+                    return table.shed_piece(self, release);
+                }
                 Some(Container::Table(table)) => table.dismantle(self, release),
                 Some(container) => {
                     if !self.dismantle_other(&container) {
@@ -101,10 +131,12 @@ impl Vm {
             Container::Closure(closure) => unsafe { closure.dismantle() },
             // The collector finds it, so `__gc` runs when it would in Lua.
             Container::Userdata(userdata) if userdata.needs_finalizer(self) => return false,
-            Container::Userdata(userdata) => self.collector.drop_later(userdata.take_payload(self)),
+            Container::Userdata(userdata) => {
+                self.collector.chores.drop_later(userdata.take_payload(self))
+            }
             #[cfg(feature = "coroutines")]
             Container::Thread(thread) if thread.has_stack() => {
-                self.collector.close_later(thread.view());
+                self.collector.chores.close_later(thread.view());
                 return false;
             }
             #[cfg(feature = "coroutines")]

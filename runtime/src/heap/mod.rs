@@ -1,14 +1,20 @@
 //! A state's memory: allocation that is counted and can fail, and the queue of objects to free.
 
 mod children;
+mod chores;
 mod close;
 mod collect;
 mod destroy;
 pub(crate) mod header;
 mod headroom;
+mod pace;
+#[cfg(not(feature = "stress"))]
+mod page;
 #[cfg_attr(feature = "stress", path = "unpooled.rs")]
 mod pool;
 mod safe_point;
+#[cfg(feature = "stress")]
+pub mod stress;
 
 use std::alloc::{self, Layout};
 use std::cell::{Cell, UnsafeCell};
@@ -16,7 +22,7 @@ use std::ptr::NonNull;
 
 use crate::aside::aside;
 pub(crate) use close::Panics;
-use header::{Header, Mark};
+use header::Header;
 use headroom::Headroom;
 #[cfg(feature = "coroutines")]
 pub(crate) use headroom::system_has_room;
@@ -29,8 +35,9 @@ const LARGEST_POOLED_BUFFER: usize = 512;
 const QUEUE_BATCH: usize = 64;
 /// How much nearer a collection comes for each userdata that holds an outside resource.
 const RESOURCE_WEIGHT: usize = 2 << 10;
-/// No heap grows past this, which keeps every reference count within 32 bits.
-const MAX_HEAP: u64 = 30 << 30;
+/// No heap grows past this, which keeps every reference count within 32 bits, and lets two sizes be
+/// added without overflow.
+const MAX_HEAP: usize = if usize::BITS >= 64 { (30_u64 << 30) as usize } else { usize::MAX / 2 };
 
 /// What a block is for.
 #[derive(Clone, Copy)]
@@ -52,7 +59,11 @@ pub(crate) struct Heap {
     wants_safe_point: Cell<bool>,
     /// How long the queue may grow before it asks for a safe point.
     batch: Cell<usize>,
-    /// Objects whose count reached zero. One may have gained a reference since.
+    /// What `batch` is reset to: more than what the last safe point left in the queue.
+    usual_batch: Cell<usize>,
+    /// How many more objects the running safe point may free.
+    allowance: Cell<isize>,
+    /// Objects whose count reached zero, or that were touched. One may have gained a reference since.
     queue: UnsafeCell<Vec<NonNull<Header>>>,
     /// Whether the system refused the queue more room. Asking again for each object would be slow.
     is_queue_stuck: Cell<bool>,
@@ -68,6 +79,8 @@ impl Heap {
             headroom: Headroom::new(),
             wants_safe_point: Cell::new(false),
             batch: Cell::new(QUEUE_BATCH),
+            usual_batch: Cell::new(QUEUE_BATCH),
+            allowance: Cell::new(0),
             queue: UnsafeCell::default(),
             is_queue_stuck: Cell::new(false),
         };
@@ -111,7 +124,7 @@ impl Heap {
     }
 
     pub fn set_limit(&self, bytes: usize) {
-        self.limit.set(bytes.min(usize::try_from(MAX_HEAP).unwrap_or(usize::MAX)));
+        self.limit.set(bytes.min(MAX_HEAP));
     }
 
     #[inline(always)]
@@ -121,7 +134,7 @@ impl Heap {
 
     #[inline(always)]
     pub fn reset_batch(&self) {
-        self.batch.set(QUEUE_BATCH);
+        self.batch.set(self.usual_batch.get());
     }
 
     /// Lets `objects` more wait in the queue, until the batch is reset.
@@ -133,13 +146,25 @@ impl Heap {
     /// Whether the host has set a limit.
     #[cfg(feature = "coroutines")]
     pub fn is_limited(&self) -> bool {
-        self.limit.get() < usize::try_from(MAX_HEAP).unwrap_or(usize::MAX)
+        self.limit.get() < MAX_HEAP
     }
 
     /// Whether the limit and the system allow `bytes` more.
     pub fn admit(&self, bytes: usize) -> Option<()> {
-        let size = self.footprint().saturating_add(bytes);
-        (size <= self.limit.get() && self.headroom.allows(size)).then_some(())
+        #[cfg(feature = "stress")]
+        if stress::refuses() {
+            return None;
+        }
+        let fits = || {
+            let size = self.footprint().saturating_add(bytes);
+            size <= self.limit.get() && self.headroom.allows(size)
+        };
+        (fits() || {
+            self.pool.return_blocks(0);
+            self.pool.release_pages(0, usize::MAX);
+            fits()
+        })
+        .then_some(())
     }
 
     /// Counts memory that something else allocates.
@@ -150,6 +175,22 @@ impl Heap {
         Some(())
     }
 
+    /// Counts memory that the host has allocated already, so that only the limit has a say.
+    pub fn charge_allocated(&self, bytes: usize) -> Option<()> {
+        self.ask_for_safe_point();
+        if self.footprint().saturating_add(bytes) > self.limit.get() {
+            self.admit(bytes)?;
+        }
+        self.outside.set(self.outside.get() + bytes);
+        Some(())
+    }
+
+    /// Counts `new` bytes in place of `old`, whatever the limit.
+    #[cfg(feature = "coroutines")]
+    pub fn recharge(&self, old: usize, new: usize) {
+        self.outside.set(self.outside.get() - old + new);
+    }
+
     pub fn refund(&self, bytes: usize) {
         self.outside.set(self.outside.get() - bytes);
     }
@@ -157,6 +198,8 @@ impl Heap {
     /// A block for an object. The caller writes the object before anything else happens.
     #[inline(always)]
     pub fn allocate_object<T>(&self, usage: Use, extra: usize) -> Option<NonNull<T>> {
+        // Blocks are aligned for a value, and the values that follow an object must be too.
+        const { assert!(align_of::<T>() == 8 && size_of::<T>() >= 16) };
         Some(self.pool.allocate(self, usage, size_of::<T>() + extra)?.cast())
     }
 
@@ -240,10 +283,10 @@ impl Heap {
     /// If the queue cannot grow, the object waits for the collector instead.
     #[inline(always)]
     fn queue(&self, header: &Header) {
-        // SAFETY: the queue is only borrowed here and in `dequeue`, and neither calls out.
+        // SAFETY: the queue is only borrowed here, in `backlog` and in `dequeue`, and none calls out.
         let queue = unsafe { &mut *self.queue.get() };
         let length = queue.len();
-        if header.has(Mark::Queued)
+        if header.is_queued()
             || length == queue.capacity()
                 && aside(|| {
                     self.is_queue_stuck
@@ -253,7 +296,7 @@ impl Heap {
         {
             return;
         }
-        header.mark(Mark::Queued);
+        header.set_queued(true);
         // SAFETY: there is room. `push` would add a call, for which `aside` must save registers.
         unsafe {
             queue.as_mut_ptr().add(length).write(header.into());
@@ -262,6 +305,18 @@ impl Heap {
         if cfg!(feature = "stress") || queue.len() >= self.batch.get() {
             self.ask_for_safe_point();
         }
+    }
+
+    /// How many objects wait in the queue. An empty one gives back what a burst made it take.
+    #[inline]
+    fn backlog(&self) -> usize {
+        const LARGEST_KEPT: usize = 64 << 10;
+        // SAFETY: as in `queue`.
+        let queue = unsafe { &mut *self.queue.get() };
+        if queue.is_empty() && queue.capacity() > LARGEST_KEPT {
+            *queue = Vec::new();
+        }
+        queue.len()
     }
 
     #[inline]

@@ -1,23 +1,19 @@
 //! Small blocks, cut from aligned pages of one block size each.
 //!
-//! A block finds its heap and its size by masking its address, and the collector finds every
-//! container by walking the pages, so objects need no links of their own.
+//! A block finds its heap and its size through its page, and the collector finds every container by
+//! walking the pages, so objects need no links of their own.
+//!
+//! Allocating and freeing use one free list for each size. When those grow long, their blocks are
+//! returned to their pages, so that a page is known to be empty without a search.
 
-use std::alloc::{self, Layout};
 use std::cell::{Cell, RefCell};
 use std::ptr::{self, NonNull};
 
 use super::header::{Header, Kind};
+use super::page::{self, FreeBlock, Page, PageList};
 use super::{Heap, Use};
 use crate::aside::aside;
 
-const PAGE_ALIGNMENT: usize = 16 << 10;
-/// Leaves room for the system allocator's own header, so that pages can lie side by side.
-const PAGE_SIZE: usize = PAGE_ALIGNMENT - 16;
-const PAGE: Layout = match Layout::from_size_align(PAGE_SIZE, PAGE_ALIGNMENT) {
-    Ok(layout) => layout,
-    Err(_) => unreachable!(),
-};
 /// How much of a page goes on the free list at a time: a small state touches little memory.
 const BATCH: usize = 2 << 10;
 const LARGEST: usize = 8 << 10;
@@ -41,50 +37,43 @@ const fn size_of_class(class: usize) -> usize {
     }
 }
 
-#[repr(C)]
-struct Page {
-    heap: *const Heap,
-    list: u16,
-    block_size: u16,
-    /// The offset at which the blocks that were ever handed out end.
-    carved: Cell<u16>,
-    /// Scratch for `trim`.
-    free_bytes: Cell<u16>,
-}
-
-impl Page {
-    #[inline(always)]
-    fn of<'a>(block: *const u8) -> &'a Self {
-        // SAFETY: every block lies in an aligned page that starts with a `Page` and outlives it.
-        unsafe { &*ptr::with_exposed_provenance(block.addr() & !(PAGE_ALIGNMENT - 1)) }
-    }
-
-    fn is_empty(&self) -> bool {
-        usize::from(self.carved.get() - self.free_bytes.get()) == size_of::<Self>()
-    }
-}
-
-#[repr(C)]
-struct FreeBlock {
-    header: Header,
-    next: *mut FreeBlock,
+#[derive(Clone, Copy)]
+enum Slot {
+    Page(NonNull<Page>),
+    /// With the position of the next vacant one.
+    Vacant(Option<u32>),
 }
 
 pub(super) struct Pool {
     free: [Cell<*mut FreeBlock>; 2 * CLASSES],
-    /// The page of each list that is not fully carved.
-    open: [Cell<*mut Page>; 2 * CLASSES],
-    pages: RefCell<Vec<NonNull<Page>>>,
     used: Cell<usize>,
+    /// The bytes in use or on the free lists.
+    lent: Cell<usize>,
+    /// The page of each list that is not fully carved.
+    open: [Cell<*const Page>; 2 * CLASSES],
+    /// The pages of each list that have both returned blocks and others.
+    partial: [PageList; 2 * CLASSES],
+    empty: PageList,
+    empty_count: Cell<usize>,
+    /// A page keeps its slot, so that a walk can be continued.
+    slots: RefCell<Vec<Slot>>,
+    first_vacant: Cell<Option<u32>>,
+    page_count: Cell<usize>,
 }
 
 impl Pool {
     pub fn new() -> Self {
         Self {
             free: [const { Cell::new(ptr::null_mut()) }; 2 * CLASSES],
-            open: [const { Cell::new(ptr::null_mut()) }; 2 * CLASSES],
-            pages: RefCell::default(),
             used: Cell::new(0),
+            lent: Cell::new(0),
+            open: [const { Cell::new(ptr::null()) }; 2 * CLASSES],
+            partial: [const { PageList::new() }; 2 * CLASSES],
+            empty: PageList::new(),
+            empty_count: Cell::new(0),
+            slots: RefCell::default(),
+            first_vacant: Cell::new(None),
+            page_count: Cell::new(0),
         }
     }
 
@@ -106,7 +95,7 @@ impl Pool {
 
     /// The bytes taken from the system.
     pub fn footprint(&self) -> usize {
-        self.pages.borrow().len() * PAGE_ALIGNMENT
+        self.page_count.get() * page::ALIGNMENT
     }
 
     /// A block of at least `size` bytes, which is 16 or more.
@@ -152,139 +141,163 @@ impl Pool {
     #[inline(never)]
     fn refill(&self, heap: &Heap, list: usize) -> Option<NonNull<FreeBlock>> {
         heap.ask_for_safe_point();
+        if let Some(page) = self.partial[list].pop() {
+            self.lent.update(|lent| lent + usize::from(page.returned_bytes.take()));
+            return NonNull::new(page.returned.replace(ptr::null_mut()));
+        }
         let size = size_of_class(list / 2);
-        let start = match NonNull::new(self.open[list].get()) {
-            Some(page) => page,
-            None => self.add_page(heap, list)?,
-        };
         // SAFETY: an open page is live.
-        let page = unsafe { start.as_ref() };
+        let page =
+            unsafe { self.open[list].get().as_ref() }.or_else(|| self.add_page(heap, list))?;
         let first = usize::from(page.carved.get());
-        let count = BATCH.div_ceil(size).min((PAGE_SIZE - first) / size);
+        let count = BATCH.div_ceil(size).min((page::SIZE - first) / size);
         for index in (0..count).rev() {
             // SAFETY: the block is inside the page, and was never handed out.
-            unsafe { self.push(list, start.as_ptr().byte_add(first + index * size).cast()) };
+            unsafe { self.push(list, page.at(first + index * size)) };
         }
         let end = first + count * size;
         page.carved.set(end as u16);
-        self.open[list].set(if end + size > PAGE_SIZE { ptr::null_mut() } else { start.as_ptr() });
+        self.lent.update(|lent| lent + count * size);
+        self.open[list].set(if end + size > page::SIZE { ptr::null() } else { page });
         NonNull::new(self.free[list].get())
     }
 
-    fn add_page(&self, heap: &Heap, list: usize) -> Option<NonNull<Page>> {
-        heap.admit(PAGE_ALIGNMENT)?;
-        let mut pages = self.pages.borrow_mut();
-        pages.try_reserve(1).ok()?;
-        let spare = SPARE.try_with(|spare| spare.borrow_mut().0.pop()).ok().flatten();
-        // SAFETY: the layout is not empty.
-        let page = spare.or_else(|| NonNull::new(unsafe { alloc::alloc(PAGE) }.cast()))?;
-        if page.as_ptr().expose_provenance() as u64 >> 48 != 0 {
-            // SAFETY: it was just allocated so. A value has no room for such an address.
-            unsafe { alloc::dealloc(page.as_ptr().cast(), PAGE) };
-            return None;
-        }
-        let header = Page {
-            heap,
-            list: list as u16,
-            block_size: size_of_class(list / 2) as u16,
-            carved: Cell::new(size_of::<Page>() as u16),
-            free_bytes: Cell::new(0),
+    fn add_page(&self, heap: &Heap, list: usize) -> Option<&Page> {
+        let (start, slot) = match self.empty.pop() {
+            Some(page) => {
+                self.empty_count.update(|count| count - 1);
+                (NonNull::new(page.at(0))?, page.slot)
+            }
+            None => self.new_page(heap)?,
         };
-        // SAFETY: the allocation is fresh and large enough.
-        unsafe { page.write(header) };
-        pages.push(page);
-        Some(page)
-    }
-
-    /// Visits every container. `visit` must not allocate, and may free only plain blocks.
-    pub fn for_each_container(&self, mut visit: impl FnMut(&Header)) {
-        for &start in self.pages.borrow().iter() {
-            // SAFETY: a listed page is live.
-            let page = unsafe { start.as_ref() };
-            if usize::from(page.list) % 2 != Use::Container as usize {
-                continue;
-            }
-            let offsets = size_of::<Page>()..page.carved.get().into();
-            for offset in offsets.step_by(page.block_size.into()) {
-                // SAFETY: a carved block of such a page, free or not, starts with a header.
-                let header = unsafe { start.byte_add(offset).cast::<Header>().as_ref() };
-                if header.kind() != Kind::Free {
-                    visit(header);
-                }
-            }
+        // SAFETY: nothing else uses the page, and an empty one owns nothing.
+        unsafe {
+            start.write(Page::new(heap, list, size_of_class(list / 2), slot));
+            Some(start.as_ref())
         }
     }
 
-    /// Gives pages with no block in use back to the system.
-    pub fn trim(&self) {
-        for head in &self.free {
-            let mut block = head.get();
-            while !block.is_null() {
-                let page = Page::of(block.cast());
-                page.free_bytes.set(page.free_bytes.get() + page.block_size);
-                // SAFETY: it is on a free list.
-                block = unsafe { (*block).next };
-            }
+    fn new_page(&self, heap: &Heap) -> Option<(NonNull<Page>, usize)> {
+        heap.admit(page::ALIGNMENT)?;
+        let mut slots = self.slots.borrow_mut();
+        slots.try_reserve(1).ok()?;
+        let page = Page::allocate()?;
+        let slot = self.first_vacant.get().map_or(slots.len(), |slot| slot as usize);
+        match slots.get(slot) {
+            Some(&Slot::Vacant(next)) => self.first_vacant.set(next),
+            _ => slots.push(Slot::Vacant(None)),
         }
-        for head in &self.free {
-            let mut link = head.as_ptr();
-            // SAFETY: each link is a list's head or the `next` of a block on it.
-            unsafe {
-                while !(*link).is_null() {
-                    if Page::of((*link).cast()).is_empty() {
-                        *link = (**link).next;
-                    } else {
-                        link = &raw mut (**link).next;
-                    }
+        slots[slot] = Slot::Page(page);
+        self.page_count.update(|count| count + 1);
+        Some((page, slot))
+    }
+
+    /// How many groups of containers there are. A container stays in its group.
+    pub fn groups(&self) -> usize {
+        self.slots.borrow().len()
+    }
+
+    fn page_in(&self, slot: usize) -> Option<&Page> {
+        match self.slots.borrow().get(slot)? {
+            // SAFETY: a page leaves its slot before it is freed.
+            Slot::Page(page) => Some(unsafe { page.as_ref() }),
+            Slot::Vacant(_) => None,
+        }
+    }
+
+    /// Visits the containers of one group. `visit` must not allocate, and may free only plain blocks.
+    #[inline(always)]
+    pub fn for_each_container_in(&self, group: usize, mut visit: impl FnMut(&Header)) {
+        let has_containers = |page: &&Page| usize::from(page.list) % 2 == Use::Container as usize;
+        let Some(page) = self.page_in(group).filter(has_containers) else { return };
+        let (mut offset, end) = (size_of::<Page>(), page.carved.get().into());
+        while offset < end {
+            // SAFETY: a carved block of such a page, free or not, starts with a header.
+            let header = unsafe { &*page.at::<Header>(offset) };
+            if header.kind() != Kind::Free {
+                visit(header);
+            }
+            offset += usize::from(page.block_size);
+        }
+    }
+
+    /// Gives `work` the place for a tally that does not fit in the object, if there is memory for one.
+    #[inline]
+    pub fn with_large_tally<T>(header: &Header, work: impl FnOnce(&Cell<u32>) -> T) -> Option<T> {
+        const PLACES: usize = page::ALIGNMENT / page::SMALLEST_BLOCK;
+        let block = ptr::from_ref(header).cast::<u8>();
+        let page = Page::of(block);
+        let tallies = page.tallies.take().or_else(|| {
+            let mut tallies = Vec::new();
+            tallies.try_reserve_exact(PLACES).ok()?;
+            tallies.resize(PLACES, Cell::new(0));
+            Some(tallies.into())
+        })?;
+        let result = work(&tallies[block.addr() / page::SMALLEST_BLOCK % PLACES]);
+        page.tallies.set(Some(tallies));
+        Some(result)
+    }
+
+    pub fn forget_tallies(&self, group: usize) {
+        self.page_in(group).inspect(|page| page.tallies.set(None));
+    }
+
+    /// Returns the blocks of the free lists to their pages, if they are more than `slack` bytes.
+    #[inline]
+    pub fn return_blocks(&self, slack: usize) {
+        if self.lent.get() - self.used.get() > slack {
+            self.lent.set(self.used.get());
+            (0..self.free.len()).for_each(|list| self.return_list(list));
+        }
+    }
+
+    fn return_list(&self, list: usize) {
+        let mut block = self.free[list].replace(ptr::null_mut());
+        while !block.is_null() {
+            let page = Page::of(block.cast());
+            if page.returned.get().is_null() {
+                self.partial[list].push(page);
+            }
+            // SAFETY: it is on a free list.
+            block = unsafe { ptr::replace(&raw mut (*block).next, page.returned.replace(block)) };
+            page.returned_bytes.update(|bytes| bytes + page.block_size);
+            if page.is_empty() {
+                self.partial[list].remove(page);
+                if ptr::eq(self.open[list].get(), page) {
+                    self.open[list].set(ptr::null());
                 }
+                page.carved.set(0);
+                page.tallies.set(None);
+                self.empty.push(page);
+                self.empty_count.update(|count| count + 1);
             }
         }
-        self.pages.borrow_mut().retain(|&start| {
-            // SAFETY: a listed page is live.
-            let page = unsafe { start.as_ref() };
-            if !page.is_empty() {
-                page.free_bytes.set(0);
-                return true;
+    }
+
+    /// Gives up to `most` empty pages back to the system, and keeps those within `spare` bytes.
+    #[inline]
+    pub fn release_pages(&self, spare: usize, most: usize) {
+        for _ in 0..self.empty_count.get().saturating_sub(spare / page::ALIGNMENT).min(most) {
+            let Some(slot) = self.empty.pop().map(|page| page.slot) else { return };
+            let vacant = Slot::Vacant(self.first_vacant.replace(Some(slot as u32)));
+            if let Slot::Page(page) = std::mem::replace(&mut self.slots.borrow_mut()[slot], vacant)
+            {
+                // SAFETY: none of its blocks is in use or on a list.
+                unsafe { Page::free(page) };
             }
-            let open = &self.open[usize::from(page.list)];
-            if open.get() == start.as_ptr() {
-                open.set(ptr::null_mut());
-            }
-            // SAFETY: none of its blocks is in use or on a list.
-            unsafe { alloc::dealloc(start.as_ptr().cast(), PAGE) };
-            false
-        });
+            self.empty_count.update(|count| count - 1);
+            self.page_count.update(|count| count - 1);
+        }
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        let mut pages = Unused(self.pages.take());
-        _ = SPARE.try_with(|spare| {
-            let Unused(spare) = &mut *spare.borrow_mut();
-            let first_kept = pages.0.len().saturating_sub(MOST_SPARE - spare.len());
-            if spare.try_reserve(pages.0.len() - first_kept).is_ok() {
-                spare.extend(pages.0.drain(first_kept..));
+        for slot in self.slots.take() {
+            if let Slot::Page(page) = slot {
+                // SAFETY: no value outlives its state.
+                unsafe { Page::free(page) };
             }
-        });
-    }
-}
-
-/// Pages that no state has.
-struct Unused(Vec<NonNull<Page>>);
-
-/// Enough for a new state, which the system would take longer to serve than it takes to fill.
-const MOST_SPARE: usize = 24;
-
-thread_local! {
-    static SPARE: RefCell<Unused> = const { RefCell::new(Unused(Vec::new())) };
-}
-
-impl Drop for Unused {
-    fn drop(&mut self) {
-        for page in &self.0 {
-            // SAFETY: it was allocated so, and no value outlives its state.
-            unsafe { alloc::dealloc(page.as_ptr().cast(), PAGE) };
         }
     }
 }

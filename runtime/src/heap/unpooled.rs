@@ -9,12 +9,13 @@ use super::header::Header;
 use super::{Heap, Use};
 
 /// What lies before each block.
-#[repr(C)]
+#[repr(C, align(8))]
 struct Prefix {
     heap: *const Heap,
     size: usize,
     /// Its position among the containers, if it is one.
-    position: Cell<Option<usize>>,
+    position: Option<usize>,
+    tally: Cell<u32>,
 }
 
 impl Prefix {
@@ -29,13 +30,14 @@ impl Prefix {
 }
 
 pub(super) struct Pool {
-    containers: RefCell<Vec<NonNull<u8>>>,
+    containers: RefCell<Vec<Option<NonNull<u8>>>>,
+    vacant: RefCell<Vec<usize>>,
     used: Cell<usize>,
 }
 
 impl Pool {
     pub fn new() -> Self {
-        Self { containers: RefCell::default(), used: Cell::new(0) }
+        Self { containers: RefCell::default(), vacant: RefCell::default(), used: Cell::new(0) }
     }
 
     pub fn heap_of<'a>(block: *const u8) -> &'a Heap {
@@ -63,14 +65,19 @@ impl Pool {
         // SAFETY: the layout is not empty.
         let start = NonNull::new(unsafe { alloc::alloc(Prefix::layout(size)?) })?.cast::<Prefix>();
         start.expose_provenance();
-        let position = Cell::new(matches!(usage, Use::Container).then_some(containers.len()));
+        let position = matches!(usage, Use::Container).then(|| {
+            self.vacant.borrow_mut().pop().unwrap_or_else(|| {
+                containers.push(None);
+                containers.len() - 1
+            })
+        });
         // SAFETY: the allocation is fresh, and has room for the prefix and the block.
         let block = unsafe {
-            start.write(Prefix { heap, size, position });
+            start.write(Prefix { heap, size, position, tally: Cell::new(0) });
             start.add(1).cast()
         };
-        if let Use::Container = usage {
-            containers.push(block);
+        if let Some(position) = position {
+            containers[position] = Some(block);
         }
         self.used.set(self.used.get() + size);
         Some(block)
@@ -80,12 +87,9 @@ impl Pool {
     /// `block` came from this pool, and nothing uses it again.
     pub unsafe fn free(&self, block: NonNull<u8>) {
         let prefix = Prefix::of(block.as_ptr());
-        if let Some(position) = prefix.position.get() {
-            let mut containers = self.containers.borrow_mut();
-            containers.swap_remove(position);
-            if let Some(moved) = containers.get(position) {
-                Prefix::of(moved.as_ptr()).position.set(Some(position));
-            }
+        if let Some(position) = prefix.position {
+            self.containers.borrow_mut()[position] = None;
+            self.vacant.borrow_mut().push(position);
         }
         self.used.set(self.used.get() - prefix.size);
         if let Some(layout) = Prefix::layout(prefix.size) {
@@ -94,12 +98,24 @@ impl Pool {
         }
     }
 
-    pub fn for_each_container(&self, mut visit: impl FnMut(&Header)) {
-        for block in self.containers.borrow().iter() {
+    pub fn groups(&self) -> usize {
+        self.containers.borrow().len()
+    }
+
+    pub fn for_each_container_in(&self, group: usize, mut visit: impl FnMut(&Header)) {
+        if let Some(block) = self.containers.borrow()[group] {
             // SAFETY: a listed block is a live container.
             visit(unsafe { block.cast().as_ref() });
         }
     }
 
-    pub fn trim(&self) {}
+    pub fn with_large_tally<T>(header: &Header, work: impl FnOnce(&Cell<u32>) -> T) -> Option<T> {
+        Some(work(&Prefix::of(std::ptr::from_ref(header).cast()).tally))
+    }
+
+    pub fn forget_tallies(&self, _group: usize) {}
+
+    pub fn return_blocks(&self, _slack: usize) {}
+
+    pub fn release_pages(&self, _spare: usize, _most: usize) {}
 }

@@ -26,6 +26,11 @@ pub struct Closure {
     environment: Place,
 }
 
+const _: () = assert!(
+    std::mem::offset_of!(Closure, environment) + size_of::<Place>() == size_of::<Closure>(),
+    "the upvalues must follow the environment with no gap"
+);
+
 impl Closure {
     /// The closure as a value.
     #[inline(always)]
@@ -59,8 +64,10 @@ impl Closure {
     /// Whether it is a closure of `prototype`.
     #[inline(always)]
     pub fn is_of(&self, prototype: &Prototype) -> bool {
-        // SAFETY: either field can be read as an address, and no code lies where a prototype does.
-        ptr::eq(unsafe { self.code.script }, prototype)
+        // No code lies where a prototype does, but WebAssembly numbers its functions instead.
+        let is_address = !cfg!(target_family = "wasm") || self.header.kind() == Kind::Script;
+        // SAFETY: either field can be read as an address.
+        is_address && ptr::eq(unsafe { self.code.script }, prototype)
     }
 
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! Userdata: Rust data with a metatable.
 
 use std::any::{Any, TypeId};
-use std::cell::UnsafeCell;
+use std::cell::{Cell, UnsafeCell};
 
 use crate::heap::Use;
-use crate::heap::header::{Header, Kind, Mark};
+use crate::heap::header::{Header, Kind};
 use crate::value::{Place, tag};
 use crate::{Event, Result, Table, Value, View, Vm};
 
@@ -12,6 +12,8 @@ const METATABLE: usize = 0;
 const ENVIRONMENT: usize = 1;
 /// The header flag of a userdata whose data holds an outside resource.
 const RESOURCE: u16 = 1;
+/// The header flag of a userdata whose `__gc` has run, or is about to.
+const FINALIZED: u16 = 2;
 
 /// Rust data that a script holds. The data is dropped at a safe point, where it may use the state.
 #[repr(C)]
@@ -19,6 +21,7 @@ pub struct Userdata {
     pub(crate) header: Header,
     pub(crate) places: [Place; 2],
     serial: u64,
+    external_size: Cell<usize>,
     type_id: TypeId,
     payload: UnsafeCell<Option<Box<dyn Any>>>,
 }
@@ -73,11 +76,32 @@ impl Userdata {
 
     /// A `__gc` from the library does no more than dropping the data does, and is not waited for.
     pub(crate) fn needs_finalizer(&self, vm: &Vm) -> bool {
-        !self.header.has(Mark::Finalized) && vm.metamethod(self.view(), Event::Gc).is_counted()
+        !self.is_finalized() && vm.metamethod(self.view(), Event::Gc).is_counted()
+    }
+
+    pub(crate) fn is_finalized(&self) -> bool {
+        self.header.flags.get() & FINALIZED != 0
+    }
+
+    pub(crate) fn set_finalized(&self) {
+        self.header.flags.update(|flags| flags | FINALIZED);
+    }
+
+    /// Says how many bytes its data holds outside the state. They count toward collections and the
+    /// limit. If there is no room for more, the old figure stays.
+    pub fn set_external_size(&self, vm: &Vm, bytes: usize) -> Result<()> {
+        match bytes.checked_sub(self.external_size.get()) {
+            Some(0) => {}
+            Some(more) => vm.allocated(vm.heap.charge_allocated(more))?,
+            None => vm.heap.refund(self.external_size.get() - bytes),
+        }
+        self.external_size.set(bytes);
+        Ok(())
     }
 
     pub(crate) fn take_payload(&self, vm: &Vm) -> Option<Box<dyn Any>> {
-        if self.header.flags.replace(0) == RESOURCE {
+        vm.heap.refund(self.external_size.take());
+        if self.header.flags.replace(self.header.flags.get() & !RESOURCE) & RESOURCE != 0 {
             vm.heap.remove_resource();
         }
         // SAFETY: see `get`.
@@ -114,6 +138,7 @@ impl Vm {
             header: Header::new(Kind::Userdata, 0),
             places: [Value::NIL, self.globals().view().to_value()].map(Place::new),
             serial: self.userdata_made.get(),
+            external_size: Cell::new(0),
             type_id,
             payload: UnsafeCell::new(Some(payload)),
         };

@@ -8,11 +8,11 @@ use crate::value::{Place, tag};
 use crate::{Shared, Site, Table, View, Vm};
 
 impl Place {
-    /// Stores `value`, unless that drops the last reference to an object.
+    /// Stores `value`, unless releasing the old one takes more than a subtraction.
     #[inline(always)]
     fn overwrite(&self, vm: &Vm, value: View<'_>) -> Option<()> {
         if let Some(old) = self.get(vm).header() {
-            old.count.set(Some(old.count.get() - 1).filter(|&count| count > 0)?);
+            (!old.is_release_slow()).then(|| old.decrement())?;
         }
         self.fill(value.to_value());
         Some(())

@@ -208,7 +208,9 @@ impl Table {
         let last = self.border.get();
         let place = self.element(last.into()).filter(|_| last > 0 && !self.has(flag::IRREGULAR))?;
         self.border.set(last - 1);
-        Some(place.take())
+        let value = place.take();
+        value.view().note_moved();
+        Some(value)
     }
 
     pub(crate) fn is_plain_sequence(&self, index: i64, length: i64) -> bool {
@@ -219,6 +221,7 @@ impl Table {
 
     fn rearrange(&self, first: i64, last: i64, permute: impl FnOnce(&mut [u64])) {
         let places = &self.elements()[first as usize..=last as usize];
+        self.note_moved_places(places.iter());
         // SAFETY: a place is a cell of a `u64`, nothing else runs meanwhile, and a permutation
         // keeps every reference.
         permute(unsafe {

@@ -27,6 +27,8 @@ pub(super) struct HashPart {
     pub has_indices: Cell<bool>,
 }
 
+const _: () = assert!(size_of::<HashPart>().is_multiple_of(8), "the entries must be aligned");
+
 const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 #[inline(always)]
@@ -76,6 +78,29 @@ impl HashPart {
     pub unsafe fn free(part: NonNull<Self>, vm: &Vm) {
         // SAFETY: it was allocated with this size.
         unsafe { vm.heap.free_buffer(part.cast(), Self::size(part.as_ref().capacity as usize)) }
+    }
+
+    /// Cuts off the last `count` entries, and gives memory back once that is worth it. The part can
+    /// no longer be searched.
+    ///
+    /// # Safety
+    /// Those entries were moved out. Only the result is used from now on.
+    pub unsafe fn truncate(mut part: NonNull<Self>, vm: &Vm, count: usize) -> NonNull<Self> {
+        // SAFETY: the entries come first, so they stay, and `capacity` tells the buffer's size.
+        unsafe {
+            part.as_ref().used.update(|used| used - count as u32);
+            let (used, capacity) = (part.as_ref().used.get(), part.as_ref().capacity);
+            let kept = super::pieces::shrunk(capacity as usize, used as usize);
+            let (old, new) = (Self::size(capacity as usize), Self::size(kept));
+            if new < old
+                && let Some(moved) = vm.heap.resize_buffer(part.cast(), old, new)
+            {
+                part = moved.cast();
+                part.expose_provenance();
+                part.as_mut().capacity = kept as u32;
+            }
+        }
+        part
     }
 
     #[inline(always)]

@@ -22,18 +22,22 @@ pub(crate) enum Part {
     Other,
 }
 
-/// Which of a table's references do not keep their objects alive. Removed keys never do.
+/// Which of a table's references do not keep their objects alive.
 #[derive(Clone, Copy)]
 pub(crate) struct Weakness {
+    removed_keys: bool,
     keys: bool,
     values: bool,
 }
 
 impl Weakness {
+    pub const NONE: Self = Self { removed_keys: false, keys: false, values: false };
+
+    #[inline(always)]
     pub fn covers(self, part: Part) -> bool {
         match part {
             Part::Key => self.keys,
-            Part::RemovedKey => true,
+            Part::RemovedKey => self.removed_keys,
             Part::Value => self.values,
             Part::Other => false,
         }
@@ -159,16 +163,15 @@ impl Table {
         self.hash.set(None);
     }
 
-    /// `None` if all of its references are strong.
+    /// `None` unless it has a `__mode`.
     #[inline]
     pub(crate) fn weakness(&self, vm: &Vm) -> Option<Weakness> {
-        let mode = self.metatable(vm).and_then(|meta| meta.event(vm, Event::Mode).as_bytes());
-        let has_removed_object = || {
-            let mut entries = self.hash().map_or(&[][..], HashPart::entries).iter();
-            entries.any(|entry| entry.value.is_nil() && entry.key.get(vm).container().is_some())
-        };
-        let mode = mode.or_else(|| has_removed_object().then_some(b""))?;
-        Some(Weakness { keys: mode.contains(&b'k'), values: mode.contains(&b'v') })
+        let mode = self.metatable(vm)?.event(vm, Event::Mode).as_bytes()?;
+        Some(Weakness {
+            removed_keys: true,
+            keys: mode.contains(&b'k'),
+            values: mode.contains(&b'v'),
+        })
     }
 
     /// Removes each entry whose key or value `is_dead`.

@@ -11,6 +11,7 @@ mod history;
 mod layout_model;
 mod length;
 mod lifecycle;
+mod pieces;
 mod resize;
 pub(crate) mod shape;
 mod traverse;
@@ -20,6 +21,7 @@ use std::ptr::{self, NonNull};
 
 use hash::HashPart;
 pub(crate) use lifecycle::{Part, Weakness};
+pub(crate) use pieces::PIECE;
 use shape::{Rest, Shape};
 pub use traverse::Cursor;
 
@@ -28,8 +30,8 @@ use crate::number::to_index;
 use crate::value::{Place, tag};
 use crate::{Result, Value, View, Vm};
 
-/// The most keys in a table's array part, and in its hash part.
-pub const MAX_TABLE_SIZE: usize = 1 << 30;
+/// The most keys in a table's array part, and in its hash part. Either's size in bytes fits an `isize`.
+pub const MAX_TABLE_SIZE: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 26 };
 
 /// The bits of a table's header flags.
 pub(crate) mod flag {
@@ -47,6 +49,8 @@ pub(crate) mod flag {
     pub const LIBRARY: u16 = 1 << 5;
     /// Nil was stored at an absent key above zero, which matters to Lua's `#`.
     pub const STORED_NIL: u16 = 1 << 6;
+    /// The collector has gone through only some of its pieces.
+    pub const PARTLY_SCANNED: u16 = 1 << 7;
     /// The first of the bits that say that a metatable lacks an event.
     pub const LACKS: u16 = 1 << 8;
     pub const ALL_LACKS: u16 = 0xFF00;
@@ -320,6 +324,10 @@ impl Table {
             && let Some(entry) = part.find(vm, key)
         {
             part.revive(entry);
+            if entry.value.is_nil() != value.view().is_nil() {
+                // To the collector, the key of a removed entry is another sort of reference.
+                key.note_moved();
+            }
             entry.value.set(value);
             return Ok(());
         }

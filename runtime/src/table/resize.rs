@@ -16,7 +16,7 @@ const SPARSENESS: usize = 4;
 /// The same, for keys that count down one by one, and so are likely to fill it.
 const SPARSENESS_OF_COUNTDOWN: usize = 16;
 
-fn buffer_size(size: usize) -> usize {
+pub(super) fn buffer_size(size: usize) -> usize {
     size_of::<Run>() + size * size_of::<Place>()
 }
 
@@ -38,6 +38,7 @@ impl Table {
         let old = self.size.get() as usize;
         self.resize_array(vm, last + 1)?;
         let Some(part) = self.hash().filter(|part| part.has_indices.get()) else { return Ok(()) };
+        self.note_moved_places(part.entries().iter().map(|entry| &entry.value));
         // Whichever is shorter: the new keys, or the entries.
         if last - old < part.entries().len() {
             for (index, place) in self.elements().iter().enumerate().skip(old) {
@@ -141,7 +142,7 @@ impl Table {
     }
 
     #[inline(always)]
-    fn array_buffer(&self) -> Option<NonNull<u8>> {
+    pub(super) fn array_buffer(&self) -> Option<NonNull<u8>> {
         let start = self.array.get().cast_mut().wrapping_byte_sub(size_of::<Run>());
         NonNull::new(start.cast()).filter(|_| self.size.get() > 0)
     }
@@ -201,6 +202,8 @@ impl Table {
         let new = HashPart::allocate(vm, least.max(live + live / 2 + 1))?;
         // SAFETY: it was just allocated.
         let part = unsafe { new.as_ref() };
+        let moving = entries.iter().flat_map(|entry| [&entry.key, &entry.value]);
+        self.note_moved_places(moving.chain(evicted));
         let add = |key: Value, value: Value| {
             if !value.view().is_nil() {
                 part.has_indices.set(part.has_indices.get() || as_index(key.view()).is_some());

@@ -62,6 +62,15 @@ impl Shape {
         }
     }
 
+    #[inline]
+    fn mark(&self) {
+        let mut next = Some(self);
+        while let Some(shape) = next.filter(|shape| !shape.is_used.replace(true)) {
+            // SAFETY: a parent is kept for as long as its children are.
+            next = shape.parent.map(|parent| unsafe { parent.as_ref() });
+        }
+    }
+
     fn footprint(fields: usize) -> usize {
         size_of::<Self>() + (fields + 4) * size_of::<Value>()
     }
@@ -77,6 +86,8 @@ pub(crate) struct Shapes {
     pub dictionary: Shape,
     derived: RefCell<HashMap<Transition, NonNull<Shape>, foldhash::fast::RandomState>>,
     next_sweep: Cell<usize>,
+    /// Whether the collector is marking the shapes in use. Any that is asked for meanwhile is one.
+    is_marking: Cell<bool>,
 }
 
 impl Shapes {
@@ -86,6 +97,7 @@ impl Shapes {
             dictionary: Shape::new(Box::default(), Rest::Hashed, None),
             derived: RefCell::default(),
             next_sweep: Cell::new(FIRST_SWEEP),
+            is_marking: Cell::new(false),
         }
     }
 }
@@ -120,32 +132,55 @@ impl Vm {
             }
         };
         // SAFETY: shapes are freed only through `&mut Vm`.
-        Ok(unsafe { shape.as_ref() })
-    }
-
-    /// Frees the shapes that no table has, once there are many.
-    pub(crate) fn sweep_shapes(&mut self) {
-        if !cfg!(feature = "stress")
-            && self.shapes.derived.borrow().len() < self.shapes.next_sweep.get()
-        {
-            return;
+        let shape = unsafe { shape.as_ref() };
+        if self.shapes.is_marking.get() {
+            shape.mark();
         }
-        self.free_unused_shapes();
-        self.shapes.next_sweep.set(FIRST_SWEEP.max(2 * self.shapes.derived.borrow().len()));
+        Ok(shape)
     }
 
+    /// Once there are many shapes, begins to find those in use. The caller passes every table to
+    /// `mark_shape_of`, and scripts may run meanwhile: sites must then ask for their shapes again.
+    pub(crate) fn begin_marking_shapes(&self) {
+        let shapes = &self.shapes;
+        if cfg!(feature = "stress") || shapes.derived.borrow().len() >= shapes.next_sweep.get() {
+            shapes.is_marking.set(true);
+            self.forget_shapes();
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn mark_shape_of(&self, table: &Table) {
+        if self.shapes.is_marking.get() {
+            table.shape().mark();
+        }
+    }
+
+    pub(crate) fn stop_marking_shapes(&self) {
+        self.shapes.is_marking.set(false);
+    }
+
+    /// Frees the shapes that no table has.
     pub(crate) fn free_unused_shapes(&mut self) {
+        self.shapes.is_marking.set(true);
+        self.shapes.derived.borrow().values().for_each(|shape| {
+            // SAFETY: a listed shape is live.
+            unsafe { shape.as_ref() }.is_used.set(false);
+        });
         self.for_each_container(|header| {
-            if header.kind() != Kind::Table {
-                return;
-            }
-            // SAFETY: the kind says so.
-            let mut next = Some(unsafe { header.object::<Table>() }.shape());
-            while let Some(shape) = next.filter(|shape| !shape.is_used.replace(true)) {
-                // SAFETY: a parent is kept for as long as its children are.
-                next = shape.parent.map(|parent| unsafe { parent.as_ref() });
+            if header.kind() == Kind::Table {
+                // SAFETY: the kind says so.
+                self.mark_shape_of(unsafe { header.object() });
             }
         });
+        self.free_unmarked_shapes();
+    }
+
+    /// Ends the marking, if there was one.
+    pub(crate) fn free_unmarked_shapes(&mut self) {
+        if !self.shapes.is_marking.replace(false) {
+            return;
+        }
         self.forget_shapes();
         self.shapes.derived.borrow_mut().retain(|_, shape| {
             // SAFETY: it came from a box. If it is unused, no table, site or child points to it.
@@ -157,5 +192,6 @@ impl Vm {
                 is_used
             }
         });
+        self.shapes.next_sweep.set(FIRST_SWEEP.max(2 * self.shapes.derived.borrow().len()));
     }
 }

@@ -434,3 +434,12 @@ impl<'a> View<'a> {
 }
 
 const _: () = assert!(size_of::<Value>() == 8);
+const _: () =
+    assert!(usize::BITS == 32 || usize::BITS == 64, "mua needs 32-bit or 64-bit addresses");
+
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("mua needs SSE2 on x86: the x87 unit does not round numbers as Lua's doubles do");
+#[cfg(any(target_arch = "mips", target_arch = "mips64"))]
+compile_error!(
+    "mua keeps its values in quiet NaNs, which MIPS before release 6 takes for signalling"
+);

@@ -1,7 +1,5 @@
 //! `collectgarbage`, `gcinfo`, and `newproxy`, which is how a script gets a `__gc` run.
 
-use std::cell::Cell;
-
 use super::choice;
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::buffer::BYTES_PER_STEP;
@@ -14,24 +12,8 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("newproxy", new_proxy),
 ];
 
-/// How much of the heap each unit of a step pays for.
-const STEP_BYTES: usize = 2 << 10;
-/// A collection costs as if the heap were at least this large.
-const LEAST_COST: usize = 64 << 10;
-
-/// The collector has no increments, so steps save up for a whole collection. The pause and the
-/// multiplier are only remembered.
-pub struct Pacing {
-    saved: Cell<usize>,
-    pause: Cell<i64>,
-    multiplier: Cell<i64>,
-}
-
-impl Default for Pacing {
-    fn default() -> Self {
-        Self { saved: Cell::new(0), pause: Cell::new(200), multiplier: Cell::new(200) }
-    }
-}
+/// What a step of size 0 counts as, in bytes.
+const SMALLEST_STEP: usize = 512;
 
 #[derive(Clone, Copy)]
 enum Request {
@@ -57,14 +39,16 @@ const REQUESTS: &[(&str, Request)] = &[
 fn collect_garbage(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let request = choice(vm, arguments, 0, Some(Request::Collect), REQUESTS)?;
     let amount = arguments.integer_or(vm, 1, 0)?;
-    let pacing = &vm.library.lua.pacing;
+    let percent = u32::try_from(amount.max(0)).unwrap_or(u32::MAX);
     match request {
         Request::Collect => collect(vm)?,
         Request::Restart => vm.restart_collector(),
         Request::Stop => vm.stop_collector(),
         Request::Count => return Ok(Value::number(vm.used_memory() as f64 / 1024.0)),
-        Request::SetPause => return Ok(Value::integer(pacing.pause.replace(amount))),
-        Request::SetMultiplier => return Ok(Value::integer(pacing.multiplier.replace(amount))),
+        Request::SetPause => return Ok(Value::integer(vm.set_collector_pause(percent).into())),
+        Request::SetMultiplier => {
+            return Ok(Value::integer(vm.set_collector_speed(percent).into()));
+        }
         Request::Step => return step(vm, amount).map(Value::boolean),
     }
     Ok(Value::integer(0))
@@ -73,21 +57,21 @@ fn collect_garbage(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 /// As in Lua 5.1, this also undoes a `stop`.
 fn collect(vm: &mut Vm) -> Result<()> {
     vm.spend(vm.used_memory() / BYTES_PER_STEP)?;
-    vm.library.lua.pacing.saved.set(0);
     vm.restart_collector();
     vm.collect_garbage()
 }
 
-/// Gives whether the step ended a collection.
-fn step(vm: &mut Vm, size: i64) -> Result<bool> {
-    let units = usize::try_from(size.max(0)).unwrap_or(usize::MAX).saturating_add(1);
-    let saved = &vm.library.lua.pacing.saved;
-    saved.update(|saved| saved.saturating_add(units.saturating_mul(STEP_BYTES)));
-    let is_enough = saved.get() >= vm.used_memory().max(LEAST_COST);
-    if is_enough {
-        collect(vm)?;
+/// Does the work that `kilobytes` of allocation would bring, and gives whether that ended a
+/// collection. If so, it also undoes a `stop`.
+fn step(vm: &mut Vm, kilobytes: i64) -> Result<bool> {
+    let bytes = usize::try_from(kilobytes.max(0)).unwrap_or(usize::MAX).saturating_mul(1 << 10);
+    let bytes = bytes.max(SMALLEST_STEP);
+    vm.spend(vm.step_cost(bytes) / BYTES_PER_STEP)?;
+    let has_ended = vm.step_collector(bytes)?;
+    if has_ended {
+        vm.restart_collector();
     }
-    Ok(is_enough)
+    Ok(has_ended)
 }
 
 /// The data of a userdata that `newproxy` made.

@@ -58,7 +58,6 @@ enum Kept {
 pub(crate) struct LuaState {
     kept: [Place; Kept::Dumps as usize + 1],
     patterns: pattern::Cache,
-    pacing: garbage::Pacing,
     time_zone: OnceCell<tz::TimeZone>,
     /// A name and a value, for the environment of each command that a script starts.
     pub variable_for_commands: Cell<Option<[&'static str; 2]>>,

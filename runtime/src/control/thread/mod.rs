@@ -1,4 +1,7 @@
-//! Coroutines. Each has a machine stack of its own, so it can yield from inside anything.
+//! Coroutines. Each runs on a machine stack apart from its resumer's, so it can yield from inside
+//! anything.
+
+mod evict;
 
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::ptr;
@@ -8,6 +11,7 @@ use corosensei::CoroutineResult;
 use super::context::Context;
 use super::frame::{frames_from, levels_from};
 use super::segment::Segment;
+use super::shared_stack::{Lease, StackCopy};
 use crate::heap::Use;
 use crate::heap::header::{Header, Kind};
 use crate::value::{Place, tag};
@@ -15,14 +19,12 @@ use crate::{Failure, FailureKind, Frame, Level, Result, Table, Value, View, Vm};
 
 const ENVIRONMENT: usize = 0;
 const BODY: usize = 1;
-/// What a started coroutine counts as: the part of its stack that is likely to be touched.
-const STACK_CHARGE: usize = 8 << 10;
 /// The most coroutines that can be waiting for one that they resumed.
 const MOST_RESUMERS: u32 = 5000;
 
 /// Arguments go in, or the error that closes the coroutine; results come out.
 pub(crate) type Yielder = corosensei::Yielder<Result<Value>, Value>;
-type Coroutine = corosensei::Coroutine<Result<Value>, Value, Result<Value>>;
+type Coroutine = corosensei::Coroutine<Result<Value>, Value, Result<Value>, Lease>;
 
 /// What a coroutine is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,10 +71,18 @@ pub struct Thread {
     header: Header,
     pub(crate) places: [Place; 2],
     status: Cell<ThreadStatus>,
+    /// Whether the collector has tallied what its frames hold, and has yet to mark that.
+    is_tallied: Cell<bool>,
+    /// Whether its frames are in `copy`, and not on its stack.
+    is_evicted: Cell<bool>,
     /// Its innermost frame while it is suspended.
     frames: Cell<*const Frame>,
     /// Borrowed only by the `resume` that is running it.
     coroutine: UnsafeCell<Option<Coroutine>>,
+    /// While it is in a large segment, the lowest address in use on its own stack. Otherwise zero.
+    floor: Cell<usize>,
+    lease: RefCell<Option<Lease>>,
+    copy: RefCell<StackCopy>,
     traceback: RefCell<Vec<String>>,
 }
 
@@ -105,6 +115,7 @@ impl Thread {
     /// Its call stack, if it is running or suspended.
     pub fn levels<'v>(&self, vm: &'v Vm) -> impl Iterator<Item = Level<'v>> + use<'v> {
         let is_running = self.status(vm) == ThreadStatus::Running;
+        self.link_frames();
         // SAFETY: those frames stay as they are until it is resumed, which takes `&mut Vm`.
         unsafe { levels_from(if is_running { vm.top_frame() } else { self.frames.get() }) }
     }
@@ -119,12 +130,25 @@ impl Thread {
     }
 
     pub(crate) fn for_each_held<'v>(&self, vm: &'v Vm, mut visit: impl FnMut(View<'v>)) {
+        self.link_frames();
         // SAFETY: as in `levels`, and a frame's held values are valid.
         unsafe {
             for frame in frames_from(self.frames.get()) {
                 (*frame.held.get()).iter().for_each(|held| visit(vm.peek(held.view())));
             }
         }
+    }
+
+    pub(crate) fn set_tallied(&self, is_tallied: bool) {
+        self.is_tallied.set(is_tallied);
+    }
+
+    /// Its frames are about to move their values with no counting.
+    #[cold]
+    #[inline(never)]
+    fn untally(&self, vm: &Vm) {
+        self.is_tallied.set(false);
+        self.for_each_held(vm, View::note_moved);
     }
 
     pub(crate) fn dismantle(&self, vm: &Vm) {
@@ -144,8 +168,13 @@ impl Vm {
             header: Header::new(Kind::Thread, 0),
             places: [self.thread_environment().to_value(), body.to_value()].map(Place::new),
             status: Cell::new(ThreadStatus::Fresh),
+            is_tallied: Cell::new(false),
             frames: Cell::new(ptr::null()),
             coroutine: UnsafeCell::new(None),
+            is_evicted: Cell::new(false),
+            floor: Cell::new(0),
+            lease: RefCell::default(),
+            copy: RefCell::default(),
             traceback: RefCell::default(),
         };
         // SAFETY: the block is new and large enough, and its one reference is ours.
@@ -191,6 +220,10 @@ impl Vm {
     #[cold]
     #[inline(never)]
     fn note_failure(&self, thread: &Thread, raised: crate::Raised) -> Result<Failure> {
+        if thread.has_stack() {
+            // There was no memory to bring it back to its stack.
+            return Err(raised);
+        }
         let failure = self.catch(raised)?;
         let traceback = failure.traceback();
         if self.heap.charge(footprint(&traceback)).is_some() {
@@ -205,10 +238,15 @@ impl Vm {
         if self.availability.get() == crate::state::Availability::Closed {
             return Err(self.stop(FailureKind::Closing));
         }
-        let stack = self.allocated(Segment::Coroutine.take())?;
-        self.allocated(self.heap.charge(STACK_CHARGE))?;
+        let stack = self.allocated(self.lease_stack())?;
+        if self.evict(&stack.0).is_none() {
+            self.end_lease(stack);
+            return Err(self.out_of_memory());
+        }
+        stack.0.set_occupant(Some(thread));
+        thread.lease.replace(Some(stack.clone()));
         let context = Context::new();
-        context.stack.set(self.context.stack.get().on(&stack, Segment::Coroutine));
+        context.stack.set(self.context.stack.get().on(&stack, Segment::Coroutine.size()));
         context.thread.set(thread);
         let vm = ptr::from_mut(self);
         let coroutine =
@@ -243,6 +281,18 @@ impl Vm {
 
     #[inline(always)]
     fn switch_to(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
+        if thread.is_evicted.get() {
+            std::hint::cold_path();
+            return self.switch_to_evicted(thread, input);
+        }
+        self.switch_to_resident(thread, input)
+    }
+
+    #[inline(always)]
+    fn switch_to_resident(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
+        if thread.is_tallied.get() {
+            thread.untally(self);
+        }
         let resumer = self.as_resumer();
         self.resumer.set(&raw const resumer);
         let outer = self.context.clone();
@@ -283,9 +333,13 @@ impl Vm {
         }
         thread.places[BODY].take();
         // SAFETY: `switch_to` is done with it.
-        if let Some(coroutine) = unsafe { (*thread.coroutine.get()).take() } {
-            Segment::Coroutine.give_back(coroutine.into_stack());
-            self.heap.refund(STACK_CHARGE);
+        unsafe { *thread.coroutine.get() = None };
+        self.heap.refund(thread.copy.take().size());
+        if let Some(lease) = thread.lease.take() {
+            if lease.0.is_occupied_by(thread) {
+                lease.0.set_occupant(None);
+            }
+            self.end_lease(lease);
         }
     }
 
@@ -321,12 +375,29 @@ impl Vm {
         }
     }
 
+    /// Ends a coroutine that there was no memory to close. What its frames own is leaked.
+    #[cold]
+    fn abandon(&self, thread: &Thread) {
+        // SAFETY: it is not running. Its frames are the runtime's and the back ends', which nothing
+        // points into, or else on large segments, which are leaked too.
+        if let Some(coroutine) = unsafe { &mut *thread.coroutine.get() } {
+            // SAFETY: as above.
+            unsafe { coroutine.force_reset() };
+        }
+        thread.status.set(ThreadStatus::Failed);
+        thread.frames.set(ptr::null());
+        self.retire(thread);
+    }
+
     /// Makes a suspended coroutine return from every call, by an error that scripts cannot catch.
     /// Dropping it would unwind instead, which aborts under `panic = "abort"`.
     pub fn close_thread(&mut self, thread: View<'_>) {
         if let Some(thread) = thread.as_thread().filter(|thread| thread.has_stack()) {
             let waiting = self.failure.take();
             _ = self.switch_to(thread, Err(self.stop(FailureKind::Closing)));
+            if thread.has_stack() {
+                self.abandon(thread);
+            }
             self.failure.replace(waiting);
             self.buffers.clear();
         }
