@@ -11,7 +11,8 @@ use crate::{Options, Result, build, measure};
 
 const SIZE: &str = "\nlocal N = ";
 
-fn enlarge(program: &Program) -> Result<Program> {
+/// The same program at ten times the size.
+pub fn enlarge(program: &Program) -> Result<Program> {
     let source = fs::read_to_string(&program.path)?;
     if !source.contains(SIZE) {
         return Err(format!("{} has no line `{}`", program.path.display(), SIZE.trim()).into());

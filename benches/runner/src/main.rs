@@ -10,6 +10,7 @@ mod chart;
 mod debug;
 mod growth;
 mod measure;
+mod pauses;
 mod program;
 mod runner;
 mod speed;
@@ -60,9 +61,9 @@ fn command() -> Command {
         .arg(
             Arg::new("mode")
                 .long("mode")
-                .value_parser(["speed", "growth", "debug", "build-time"])
+                .value_parser(["speed", "growth", "pauses", "debug", "build-time"])
                 .default_value("speed")
-                .help("Time and memory; time at ten times the size; debug builds; rustc's time"),
+                .help("Time and memory; time at ten times the size; the longest frame; debug builds; rustc's time"),
         )
         .arg(
             Arg::new("runs")
@@ -93,6 +94,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let options = Options { filters: list("filter"), runs, runners: list("runners") };
     match matches.get_one::<String>("mode").map(String::as_str) {
         Some("growth") => growth::run(&options),
+        Some("pauses") => pauses::run(&options),
         Some("debug") => debug::run(&options),
         Some("build-time") => build_time::run(&options),
         _ => {
