@@ -1,5 +1,6 @@
 //! The REPL: reads entries, runs them in one state, and prints their values.
 
+mod command;
 mod complete;
 mod entry;
 mod input;
@@ -13,6 +14,7 @@ use crate::host::report::{self, Page};
 use crate::host::{Outcome, Session, Source, Stop};
 use crate::output::print;
 use crate::watchdog::{Patience, Timer};
+use command::{Command, HELP};
 use entry::{Entry, Form};
 use input::{Input, Line};
 
@@ -22,7 +24,7 @@ pub fn converse(session: &mut Session) -> Outcome {
     let mut has_explained_locals = false;
     for number in 1_usize.. {
         let name = format!("(entry {number})");
-        let Some((source, entry)) = read(&mut input, &name, session.dialect)? else { break };
+        let Some((source, entry)) = read(&mut input, &name, session)? else { break };
         if entry.form == Form::Declaration && !has_explained_locals && input.is_terminal() {
             has_explained_locals = true;
             let note = "a local lasts for one entry; leave `local` out to keep a variable";
@@ -36,14 +38,23 @@ pub fn converse(session: &mut Session) -> Outcome {
     Ok(())
 }
 
-/// The next entry with no syntax error, or `None` at the end of the input.
-fn read(input: &mut Input, name: &str, dialect: Dialect) -> Outcome<Option<(Source, Entry)>> {
+/// The next entry with no syntax error, or `None` when the user leaves.
+fn read(input: &mut Input, name: &str, session: &Session) -> Outcome<Option<(Source, Entry)>> {
     let mut text = Vec::new();
     loop {
         let line = input.line(if text.is_empty() { "> " } else { ">> " })?;
         match &line {
             Line::Text(line) if text.is_empty() && line.trim_ascii().is_empty() => continue,
-            Line::Text(line) if text.is_empty() => text.clone_from(line),
+            Line::Text(line) if text.is_empty() => {
+                match Command::read(line, &session.lua.globals()) {
+                    Some(Command::Exit) => return Ok(None),
+                    Some(Command::Help) => {
+                        print(|output| output.write_all(HELP.as_bytes()))?;
+                        continue;
+                    }
+                    None => text.clone_from(line),
+                }
+            }
             Line::Text(line) => text.extend([b'\n'].iter().chain(line)),
             Line::Cancelled => {
                 text.clear();
@@ -52,7 +63,7 @@ fn read(input: &mut Input, name: &str, dialect: Dialect) -> Outcome<Option<(Sour
             Line::End if text.is_empty() => return Ok(None),
             Line::End => {}
         }
-        let source = Source::new(name, text.clone(), dialect);
+        let source = Source::new(name, text.clone(), session.dialect);
         let entry = Entry::read(&source);
         if matches!((&entry, &line), (Err(errors), Line::Text(_)) if errors[0].is_unfinished) {
             continue;
@@ -60,9 +71,20 @@ fn read(input: &mut Input, name: &str, dialect: Dialect) -> Outcome<Option<(Sour
         input.remember(&std::mem::take(&mut text));
         match entry {
             Ok(entry) => return Ok(Some((source, entry))),
-            Err(errors) => Page::new(&source).show_errors(&errors),
+            Err(mut errors) => {
+                if errors[0].help.is_none() && !errors[0].is_unfinished && is_lua(&source) {
+                    errors[0].help = Some("this is Lua 5.1, which `mua --lua` reads".to_owned());
+                }
+                Page::new(&source).show_errors(&errors);
+            }
         }
     }
+}
+
+/// Whether `source` is right as Lua 5.1, as far as it goes.
+fn is_lua(source: &Source) -> bool {
+    let as_lua = Source::new(&source.name, source.text.to_vec(), Dialect::Lua);
+    Entry::read(&as_lua).err().is_none_or(|errors| errors[0].is_unfinished)
 }
 
 fn evaluate(session: &mut Session, source: Source, entry: &Entry) -> Outcome {

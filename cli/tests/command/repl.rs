@@ -58,3 +58,19 @@ fn it_follows_a_script_and_ends_with_os_exit() {
     let folder = Folder::new().with("a.lua", "x = ...");
     folder.feed(&["-i", "a.lua", "given"], "x\nos.exit(4)\nx").is(4, "given\n", "");
 }
+
+#[test]
+fn an_error_for_the_syntax_of_lua_names_the_option() {
+    for entry in ["t = {1, 2}", "function(x)", "a, b = 1, 2", "s:len()", "for k, v in pairs(t) do"]
+    {
+        feed(&["-i"], entry).says(0, "`mua --lua`");
+    }
+}
+
+#[test]
+fn help_and_exit_are_commands_unless_they_are_variables() {
+    let ran = feed(&["-i"], "help\n exit \nprint('not reached')");
+    assert!(ran.stdout.starts_with("Type an expression") && ran.stdout.ends_with("options.\n"));
+    feed(&["--lua", "-i"], "1\nquit()\n2").prints("1\n");
+    feed(&["-i"], "help = 3\nhelp\nx = 1 +\nhelp\nx").prints("3\n4\n");
+}

@@ -58,7 +58,9 @@ impl LuaOnly {
             }
         };
         Diagnostic::new(span, format!("mini-lua has no {construct}, but the Lua dialect does"))
-            .with_help(format!("{instead}; or switch to Lua, with `lua!` or a `.lua` file"))
+            .with_help(format!(
+                "{instead}; or switch to Lua, with `lua!`, a `.lua` file or `mua --lua`"
+            ))
     }
 }
 
