@@ -42,6 +42,8 @@
 //! | give scripts a Rust type | [`UserData`] |
 //! | lend scripts what is on the stack | [`Lua::scope`] |
 //! | use a state from other threads | [`Worker`], [`Pool`] |
+//! | write a Rust function in Lua | [`lua_fn!`], [`mua_fn!`] |
+//! | tell editors what scripts can use | [`Api`] |
 //! | handle failure | [`Error`] |
 //! | run what you do not trust | [`Lua::sandboxed`] |
 //!
@@ -54,6 +56,7 @@
 //! | `interpreter` | yes | loading source at run time |
 //! | `lua51` | yes | the library of Lua 5.1, with `Lua::new` and `Lua::sandboxed` |
 //! | `coroutines` | yes | coroutines, `Thread`, and recursion beyond the thread's own stack |
+//! | `derive` | no | derives for `IntoLua`, `FromLua`, `UserData` and `LuaType`, and `#[methods]` |
 //! | `serde` | no | `LuaSerdeExt`, which converts any type that serde knows |
 //! | `async` | no | async functions and methods, and scripts as futures and streams |
 //! | `bstr` | no | conversions of `bstr`'s strings |
@@ -62,8 +65,10 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+mod api;
 #[cfg(feature = "async")]
 mod asynchronous;
+mod boundary;
 mod chunk;
 mod convert;
 mod error;
@@ -84,6 +89,7 @@ pub use self::serde::{
     options::{DeserializeOptions, SerializeOptions},
     serializable::SerializableValue,
 };
+pub use api::{Api, LuaType};
 #[cfg(feature = "async")]
 pub use asynchronous::{AsyncCallFuture, AsyncThread};
 pub use chunk::settings::ChunkMode;
@@ -101,6 +107,8 @@ pub use handle::table::{Table, TablePairs, TableSequence};
 pub use handle::thread::{Thread, ThreadStatus};
 pub use handle::wrap::{LuaNativeFn, LuaNativeFnMut};
 pub use light_userdata::LightUserData;
+#[cfg(feature = "derive")]
+pub use macros::{FromLua, IntoLua, LuaType, UserData, methods};
 pub use state::app_data::{AppDataRef, AppDataRefMut};
 pub use state::limits::InterruptHandle;
 #[cfg(feature = "lua51")]
@@ -132,6 +140,10 @@ mod manual {
 
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
+
+    #[cfg(feature = "derive")]
+    #[doc = include_str!("../docs/macros.md")]
+    struct Macros;
 
     #[doc = include_str!("../docs/memory.md")]
     struct Memory;

@@ -35,14 +35,32 @@
 ///
 /// `$name` is the Rust variable `name`, of any type that is [`IntoLua`](crate::IntoLua). It is
 /// moved into the chunk, as into a `move` closure, and converted once however often it appears. To
-/// keep it, capture a reference. A script cannot assign to `$name`.
+/// keep it, capture a reference. `$(expression)` captures any Rust expression, which is evaluated
+/// where the macro is. A script cannot assign to either.
 ///
 /// ```
 /// let scores = vec![3, 4, 5];
-/// let view = &scores[..];
-/// let last: i32 = mua::mua! { return $view[#$view] }.eval()?;
+/// let last: i32 = mua::mua! { $(&scores)[$(scores.len())] }.eval()?;
 /// assert_eq!(last, scores[2]);
 /// # Ok::<(), mua::Error>(())
+/// ```
+///
+/// # Rust functions
+///
+/// `$name` can also be a function, or a closure that borrows nothing. rustc checks the number of
+/// arguments in each call, and the type of each literal among them.
+///
+/// ```
+/// fn rate(city: &str) -> f64 {
+///     if city == "Oslo" { 1.25 } else { 1.0 }
+/// }
+/// assert_eq!(mua::mua! { 8 * $rate("Oslo") }.eval::<f64>()?, 10.0);
+/// # Ok::<(), mua::Error>(())
+/// ```
+///
+/// ```compile_fail
+/// # fn rate(city: &str) -> f64 { 1.0 }
+/// mua::mua! { 8 * $rate(47) };
 /// ```
 ///
 /// # Mistakes
@@ -123,3 +141,141 @@ macro_rules! include_lua {
         $crate::__private::include_lua!($crate $($arguments)*)
     };
 }
+
+/// Declares Rust functions whose bodies are mini-lua.
+///
+/// ```
+/// mua::mua_fn! {
+///     /// The `n`th Fibonacci number.
+///     pub fn fib(n: u32) -> f64 {
+///         if n < 2 then return n end
+///         return fib(n - 1) + fib(n - 2)
+///     }
+/// }
+/// assert_eq!(fib(20), 6765.0);
+/// ```
+///
+/// A body is tokens or one string, and may be just an expression. It sees its parameters and its own
+/// name; `$name` reaches constants and other functions. Each function has a state of its own on each
+/// thread, which its first call makes, so its globals last from call to call.
+///
+/// # Panics
+/// A function that does not return a `Result` panics if its script fails.
+#[macro_export]
+macro_rules! mua_fn {
+    ($($functions:tt)*) => {
+        $crate::__private::mua_fn! { $crate $($functions)* }
+    };
+}
+
+/// Declares Rust functions whose bodies are Lua 5.1, as [`mua_fn!`] does.
+///
+/// ```
+/// # #[cfg(feature = "lua51")] {
+/// mua::lua_fn! {
+///     fn initials(name: &str) -> mua::Result<String> {
+///         if name == "" then error("no name") end
+///         return (name:gsub("(%a)%a*%s*", "%1."))
+///     }
+/// }
+/// assert_eq!(initials("Ada King")?, "A.K.");
+/// assert_eq!(initials("").unwrap_err().message(), "no name");
+/// # }
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[macro_export]
+macro_rules! lua_fn {
+    ($($functions:tt)*) => {
+        $crate::__private::lua_fn! { $crate $($functions)* }
+    };
+}
+
+/// Converts a struct to a table, and an enum to `"Variant"` or `{ Variant = contents }`.
+///
+/// A field takes `#[mua(rename = "name")]` and `#[mua(skip)]`. A snippet that uses a field which
+/// the struct lacks does not compile.
+///
+/// ```
+/// #[derive(mua::IntoLua)]
+/// struct Size {
+///     width: f64,
+///     height: f64,
+/// }
+///
+/// let size = Size { width: 4.0, height: 3.0 };
+/// assert_eq!(mua::mua! { $size.width * $size.height }.eval::<f64>()?, 12.0);
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[cfg(feature = "derive")]
+pub use mua_macro::IntoLua;
+
+/// Converts from what the derive of [`IntoLua`](macro@IntoLua) converts to.
+///
+/// A field with `#[mua(default)]` may be nil. With `#[mua(userdata)]` on the type, the value is
+/// cloned out of a userdata instead.
+///
+/// ```
+/// #[derive(mua::FromLua)]
+/// struct Server {
+///     port: u16,
+///     #[mua(default)]
+///     aliases: Vec<String>,
+/// }
+///
+/// let server: Server = mua::lua! { { port = 8000 + 80 } }.eval()?;
+/// assert_eq!((server.port, server.aliases.len()), (8080, 0));
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[cfg(feature = "derive")]
+pub use mua_macro::FromLua;
+
+/// Makes a type a userdata, whose fields scripts read and set.
+///
+/// A field takes `#[mua(rename = "name")]`, `#[mua(readonly)]` and `#[mua(skip)]`. A snippet that
+/// uses a member which the type lacks does not compile.
+///
+/// ```
+/// #[derive(mua::UserData)]
+/// struct Player {
+///     health: f64,
+/// }
+///
+/// #[mua::methods]
+/// impl Player {
+///     fn heal(&mut self, amount: f64) {
+///         self.health += amount;
+///     }
+/// }
+///
+/// let player = Player { health: 5.0 };
+/// assert_eq!(mua::lua! { $player:heal(2) return $player.health }.eval::<f64>()?, 7.0);
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[cfg(feature = "derive")]
+pub use mua_macro::UserData;
+
+/// Offers each function of an `impl` block to scripts, for a type that derives
+/// [`UserData`](macro@UserData), which has an example.
+///
+/// A function takes `#[mua(rename = "name")]` and `#[mua(skip)]`. One whose name starts with `__` is
+/// a metamethod. Its first parameter after `self` may be a `&Lua`.
+#[cfg(feature = "derive")]
+pub use mua_macro::methods;
+
+/// Describes a type in the definition file of an [`Api`](crate::Api), with its fields, its methods
+/// and their documentation.
+///
+/// ```
+/// #[derive(mua::LuaType)]
+/// enum Side {
+///     Left,
+///     Right,
+/// }
+///
+/// let lua = mua::Lua::new();
+/// let definitions = mua::Api::new(&lua).declare::<Side>("side")?.definitions();
+/// assert!(definitions.contains(r#"---@alias Side "Left"|"Right""#));
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[cfg(feature = "derive")]
+pub use mua_macro::LuaType;

@@ -5,5 +5,9 @@
 
 #[test]
 fn compile_errors() {
-    trybuild::TestCases::new().compile_fail("tests/compile_errors/*.rs");
+    let cases = trybuild::TestCases::new();
+    cases.compile_fail("tests/compile_errors/*.rs");
+    if cfg!(feature = "derive") {
+        cases.compile_fail("tests/compile_errors/derive/*.rs");
+    }
 }

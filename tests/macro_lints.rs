@@ -8,6 +8,10 @@ mod wrapper {
     pub(crate) use renamed as scripting;
 }
 
+renamed::mua_fn! {
+    fn triple(n: u32) -> u32 { 3 * n }
+}
+
 #[test]
 fn the_expansion_breaks_no_lint() -> renamed::Result<()> {
     let radius = 100;
@@ -16,6 +20,9 @@ fn the_expansion_breaks_no_lint() -> renamed::Result<()> {
         for i = 1, 2 do if i == 2 then return math.floor(area($radius)) end end
     };
     assert_eq!(area.eval::<i32>()?, 31415);
+    let double = |n: u32| 2 * n;
+    assert_eq!(renamed::mua! { $double(4) + $(radius + 1) }.eval::<u32>()?, 109);
+    assert_eq!(triple(2), 6);
     assert_eq!(wrapper::scripting::include_mua!("macros/answer.mua").eval::<i32>()?, 42);
     Ok(())
 }

@@ -1,40 +1,42 @@
 //! From a macro's input to its expansion: the chunk, or errors and a value of the chunk's type.
 
-use mua_analysis::syntax::{MAX_DIAGNOSTICS, TokenKind, tokenize};
-use mua_analysis::{Analysis, Dialect, Options, WarningKind};
+use mua_analysis::syntax::{MAX_DIAGNOSTICS, TokenKind, parse, tokenize};
+use mua_analysis::{Analysis, Dialect, WarningKind};
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::Token;
 use syn::parse::{ParseStream, Parser};
 
+use crate::captures::{self, Reentry};
 use crate::driver::Driver;
 use crate::facade::Runtime;
+use crate::form::{self, Form};
 use crate::report::{self, Refusal};
-use crate::snippet::Snippet;
+use crate::snippet::{Origin, Snippet};
 use crate::{file, string, surprises, tokens};
 
 /// `mua!` and `lua!`.
 pub(crate) fn inline(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
     let (runtime, input) = Runtime::split(input);
-    let (snippet, refusals) = match string::read(&input) {
-        Some(snippet) => (snippet, Vec::new()),
-        None => tokens::read(input, dialect),
+    let expansion = Expansion { runtime: &runtime, dialect };
+    let snippet = match expansion.read(input) {
+        Ok(snippet) => snippet,
+        Err(stub) => return stub,
     };
-    if Driver::current() == Driver::Editor {
-        stub(&runtime, &snippet, dialect, TokenStream::new())
-    } else if refusals.is_empty() {
-        compile(&runtime, &snippet, dialect)
-    } else {
-        stub(&runtime, &snippet, dialect, refusals.iter().map(Refusal::to_error).collect())
+    match Form::of(&snippet, dialect) {
+        Form::Block => expansion.compile(&snippet),
+        Form::Expression => expansion.compile(&snippet.returned()),
+        Form::Call => {
+            let before = [(format!("return {}(", form::RESULTS), snippet.span_at(0))];
+            let filtered = snippet.wrapped(&before, "\n)");
+            expansion.chunk(&filtered, expansion.warnings(&snippet), Reentry::Unlikely)
+        }
     }
 }
 
 /// `include_mua!` and `include_lua!`.
 pub(crate) fn include(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
     let (runtime, input) = Runtime::split(input);
-    if Driver::current() == Driver::Editor {
-        return quote!(#runtime::stub());
-    }
     let refuse = |error: TokenStream| quote!({ #error #runtime::stub() });
     let arguments = |input: ParseStream<'_>| {
         let path = file::path::text(input)?;
@@ -42,76 +44,123 @@ pub(crate) fn include(input: proc_macro::TokenStream, dialect: Dialect) -> Token
     };
     let path = match arguments.parse(input.clone()) {
         Ok(path) => path,
+        // The editor may lack a variable that `env!` reads.
+        Err(_) if Driver::current() == Driver::Editor => return refuse(TokenStream::new()),
         Err(error) => return refuse(error.into_compile_error()),
     };
     let written = TokenStream::from(input.clone());
-    let chunk = file::locate(&path, input, |location| match location.read() {
+    let expand = |location: &file::Location| match location.read() {
         Ok((snippet, dependency)) => {
-            let chunk = compile(&runtime, &snippet, dialect);
+            let chunk = Expansion { runtime: &runtime, dialect }.compile(&snippet);
             quote!({ #dependency #chunk })
         }
         Err(refusal) => refuse(refusal.to_error()),
-    });
+    };
+    if Driver::current() == Driver::Editor {
+        return file::guess(&path).as_ref().map_or_else(|| refuse(TokenStream::new()), expand);
+    }
+    let chunk = file::locate(&path, input, expand);
     // The constant makes Cargo rebuild when a variable that `env!` reads changes.
     quote!({ const _: &::core::primitive::str = ::core::concat!(#written); #chunk })
 }
 
-fn compile(runtime: &Runtime, snippet: &Snippet, dialect: Dialect) -> TokenStream {
-    let options = snippet.options(dialect);
-    let surprises = surprises::find(snippet, &options);
-    let analysis = match mua_analysis::analyse(&snippet.text, &options) {
-        Ok(analysis) => analysis,
-        Err(errors) => {
-            // A `//` that was meant to divide may have taken a `then` or a `)` with it.
-            let causes =
-                surprises.into_iter().filter(|found| found.kind == WarningKind::FloorDivision);
-            let causes: Vec<_> = causes.map(|found| found.diagnostic).collect();
-            let errors = if causes.is_empty() { errors } else { causes };
-            return stub(runtime, snippet, dialect, report::errors(snippet, &errors));
+/// One macro's call. A step that fails gives the whole expansion: its errors and a stub.
+pub(crate) struct Expansion<'a> {
+    pub runtime: &'a Runtime,
+    pub dialect: Dialect,
+}
+
+impl Expansion<'_> {
+    /// The script that `input` is, as tokens or as one string.
+    pub fn read(&self, input: proc_macro::TokenStream) -> Result<Snippet, TokenStream> {
+        if let Some(snippet) = string::read(&input) {
+            return Ok(snippet);
         }
-    };
-    let mut warnings = mua_analysis::warnings_with(&snippet.text, &options, surprises);
-    // The host may set any global.
-    warnings.retain(|warning| warning.kind != WarningKind::UnsetGlobal);
-    warnings.truncate(MAX_DIAGNOSTICS);
-    let warnings = report::warnings(snippet, &warnings);
-    let chunk = chunk(runtime, snippet, &options, analysis);
-    if warnings.is_empty() { chunk } else { quote!({ #warnings #chunk }) }
-}
-
-fn chunk(
-    runtime: &Runtime,
-    snippet: &Snippet,
-    options: &Options,
-    mut analysis: Analysis,
-) -> TokenStream {
-    let captures = analysis.captures.iter().map(|capture| {
-        let (name, variable) = (&capture.name, snippet.variable(capture.span));
-        let runtime = runtime.at(variable.span());
-        quote_spanned!(variable.span()=> #runtime::capture(#name, #variable))
-    });
-    let captures = quote!([#(#captures),*]);
-    if Driver::current() != Driver::Compiler {
-        return quote!(#runtime::checked_only(#captures));
+        match tokens::read(input, self.dialect) {
+            (snippet, Ok(())) => Ok(snippet),
+            (snippet, Err(refusals)) => {
+                Err(self.stub(&snippet, refusals.iter().map(Refusal::to_error).collect()))
+            }
+        }
     }
-    snippet.renumber(&mut analysis.chunk, options.first_line);
-    let program = mua_codegen::generate(&analysis.chunk, &quote!(#runtime));
-    let file = &snippet.file;
-    quote!(#runtime::chunk(#program, #file, #captures))
-}
 
-/// `errors`, then a chunk that is never run. It names each capture, so that none seems unused.
-fn stub(
-    runtime: &Runtime,
-    snippet: &Snippet,
-    dialect: Dialect,
-    errors: TokenStream,
-) -> TokenStream {
-    let tokens = tokenize(&snippet.text, &snippet.options(dialect)).tokens;
-    let mut captures: Vec<_> =
-        tokens.iter().filter(|token| token.kind == TokenKind::Capture).collect();
-    captures.sort_by_key(|token| token.text(&snippet.text));
-    captures.dedup_by_key(|token| token.text(&snippet.text));
-    let variables = captures.iter().map(|token| snippet.variable(token.span));
-    quote!({ #errors #(let _ = &#variables;)* #runtime::stub() })
+    pub fn compile(&self, snippet: &Snippet) -> TokenStream {
+        self.chunk(snippet, self.warnings(snippet), Reentry::Unlikely)
+    }
+
+    pub fn analyse(&self, snippet: &Snippet) -> Result<Analysis, TokenStream> {
+        let options = snippet.options(self.dialect);
+        mua_analysis::analyse(&snippet.text, &options).map_err(|errors| {
+            // A `//` that was meant to divide may have taken a `then` or a `)` with it.
+            let surprises = surprises::find(snippet, &options).into_iter();
+            let causes = surprises.filter(|found| found.kind == WarningKind::FloorDivision);
+            let causes: Vec<_> = causes.map(|found| found.diagnostic).collect();
+            self.stub(
+                snippet,
+                report::errors(snippet, if causes.is_empty() { &errors } else { &causes }),
+            )
+        })
+    }
+
+    /// A statement for each warning.
+    pub fn warnings(&self, snippet: &Snippet) -> TokenStream {
+        // With no lines, it is not known what an `allow` comment covers.
+        if Driver::current() == Driver::Editor && matches!(snippet.origin, Origin::Tokens(_)) {
+            return TokenStream::new();
+        }
+        let options = snippet.options(self.dialect);
+        let surprises = surprises::find(snippet, &options);
+        let mut warnings = mua_analysis::warnings_with(&snippet.text, &options, surprises);
+        warnings.retain_mut(|warning| {
+            warning.kind != WarningKind::UnsetGlobal
+                || surprises::lacks_dollar(snippet, &options, warning)
+        });
+        warnings.truncate(MAX_DIAGNOSTICS);
+        report::warnings(snippet, &warnings)
+    }
+
+    /// The chunk. It is no block, which would drop the temporaries that its captures borrow from.
+    pub fn chunk(&self, snippet: &Snippet, warnings: TokenStream, reentry: Reentry) -> TokenStream {
+        let (runtime, options) = (self.runtime, snippet.options(self.dialect));
+        let mut analysis = match self.analyse(snippet) {
+            Ok(analysis) => analysis,
+            Err(stub) => return stub,
+        };
+        let block =
+            if options.allows_captures { parse(&snippet.text, &options).block } else { Vec::new() };
+        let found = captures::uses::find(&block, snippet.body.start);
+        let captures = analysis.captures.iter().map(|capture| {
+            if capture.span.start < snippet.body.start {
+                quote!(#runtime::results_of_eval())
+            } else {
+                captures::capture(runtime, snippet, capture.span, &found.uses, reentry)
+            }
+        });
+        let captures = quote!([#(#captures),*]);
+        if Driver::current() != Driver::Compiler {
+            return quote!(#runtime::checked_only({ #warnings }, #captures));
+        }
+        snippet.renumber(&mut analysis.chunk, options.first_line);
+        let program = mua_codegen::generate(&analysis.chunk, &quote!(#runtime));
+        let (file, unset) = (&snippet.file, found.unset.iter());
+        let chunk = quote!(#runtime::chunk({ #warnings #program }, #file, #captures));
+        if found.unset.is_empty() {
+            chunk
+        } else {
+            quote!(#runtime::with_unset(#chunk, &[#(#unset),*]))
+        }
+    }
+
+    /// `errors`, then a chunk that is never run. It names each capture, so that none seems unused.
+    fn stub(&self, snippet: &Snippet, errors: TokenStream) -> TokenStream {
+        let tokens = tokenize(&snippet.text, &snippet.options(self.dialect)).tokens;
+        let mut captures: Vec<_> =
+            tokens.iter().filter(|token| token.kind == TokenKind::Capture).collect();
+        captures.retain(|token| token.span.start >= snippet.body.start);
+        captures.sort_by_key(|token| token.text(&snippet.text));
+        captures.dedup_by_key(|token| token.text(&snippet.text));
+        let values = captures.iter().map(|token| captures::expression(snippet, token.span).0);
+        let runtime = self.runtime;
+        quote!({ #errors #(let _ = &(#values);)* #runtime::stub() })
+    }
 }

@@ -1,7 +1,7 @@
 //! The way from an expansion to mua-lang, whose macros pass `$crate` as their first token.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote_spanned};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
 
 /// The path of mua-lang's hidden module, whatever the user calls the crate.
 pub(crate) struct Runtime(TokenTree);
@@ -14,17 +14,11 @@ impl Runtime {
         let root = TokenStream::from(first).into_iter().next();
         (Self(root.expect("mua-lang's macros pass `$crate`")), trees.collect())
     }
-
-    /// The path, for errors about it to point at `place`.
-    pub fn at(&self, place: Span) -> TokenStream {
-        let mut root = self.0.clone();
-        root.set_span(root.span().located_at(place));
-        quote_spanned!(Span::call_site().located_at(place)=> #root::__private)
-    }
 }
 
 impl ToTokens for Runtime {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        tokens.extend(self.at(Span::call_site()));
+        let root = &self.0;
+        tokens.extend(quote!(#root::__private));
     }
 }

@@ -3,10 +3,15 @@
 //! Each form of input becomes a `Snippet`: source text, and the way back from it to Rust's spans.
 #![forbid(unsafe_code)]
 
+mod captures;
+#[cfg(feature = "derive")]
+mod derive;
 mod driver;
 mod expand;
 mod facade;
 mod file;
+mod form;
+mod function;
 mod report;
 mod rust_file;
 mod snippet;
@@ -39,6 +44,53 @@ pub fn include_mua(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn include_lua(input: TokenStream) -> TokenStream {
     expand::include(input, Dialect::Lua).into()
+}
+
+/// Declares Rust functions whose bodies are mini-lua.
+#[proc_macro]
+pub fn mua_fn(input: TokenStream) -> TokenStream {
+    function::declare(input, Dialect::Mini).into()
+}
+
+/// Declares Rust functions whose bodies are Lua 5.1.
+#[proc_macro]
+pub fn lua_fn(input: TokenStream) -> TokenStream {
+    function::declare(input, Dialect::Lua).into()
+}
+
+/// Implements `IntoLua`.
+#[cfg(feature = "derive")]
+#[proc_macro_derive(IntoLua, attributes(mua))]
+pub fn into_lua(input: TokenStream) -> TokenStream {
+    derive::expand(input, derive::into_lua)
+}
+
+/// Implements `FromLua`.
+#[cfg(feature = "derive")]
+#[proc_macro_derive(FromLua, attributes(mua))]
+pub fn from_lua(input: TokenStream) -> TokenStream {
+    derive::expand(input, derive::from_lua)
+}
+
+/// Implements `UserData`.
+#[cfg(feature = "derive")]
+#[proc_macro_derive(UserData, attributes(mua))]
+pub fn user_data(input: TokenStream) -> TokenStream {
+    derive::expand(input, derive::user_data)
+}
+
+/// Implements `LuaType`.
+#[cfg(feature = "derive")]
+#[proc_macro_derive(LuaType, attributes(mua))]
+pub fn lua_type(input: TokenStream) -> TokenStream {
+    derive::expand(input, derive::lua_type)
+}
+
+/// Makes the functions of an `impl` block the methods of a derived `UserData`.
+#[cfg(feature = "derive")]
+#[proc_macro_attribute]
+pub fn methods(arguments: TokenStream, input: TokenStream) -> TokenStream {
+    derive::methods::expand(arguments.into(), input.into()).into()
 }
 
 /// This crate's manifest and sources, for `mua build`. A crate of macros can export nothing else.

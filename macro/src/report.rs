@@ -7,6 +7,7 @@ use mua_analysis::{Diagnostic, Warning};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
+use crate::driver::Driver;
 use crate::snippet::{Origin, Snippet};
 
 /// How many characters of a long line are shown on each side of the place.
@@ -60,7 +61,7 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(snippet: &'a Snippet) -> Self {
-        Self { snippet, lines: Lines::new(&snippet.text) }
+        Self { snippet, lines: Lines::new(&snippet.text[snippet.body.range()]) }
     }
 
     fn span(&self, diagnostic: &Diagnostic) -> Span {
@@ -80,6 +81,8 @@ impl<'a> Writer<'a> {
             if quotes_source {
                 _ = write!(text, "\nnote: {}", label.message);
                 self.quote(&mut text, label.span);
+            } else if Driver::current() == Driver::Editor {
+                _ = write!(text, "\nnote: {}", label.message);
             } else {
                 let place = self.snippet.span_at(label.span.start).unwrap();
                 let (line, column) = (place.line(), place.column());
@@ -94,16 +97,21 @@ impl<'a> Writer<'a> {
 
     /// Adds the place of `span`, its line, and carets under it.
     fn quote(&self, text: &mut String, span: mua_analysis::Span) {
+        let body = self.snippet.body;
+        let inside = |offset: u32| offset.clamp(body.start, body.end) - body.start;
+        let span = mua_analysis::Span { start: inside(span.start), end: inside(span.end) };
         let Position { line, column } = self.lines.position(span.start);
         let whole = self.lines.spans()[line as usize - 1];
-        let part =
-            |start: u32, end: u32| printable(&self.snippet.text[start as usize..end as usize]);
+        let part = |start: u32, end: u32| {
+            printable(&self.snippet.text[body.range()][start as usize..end as usize])
+        };
         let (start, end) = (span.start.min(whole.end), span.end.min(whole.end));
         let before = clip_start(&part(whole.start, start));
         let width = part(start, end).chars().count().clamp(1, CONTEXT);
         let rest = clip_end(&part(start, whole.end));
 
-        let number = self.snippet.lines.get(line - 1).to_string();
+        let added = self.snippet.text[..body.start as usize].iter().filter(|&&byte| byte == b'\n');
+        let number = self.snippet.lines.get(added.count() as u32 + line - 1).to_string();
         let (margin, indent) = (" ".repeat(number.len()), " ".repeat(before.chars().count()));
         let file = &self.snippet.file;
         _ = match self.snippet.origin {

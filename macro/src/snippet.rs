@@ -2,7 +2,7 @@
 
 use mua_analysis::ir::Chunk;
 use mua_analysis::{Dialect, Options};
-use proc_macro2::{Ident, Span};
+use proc_macro2::{Span, TokenStream};
 
 use crate::tokens::RustComment;
 
@@ -16,6 +16,10 @@ pub(crate) struct Snippet {
     pub origin: Origin,
     /// What Rust took out of the token form.
     pub rust_comments: Vec<RustComment>,
+    /// In the token form, the contents of each `$( )`, with the offset of its `(`.
+    pub expressions: Vec<(u32, TokenStream)>,
+    /// The part of the text that the user wrote.
+    pub body: mua_analysis::Span,
 }
 
 /// How the source was given.
@@ -60,6 +64,53 @@ impl LineMap {
 }
 
 impl Snippet {
+    pub fn new(text: Vec<u8>, file: String, lines: LineMap, origin: Origin) -> Self {
+        let body = mua_analysis::Span::new(0, text.len());
+        Self { text, file, lines, origin, rust_comments: Vec::new(), expressions: Vec::new(), body }
+    }
+
+    /// The snippet between two texts. Each piece of the first has a span for its errors.
+    pub fn wrapped(&self, before: &[(String, Span)], after: &str) -> Self {
+        let (mut text, mut tokens) = (Vec::new(), Vec::new());
+        for (piece, span) in before {
+            tokens.push((text.len() as u32, *span));
+            text.extend(piece.bytes());
+        }
+        let (shift, breaks) =
+            (text.len() as u32, text.iter().filter(|&&byte| byte == b'\n').count());
+        text.extend(self.text.iter().chain(after.as_bytes()));
+        let origin = match self.origin {
+            Origin::Tokens(ref own) => {
+                tokens.extend(own.iter().map(|&(offset, span)| (offset + shift, span)));
+                Origin::Tokens(tokens)
+            }
+            Origin::String(span) => Origin::String(span),
+            Origin::File(span) => Origin::File(span),
+        };
+        let moved = |comment: &RustComment| RustComment {
+            offset: comment.offset + shift,
+            text: comment.text.clone(),
+        };
+        Self {
+            text,
+            file: self.file.clone(),
+            lines: LineMap([&vec![self.lines.0[0]; breaks][..], &self.lines.0].concat()),
+            origin,
+            rust_comments: self.rust_comments.iter().map(moved).collect(),
+            expressions: self
+                .expressions
+                .iter()
+                .map(|(offset, tokens)| (offset + shift, tokens.clone()))
+                .collect(),
+            body: mua_analysis::Span { start: self.body.start + shift, end: self.body.end + shift },
+        }
+    }
+
+    /// The block that returns the snippet, which is an expression.
+    pub fn returned(&self) -> Self {
+        self.wrapped(&[("return ".to_owned(), self.span_at(0))], "")
+    }
+
     pub fn options(&self, dialect: Dialect) -> Options {
         let mut options = Options::new(dialect);
         options.first_line = self.lines.get(0).max(1);
@@ -75,17 +126,6 @@ impl Snippet {
                 tokens[tokens.partition_point(|token| token.0 <= offset).saturating_sub(1)].1
             }
             Origin::String(span) | Origin::File(span) => *span,
-        }
-    }
-
-    /// The Rust variable for the `$name` at `span`, resolved where that was written.
-    pub fn variable(&self, span: mua_analysis::Span) -> Ident {
-        let name = String::from_utf8_lossy(&self.text[span.range()][1..]);
-        let span = self.span_at(span.end - 1);
-        match &*name {
-            "self" | "Self" | "super" | "crate" | "_" => Ident::new(&name, span),
-            // It may be a keyword of Rust, such as `type`.
-            _ => Ident::new_raw(&name, span),
         }
     }
 

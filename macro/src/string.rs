@@ -23,8 +23,7 @@ pub(crate) fn read(input: &proc_macro::TokenStream) -> Option<Snippet> {
     };
     let span = token.span();
     let lines = lines_of(&token.to_string(), span);
-    let (file, origin) = (span.unwrap().file(), Origin::String(span));
-    Some(Snippet { text, file, lines, origin, rust_comments: Vec::new() })
+    Some(Snippet::new(text, span.unwrap().file(), lines, Origin::String(span)))
 }
 
 /// In a literal that is not raw, `\n` starts a line of the source but not of the Rust file, and a

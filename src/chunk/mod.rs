@@ -99,7 +99,7 @@ impl<'a> Chunk<'a> {
         self.call(())
     }
 
-    /// Runs it, and gives what it returns. Source may also be just an expression, such as `1 + 2`.
+    /// Runs it, and gives what it returns. It may also be just an expression, such as `1 + 2`.
     pub fn eval<R: FromLuaMulti>(self) -> Result<R> {
         self.function(Reading::ExpressionOrBlock).and_then(|function| run(&function, ()))
     }
@@ -142,11 +142,10 @@ impl<'a> Chunk<'a> {
         self.load(inside, Reading::Block)
     }
 
-    #[cfg_attr(not(feature = "interpreter"), expect(unused_variables, reason = "it is for source"))]
     fn load(self, inside: &mut Inside<'_>, reading: Reading) -> Result<runtime::Value> {
         let name = self.name.as_deref();
         let function = match self.code {
-            Code::Compiled(compiled) => compiled.load(inside, name)?,
+            Code::Compiled(compiled) => compiled.load(inside, name, reading)?,
             Code::Stub => return Err(Error::new(ErrorKind::Syntax, "the snippet did not compile")),
             #[cfg(feature = "interpreter")]
             Code::Source(source) => {

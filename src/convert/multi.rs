@@ -75,7 +75,7 @@ impl Position<'_> {
 
     /// Converts the value at `index` of a list that comes from a script.
     #[inline(always)]
-    pub(super) fn take<T: FromLua>(
+    pub(crate) fn take<T: FromLua>(
         self,
         index: usize,
         values: &[View<'_>],
@@ -86,7 +86,7 @@ impl Position<'_> {
     }
 
     /// Converts the values from `start` on.
-    pub(super) fn take_rest<T: FromLua, C: FromIterator<T>>(
+    pub(crate) fn take_rest<T: FromLua, C: FromIterator<T>>(
         self,
         start: usize,
         values: &[View<'_>],
@@ -135,7 +135,7 @@ pub(super) fn into_lua_multi(values: impl IntoLuaMulti, lua: &Lua) -> Result<Mul
 }
 
 /// The public method of a [`FromLuaMulti`] that has its own `gather_all`.
-pub(super) fn from_lua_multi<T: FromLuaMulti>(values: &MultiValue, lua: &Lua) -> Result<T> {
+pub(crate) fn from_lua_multi<T: FromLuaMulti>(values: &MultiValue, lua: &Lua) -> Result<T> {
     lua.enter(|inside| {
         let values: Vec<_> =
             values.iter().map(|value| value.to_runtime(inside)).collect::<Result<_>>()?;

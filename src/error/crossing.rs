@@ -214,6 +214,9 @@ impl Inside<'_> {
             error.0.origin = Some(Origin { state: crossings.state, kind: failure.kind, thrown });
         }
         error.locate();
+        if error.0.help.is_none() {
+            error.0.help = self.lua.core.unset_names.help_for(&error);
+        }
         error
     }
 

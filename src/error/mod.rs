@@ -201,7 +201,7 @@ impl Error {
         self.0.location.as_ref()?.column
     }
 
-    /// How a syntax error might be mended.
+    /// How a syntax error, or a snippet's use of a name that it never sets, might be mended.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }

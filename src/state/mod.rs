@@ -72,6 +72,7 @@ pub(crate) struct Core {
     #[cfg(feature = "async")]
     pub task: crate::asynchronous::Task,
     pub crossings: Crossings,
+    pub unset_names: crate::chunk::compiled::UnsetNames,
     pub dialect: Dialect,
     memory_limit: Cell<usize>,
     /// How many owners and keepers there are.
@@ -148,6 +149,7 @@ impl Lua {
             #[cfg(feature = "async")]
             task: Default::default(),
             crossings: Crossings::new(),
+            unset_names: Default::default(),
             dialect: if library == Library::Mini { Dialect::Mini } else { Dialect::Lua },
             memory_limit: Cell::new(0),
             holders: Cell::new(1),

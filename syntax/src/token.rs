@@ -29,7 +29,7 @@ macro_rules! token_kinds {
         pub enum TokenKind {
             /// A name.
             Name,
-            /// `$name`.
+            /// `$name` or `$(expression)`.
             Capture,
             /// A number.
             Number,

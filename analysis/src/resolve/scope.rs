@@ -94,7 +94,11 @@ impl<'t> Resolver<'t> {
     /// The upvalue of the top level that stands for `$name`.
     pub(super) fn capture(&mut self, name: &Name<'t>) -> LocalId {
         let bare = &name.text[1..];
-        let local = match self.captures.iter().position(|capture| capture.name == bare) {
+        // Each `$(expression)` is a value of its own, even if another has the same text.
+        let is_same = |capture: &Capture| {
+            if bare.starts_with('(') { capture.span == name.span } else { capture.name == bare }
+        };
+        let local = match self.captures.iter().position(is_same) {
             Some(position) => self.chunk.function(Chunk::MAIN).upvalues[position],
             None => {
                 let local = self.new_local(name.text, Chunk::MAIN);

@@ -57,7 +57,10 @@ impl<'t> Resolver<'t> {
             Expression::Local(id) => {
                 let local = self.chunk.local(*id);
                 let is_own = local.function == self.frame.function && !local.name.starts_with('$');
-                quoted(if is_own { "local" } else { "upvalue" }, local.name.as_bytes())
+                quoted(
+                    if is_own { "local" } else { "upvalue" },
+                    local.name.replace('\n', " ").as_bytes(),
+                )
             }
             Expression::Global(site) => quoted("global", &self.chunk.site(*site).key),
             Expression::Field { site, .. } => quoted("field", &self.chunk.site(*site).key),

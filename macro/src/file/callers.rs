@@ -52,11 +52,7 @@ fn spans(input: TokenStream) -> Vec<Span> {
 
 /// The crate's files that call one of the macros `helpers`, directly or through other macros.
 fn callers_of(mut helpers: Vec<String>) -> Vec<Caller> {
-    let Some(root) = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from) else {
-        return Vec::new();
-    };
-    let mut files = Vec::new();
-    add_rust_files(&root, &mut files);
+    let (root, files) = (crate_root().unwrap_or_default(), crate_files());
     let mut callers = BTreeSet::new();
     let mut done = 0;
     while let Some(call) = helpers.get(done).map(|name| format!("{name}!")) {
@@ -78,6 +74,17 @@ fn callers_of(mut helpers: Vec<String>) -> Vec<Caller> {
         }
     }
     callers.into_iter().collect()
+}
+
+fn crate_root() -> Option<PathBuf> {
+    std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from)
+}
+
+/// The path and the text of each Rust file in the package that is being compiled.
+pub(crate) fn crate_files() -> Vec<(PathBuf, String)> {
+    let mut files = Vec::new();
+    crate_root().iter().for_each(|root| add_rust_files(root, &mut files));
+    files
 }
 
 /// Adds each Rust file under `folder` with its text, but for other packages and what Cargo built.

@@ -1,8 +1,9 @@
 //! The file form: finds the file as `include_str!` would, and reads it as it was saved.
 
-mod callers;
+pub(crate) mod callers;
 pub(crate) mod path;
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use mua_analysis::syntax::decode;
@@ -58,6 +59,21 @@ pub(crate) fn locate(
     chosen
 }
 
+/// The file that `path` names under rust-analyzer, which does not say where a macro is called, if
+/// the crate's files leave no doubt.
+pub(crate) fn guess(path: &path::Text) -> Option<Location> {
+    let literal = format!("{:?}", path.value);
+    let found: BTreeSet<_> = if Path::new(&path.value).is_absolute() {
+        [PathBuf::from(&path.value)].into()
+    } else {
+        let callers =
+            callers::crate_files().into_iter().filter(|(_, text)| text.contains(&literal));
+        callers.map(|(caller, _)| tidy(&beside(&caller, &path.value))).collect()
+    };
+    let on_disk = found.first().filter(|only| found.len() == 1 && only.is_file())?.clone();
+    Some(Location { on_disk, name: path.value.clone(), span: path.span })
+}
+
 impl Location {
     /// The file's source, and an item that makes Cargo rebuild when it changes.
     pub fn read(&self) -> Result<(Snippet, TokenStream), Refusal> {
@@ -74,13 +90,12 @@ impl Location {
         })?;
         let text =
             decode(&bytes).map_err(|error| Refusal::new(*span, format!("`{name}` {error}")))?;
-        let snippet = Snippet {
-            text: text.into_owned(),
-            file: name.clone(),
-            lines: LineMap::starting_at(1),
-            origin: Origin::File(*span),
-            rust_comments: Vec::new(),
-        };
+        let snippet = Snippet::new(
+            text.into_owned(),
+            name.clone(),
+            LineMap::starting_at(1),
+            Origin::File(*span),
+        );
         Ok((snippet, dependency(on_disk)))
     }
 }

@@ -27,6 +27,13 @@ pub(super) struct Layout {
     pub refusals: Vec<Refusal>,
 }
 
+impl Layout {
+    pub fn starting_at(line: usize) -> Self {
+        let (text, offsets, comments, refusals) = Default::default();
+        Self { text, offsets, lines: LineMap::starting_at(line), comments, refusals }
+    }
+}
+
 /// What the end of the text is inside of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Context {
@@ -45,9 +52,7 @@ struct Builder<'a> {
 }
 
 pub(super) fn lay_out(leaves: &[Leaf], dialect: Dialect, first_line: usize) -> Layout {
-    let (text, offsets, comments, refusals) = Default::default();
-    let layout =
-        Layout { text, offsets, lines: LineMap::starting_at(first_line), comments, refusals };
+    let layout = Layout::starting_at(first_line);
     let mut builder = Builder { leaves, dialect, files: Files::new(leaves), layout, settled: 0 };
     if let Some(end) = builder.follow(0..leaves.len()) {
         builder.note_comment(&end);

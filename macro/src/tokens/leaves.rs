@@ -12,11 +12,13 @@ pub(super) struct Leaf {
     pub is_invisible: bool,
     /// How many leaves the tree that starts here has.
     pub tree_length: usize,
+    /// For the `(` of a `$( )`, what is inside.
+    pub expression: Option<TokenStream>,
 }
 
 impl Leaf {
     fn new(text: String, span: Span) -> Self {
-        Self { text, span, is_joint: false, is_invisible: false, tree_length: 1 }
+        Self { text, span, is_joint: false, is_invisible: false, tree_length: 1, expression: None }
     }
 
     /// Whether this and `next` are marks that were written together.
@@ -76,6 +78,9 @@ fn append_group(group: &Group, leaves: &mut Vec<Leaf>) {
     leaves.push(Leaf { is_invisible, ..Leaf::new(open.to_owned(), group.span_open()) });
     append(group.stream(), leaves);
     leaves.push(Leaf { is_invisible, ..Leaf::new(close.to_owned(), group.span_close()) });
+    if open == "(" && start > 0 && leaves[start - 1].text == "$" {
+        leaves[start].expression = Some(group.stream());
+    }
     leaves[start].tree_length = leaves.len() - start;
 }
 

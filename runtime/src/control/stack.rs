@@ -109,6 +109,12 @@ impl Vm {
         }
     }
 
+    /// Whether there is as much stack as the host's code may expect.
+    #[inline(always)]
+    pub fn has_host_stack(&self) -> bool {
+        stack_pointer() >= self.context.stack.get().host
+    }
+
     /// Runs `work` with as much stack as the host's code may expect.
     #[inline(always)]
     pub fn with_host_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

@@ -1,6 +1,7 @@
 //! Splits source into tokens. A mistake is recorded and passed over, so there is always a result.
 
 pub(crate) mod number;
+mod rust;
 pub(crate) mod stray;
 pub(crate) mod string;
 
@@ -107,6 +108,14 @@ impl<'a> Lexer<'a> {
             {
                 self.offset += 1;
                 self.skip_word();
+                TokenKind::Capture
+            }
+            b'$' if self.options.allows_captures
+                && let Some(length) = rust::group_length(&self.source[start + 1..]) =>
+            {
+                while self.offset <= start + length {
+                    self.step();
+                }
                 TokenKind::Capture
             }
             _ => {

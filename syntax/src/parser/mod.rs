@@ -169,7 +169,7 @@ impl<'a, 't> Parser<'a, 't> {
         name
     }
 
-    /// The text of a token that is ASCII.
+    /// The text of a token that is UTF-8.
     fn word(&self, token: Token) -> &'a str {
         str::from_utf8(token.text(self.source)).unwrap_or_default()
     }

@@ -1,0 +1,223 @@
+//! `lua_fn!` and `mua_fn!`: Rust functions whose bodies are scripts.
+
+use mua_analysis::Dialect;
+use mua_analysis::syntax::{TokenKind, parse, tokenize};
+use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
+use quote::quote;
+
+use crate::captures::{self, Reentry};
+use crate::expand::Expansion;
+use crate::facade::Runtime;
+use crate::form::Form;
+use crate::report::Refusal;
+use crate::snippet::Snippet;
+
+/// A tuple of more cannot be converted.
+const MAX_PARAMETERS: usize = 12;
+
+struct Declaration {
+    /// All that comes before the body, as it was written.
+    head: TokenStream,
+    name: Ident,
+    parameters: Vec<Parameter>,
+    has_result: bool,
+    body: Group,
+}
+
+struct Parameter {
+    name: Ident,
+    /// Its type, with no white space.
+    kind: String,
+}
+
+pub(crate) fn declare(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
+    let (runtime, input) = Runtime::split(input);
+    let trees: Vec<_> = TokenStream::from(input).into_iter().flat_map(unwrap_fragment).collect();
+    let is_body = |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+    let expand = |trees| match Declaration::parse(trees) {
+        Ok(declaration) => declaration.expand(&Expansion { runtime: &runtime, dialect }),
+        Err(refusal) => refusal.to_error(),
+    };
+    trees.split_inclusive(is_body).map(expand).collect()
+}
+
+/// A `$body:block` or a `$vis:vis` of another macro, as its tokens.
+fn unwrap_fragment(tree: TokenTree) -> Vec<TokenTree> {
+    match tree {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+            group.stream().into_iter().collect()
+        }
+        other => vec![other],
+    }
+}
+
+/// Splits `trees` at each tree outside `< >` that `is_separator` accepts.
+fn split_outside_angles(
+    trees: &[TokenTree],
+    is_separator: fn(&TokenTree) -> bool,
+) -> Vec<&[TokenTree]> {
+    let (mut depth, mut is_after_minus) = (0, false);
+    let splits = |tree: &TokenTree| {
+        let mark = if let TokenTree::Punct(mark) = tree { Some(mark) } else { None };
+        match mark.map(|mark| mark.as_char()) {
+            Some('<') => depth += 1,
+            Some('>') if !is_after_minus => depth -= 1,
+            _ => {}
+        }
+        is_after_minus =
+            mark.is_some_and(|mark| mark.as_char() == '-' && mark.spacing() == Spacing::Joint);
+        depth == 0 && is_separator(tree)
+    };
+    trees.split(splits).collect()
+}
+
+fn is_mark(tree: &TokenTree, wanted: char) -> bool {
+    matches!(tree, TokenTree::Punct(mark) if mark.as_char() == wanted)
+}
+
+impl Declaration {
+    /// `trees` is not empty.
+    fn parse(trees: &[TokenTree]) -> Result<Self, Refusal> {
+        let expected = || {
+            let message = "expected `fn name(parameter: Type) -> Type { script }`";
+            Refusal::new(trees[trees.len() - 1].span(), message)
+        };
+        let keyword =
+            trees.iter().position(|tree| matches!(tree, TokenTree::Ident(word) if word == "fn"));
+        let [_, TokenTree::Ident(name), signature @ .., TokenTree::Group(body)] =
+            &trees[keyword.ok_or_else(expected)?..]
+        else {
+            return Err(expected());
+        };
+        let is_list = |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Parenthesis);
+        let generics = split_outside_angles(signature, is_list)[0].len();
+        let (Some([TokenTree::Group(list), result @ ..]), Delimiter::Brace) =
+            (signature.get(generics..), body.delimiter())
+        else {
+            return Err(expected());
+        };
+        let list: Vec<_> = list.stream().into_iter().collect();
+        let parameters = split_outside_angles(&list, |tree| is_mark(tree, ','));
+        let parameters =
+            parameters.into_iter().filter(|trees| !trees.is_empty()).map(Parameter::parse);
+        let parameters = parameters.collect::<Result<Vec<_>, _>>()?;
+        if let Some(extra) = parameters.get(MAX_PARAMETERS) {
+            let message = format!("a script takes at most {MAX_PARAMETERS} parameters from Rust");
+            return Err(Refusal::new(extra.name.span(), message));
+        }
+        Ok(Self {
+            head: trees[..trees.len() - 1].iter().cloned().collect(),
+            name: name.clone(),
+            parameters,
+            has_result: result.first().is_some_and(|tree| is_mark(tree, '-')),
+            body: body.clone(),
+        })
+    }
+
+    fn expand(&self, expansion: &Expansion<'_>) -> TokenStream {
+        let (head, runtime) = (&self.head, expansion.runtime);
+        let (checks, chunk) = match expansion.read(self.body.stream().into()) {
+            Ok(body) => self.compile(expansion, body),
+            Err(stub) => (TokenStream::new(), stub),
+        };
+        let names = self.parameters.iter().map(|parameter| &parameter.name);
+        // The chunk is an item's, so that it cannot capture a parameter.
+        quote!(#head {
+            fn __mua_chunk() -> #runtime::Chunk<'static> {
+                #chunk
+            }
+            ::std::thread_local! {
+                static __MUA_SCRIPT: #runtime::boundary::script::Script =
+                    const { #runtime::boundary::script::Script::new() };
+            }
+            #checks
+            #runtime::boundary::script::call(&__MUA_SCRIPT, __mua_chunk, (#(#names,)*))
+        })
+    }
+
+    /// The checks of how the parameters are used, and the chunk that returns the function.
+    fn compile(&self, expansion: &Expansion<'_>, body: Snippet) -> (TokenStream, TokenStream) {
+        let body = match Form::of(&body, expansion.dialect) {
+            Form::Expression => body.returned(),
+            Form::Call if self.has_result => body.returned(),
+            _ => body,
+        };
+        if let Err(stub) = expansion.analyse(&body) {
+            return (TokenStream::new(), stub);
+        }
+        let name = lua_name(&self.name).unwrap_or_else(|| "_".to_owned());
+        let start = match expansion.dialect {
+            Dialect::Mini => format!("local {name} function {name}("),
+            Dialect::Lua => format!("local function {name}("),
+        };
+        let mut header = vec![(start, self.name.span())];
+        for (position, Parameter { name, .. }) in self.parameters.iter().enumerate() {
+            let comma = if position == 0 { "" } else { ", " };
+            header.push((format!("{comma}{}", unraw(name)), name.span()));
+        }
+        header.push((")\n".to_owned(), Span::call_site()));
+
+        // The checker learns the parameters' types from a call.
+        let samples: Vec<_> = self.parameters.iter().map(Parameter::sample).collect();
+        let called = body.wrapped(&header, &format!("\nend {name}({})", samples.join(", ")));
+        let script = body.wrapped(&header, &format!("\nend return {name}"));
+        let chunk = expansion.chunk(&script, expansion.warnings(&called), Reentry::Likely);
+
+        let block = parse(&script.text, &script.options(expansion.dialect)).block;
+        let uses = captures::uses::find(&block, script.body.start).uses;
+        let runtime = expansion.runtime;
+        let checks = self.parameters.iter().map(|Parameter { name, .. }| {
+            let (text, root) = (unraw(name), quote!(#runtime::boundary::members::type_of(&#name)));
+            captures::checks(
+                runtime,
+                &script,
+                &root,
+                uses.iter().filter(|used| used.root.text == text),
+            )
+        });
+        (checks.collect(), chunk)
+    }
+}
+
+impl Parameter {
+    fn parse(trees: &[TokenTree]) -> Result<Self, Refusal> {
+        match trees {
+            [TokenTree::Ident(name), colon, kind @ ..]
+                if is_mark(colon, ':') && name != "self" && name != "_" =>
+            {
+                lua_name(name).ok_or_else(|| {
+                    Refusal::new(name.span(), format!("`{}` cannot be a name in Lua", unraw(name)))
+                })?;
+                Ok(Self {
+                    name: name.clone(),
+                    kind: kind.iter().map(ToString::to_string).collect(),
+                })
+            }
+            _ => {
+                Err(Refusal::new(trees[0].span(), "expected a parameter of the form `name: Type`"))
+            }
+        }
+    }
+
+    /// An expression of the parameter's type, with no known value.
+    fn sample(&self) -> &'static str {
+        match self.kind.trim_start_matches('&') {
+            "f32" | "f64" | "i8" | "i16" | "i32" | "i64" | "i128" | "isize" => "math.abs($_)",
+            "u8" | "u16" | "u32" | "u64" | "u128" | "usize" => "math.abs($_)",
+            "str" | "'staticstr" | "String" | "char" => "tostring($_)",
+            "bool" => "not $_",
+            _ => "$_",
+        }
+    }
+}
+
+fn unraw(name: &Ident) -> String {
+    name.to_string().trim_start_matches("r#").to_owned()
+}
+
+/// `name`, unless Lua reserves it or lacks its letters.
+fn lua_name(name: &Ident) -> Option<String> {
+    let name = unraw(name);
+    let tokens = tokenize(name.as_bytes(), &mua_analysis::Options::new(Dialect::Lua)).tokens;
+    (tokens.len() == 2 && tokens[0].kind == TokenKind::Name).then_some(name)
+}

@@ -1,0 +1,136 @@
+//! Tells a captured function from a captured value.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
+
+use super::function::{Mutable, Shared, Signature, body};
+use super::members::Of;
+use super::parameter::{Parameters, Plain, Returned};
+use crate::IntoLua;
+use crate::chunk::compiled::Capture;
+use crate::state::callback::exclusive;
+
+/// `(&&&probe(&value)).kind()` gives an [`AsValue`] if the value has [`IntoLua`], and else an
+/// [`AsFunction`] if it can be called. What is neither is then refused as a value.
+pub struct Probe<T>(PhantomData<T>);
+
+pub fn probe<T>(_: &T) -> Probe<T> {
+    Probe(PhantomData)
+}
+
+pub trait IsValue<T> {
+    fn kind(self) -> AsValue<T>;
+}
+
+impl<T: IntoLua> IsValue<T> for &&&Probe<T> {
+    fn kind(self) -> AsValue<T> {
+        AsValue(PhantomData)
+    }
+}
+
+pub trait IsFunction<List> {
+    fn kind(self) -> AsFunction<List>;
+}
+
+impl<T: Signature<List>, List> IsFunction<List> for &&Probe<T> {
+    fn kind(self) -> AsFunction<List> {
+        AsFunction(PhantomData)
+    }
+}
+
+pub trait IsNeither<T> {
+    fn kind(self) -> AsValue<T>;
+}
+
+impl<T> IsNeither<T> for &Probe<T> {
+    fn kind(self) -> AsValue<T> {
+        AsValue(PhantomData)
+    }
+}
+
+pub struct AsValue<T>(PhantomData<T>);
+
+impl<T> AsValue<T> {
+    pub fn type_of(&self) -> Of<T> {
+        Of::new()
+    }
+
+    pub fn capture<'a, V: IntoLua + 'a>(self, name: &'static str, value: V) -> Capture<'a> {
+        Capture::new(name, |inside| value.into_runtime(inside))
+    }
+
+    pub fn capture_shared<'a, V: IntoLua + 'a>(self, name: &'static str, value: V) -> Capture<'a> {
+        self.capture(name, value)
+    }
+}
+
+/// A function with the parameters `List`.
+pub struct AsFunction<List>(PhantomData<List>);
+
+impl<List> AsFunction<List> {
+    pub fn type_of(&self) -> Of<Self> {
+        Of::new()
+    }
+}
+
+impl<List: Plain> AsFunction<List> {
+    /// Captures a function that may be `FnMut`, since it is given no way to be called again.
+    pub fn capture<Callee, Markers, Marker>(
+        self,
+        name: &'static str,
+        callee: Callee,
+    ) -> Capture<'static>
+    where
+        List: Parameters<Markers>,
+        Callee: Mutable<List, Markers, Output: Returned<Marker>> + 'static,
+    {
+        let callee = RefCell::new(callee);
+        let body =
+            body::<List, _, _, _>(name, move |held| Ok(exclusive(&callee)?.call_mutable(held)));
+        Capture::new(name, |inside| inside.leaf_callback(body))
+    }
+
+    /// Captures a function that may well be called again while it runs.
+    pub fn capture_shared<Callee, Markers, Marker>(
+        self,
+        name: &'static str,
+        callee: Callee,
+    ) -> Capture<'static>
+    where
+        List: Parameters<Markers>,
+        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
+    {
+        let body = body::<List, _, _, _>(name, move |held| Ok(callee.call_shared(held)));
+        Capture::new(name, |inside| inside.leaf_callback(body))
+    }
+}
+
+/// Captures a function that is given a script's values, and so may call the script.
+pub trait MayReenter<List>: Sized {
+    fn capture<Callee, Markers, Marker>(
+        self,
+        name: &'static str,
+        callee: Callee,
+    ) -> Capture<'static>
+    where
+        List: Parameters<Markers>,
+        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
+    {
+        let body = body::<List, _, _, _>(name, move |held| Ok(callee.call_shared(held)));
+        Capture::new(name, |inside| inside.callback(body))
+    }
+
+    fn capture_shared<Callee, Markers, Marker>(
+        self,
+        name: &'static str,
+        callee: Callee,
+    ) -> Capture<'static>
+    where
+        List: Parameters<Markers>,
+        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
+    {
+        self.capture(name, callee)
+    }
+}
+
+impl<List> MayReenter<List> for AsFunction<List> {}
