@@ -1,8 +1,10 @@
 //! Name resolution, type inference and warnings for mua.
 //!
-//! [`analyse`] turns source into the [`ir`] that both back ends read, and [`warnings`] finds slips.
+//! [`analyse`] turns source into the [`ir`] that both back ends read, and [`check()`] finds mistakes.
 #![forbid(unsafe_code)]
 
+mod check;
+mod definitions;
 pub mod flow;
 pub mod infer;
 pub mod ir;
@@ -13,9 +15,11 @@ mod resolve;
 mod visit;
 mod warnings;
 
+pub use check::{Checked, Setting, check};
+pub use definitions::Definitions;
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
-pub use warnings::{Warning, WarningKind, warnings, warnings_with};
+pub use warnings::{Host, Warning, WarningKind, program_warnings, warnings, warnings_with};
 
 /// A source with no errors.
 #[derive(Clone, Debug)]

@@ -228,3 +228,33 @@ pub(crate) fn is_module(name: &str) -> bool {
             | "table"
     )
 }
+
+/// What each parameter of a function takes, by the letters of `string`, `number`, `table` and
+/// `function`. A capital may be left out.
+pub(crate) fn parameters(path: &str) -> &'static str {
+    match path.split_once('.').unwrap_or(("", path)) {
+        ("", "ipairs" | "next" | "pairs" | "rawget" | "rawset") => "t",
+        ("", "setmetatable") => "tT",
+        ("", "unpack") | ("table", "unpack") => "tNN",
+        ("", "loadstring" | "require") | ("io", "open" | "popen") | ("os", "getenv" | "remove") => {
+            "s"
+        }
+        ("bit", "arshift" | "lshift" | "rol" | "ror" | "rshift")
+        | ("math", "atan2" | "fmod" | "ldexp" | "mod" | "pow") => "nn",
+        ("math", "max" | "min") | ("bit", "band" | "bor" | "bxor") => "nNNN",
+        ("math", "random") | ("string", "char") => "NN",
+        ("bit" | "math", _) => "n",
+        ("coroutine", "create" | "wrap") => "f",
+        ("string", "byte") => "sNN",
+        ("string", "find" | "match") => "ssN",
+        ("string", "gfind" | "gmatch" | "gsub") => "ss",
+        ("string", "rep") => "sn",
+        ("string", "sub") => "snN",
+        ("string", "format" | "len" | "lower" | "reverse" | "upper") => "s",
+        ("table", "concat") => "tSNN",
+        ("table", "remove") => "tN",
+        ("table", "sort") => "tF",
+        ("table", "clear" | "getn" | "insert" | "maxn" | "move") => "t",
+        _ => "",
+    }
+}

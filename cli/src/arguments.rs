@@ -194,7 +194,7 @@ fn check_options() -> [Arg; 3] {
         path("paths", "PATH", ValueHint::AnyPath)
             .required(true)
             .num_args(1..)
-            .help("Scripts, folders to search for .mua and .lua files, or - for standard input"),
+            .help("Scripts, ---@meta definition files, folders of those, or - for standard input"),
         choice::<check::Format>("format", "FORMAT")
             .long("format")
             .default_value("human")

@@ -36,6 +36,7 @@ fn an_error_reads_the_same_from_both_back_ends() -> Result<()> {
 
 #[test]
 fn a_snippets_error_has_the_rust_file_and_line() {
+    #[allow(deprecated, reason = "the script is wrong on purpose")]
     let (error, line) = (failure(mua! { local t = {} return t.x.y }.exec()), line!());
     assert_eq!((error.file(), error.line()), (Some(file!()), Some(line)));
 }

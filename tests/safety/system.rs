@@ -63,7 +63,7 @@ running_out! {
     deep_coroutines: "local function dive(n) if n == 0 then coroutine.yield() else select(2, assert(pcall(dive, n - 1))) end end
         local t = {} for i = 1, 1e9 do t[i] = coroutine.wrap(dive) t[i](200) end";
     recursion: "tostring(setmetatable({}, { __tostring = tostring }))";
-    compiled_recursion: lua! { local function f(t) return #f({ t }) end f() };
+    compiled_recursion: lua! { local function f(t) return 1 + f({ t }) end f() };
     source: "error(select(2, loadstring(('f()'):rep(3e6))), 0)";
 }
 

@@ -114,7 +114,9 @@ impl Collector<'_, '_> {
                 }
                 Object::Wrapper(_) => values.builtins.push("coroutine wrapper"),
                 Object::String(key) => values.strings.push(solver.names.text(key).to_vec()),
-                Object::Coroutine(_) | Object::File => {}
+                Object::Host(object) => values.declared.push(object),
+                Object::File => values.may_be_file = true,
+                Object::Coroutine(_) => {}
             }
         }
         if atoms.len() > 1 {

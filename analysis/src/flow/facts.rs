@@ -116,6 +116,17 @@ impl Facts {
         Table { facts: self, id, own: &self.tables[id.0 as usize] }
     }
 
+    /// The table of globals.
+    pub fn globals(&self) -> TableId {
+        TableId(0)
+    }
+
+    /// The library's table called `name`, such as `string`; that of a file's methods is `file`.
+    pub fn library_table(&self, name: &str) -> Option<TableId> {
+        let names = self.tables.iter().map_while(|table| table.library);
+        names.zip(0..).find(|(other, _)| *other == name).map(|(_, position)| TableId(position))
+    }
+
     /// Whether the program assigns a global, such as `print`, or a field of the library, such as
     /// `math.floor`, under that name.
     pub fn is_ever_stored(&self, path: &str) -> bool {

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::keys::Key;
 use super::solver::Use;
 use super::{Kinds, TableId};
+use crate::definitions::ObjectId;
 
 /// The most objects in one set. The rest escape, and the set is unknown.
 const MAX_OBJECTS: usize = 160;
@@ -36,6 +37,8 @@ pub(super) enum Object {
     /// What `coroutine.wrap` makes of that coroutine.
     Wrapper(u32),
     File,
+    /// What a host's definitions declare.
+    Host(ObjectId),
 }
 
 /// An [`Object`] in one word, which is quick to compare.
@@ -52,6 +55,7 @@ impl Object {
             Self::Coroutine(number) => (number, 4),
             Self::Wrapper(number) => (number, 5),
             Self::File => (0, 6),
+            Self::Host(object) => (object.0, 7),
         };
         Atom(number << 3 | tag)
     }
@@ -67,7 +71,8 @@ impl Atom {
             3 => Object::String(Key(number)),
             4 => Object::Coroutine(number),
             5 => Object::Wrapper(number),
-            _ => Object::File,
+            6 => Object::File,
+            _ => Object::Host(ObjectId(number)),
         }
     }
 

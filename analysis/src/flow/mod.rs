@@ -18,6 +18,7 @@ mod solver;
 mod summary;
 mod values;
 
+use crate::Definitions;
 use crate::program::Program;
 pub use facts::{Facts, Found, Table};
 pub use values::{Kinds, TableId, Values};
@@ -36,7 +37,13 @@ pub use values::{Kinds, TableId, Values};
 /// assert_eq!(flow::analyse(&program).returned(FunctionId(1), 0).kinds(), Kinds::FRACTION);
 /// ```
 pub fn analyse(program: &Program) -> Facts {
-    let mut solver = solver::Solver::new(program);
+    analyse_with(program, &Definitions::default())
+}
+
+/// As [`analyse`], for a host that offers what `definitions` declare. The tables, functions and
+/// objects among those have the kind [`Kinds::USERDATA`].
+pub fn analyse_with(program: &Program, definitions: &Definitions) -> Facts {
+    let mut solver = solver::Solver::new(program, definitions);
     solver.solve();
     collect::facts(&solver)
 }

@@ -2,6 +2,7 @@
 
 use std::ops::BitOr;
 
+use crate::definitions::ObjectId;
 use crate::ir::FunctionId;
 
 /// An abstract table: all that one constructor makes, in one calling context.
@@ -77,6 +78,9 @@ pub struct Values {
     pub(super) functions: Vec<FunctionId>,
     pub(super) builtins: Vec<&'static str>,
     pub(super) strings: Vec<Vec<u8>>,
+    /// What it may be of those things that a host declares.
+    pub(crate) declared: Vec<ObjectId>,
+    pub(crate) may_be_file: bool,
 }
 
 impl Values {

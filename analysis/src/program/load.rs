@@ -153,6 +153,12 @@ impl Loaded {
     }
 
     fn note_missing(&mut self, module: usize, require: Require) {
+        let span = self.span_of(module, &require);
+        self.missing.push(Missing { name: require.name, module, span });
+    }
+
+    /// Where the name in one of a module's `require`s is written.
+    pub(crate) fn span_of(&self, module: usize, require: &Require) -> Span {
         let Source { text, options, .. } = &self.sources[module];
         let line = self.program.chunk.site(require.site).line;
         let tokens = tokenize(text, options).tokens;
@@ -162,7 +168,6 @@ impl Loaded {
             let written = token.text(text);
             written[1..written.len() - 1] == *require.name.as_bytes()
         });
-        let span = spelled.or(strings.next()).map(|token| token.span).unwrap_or_default();
-        self.missing.push(Missing { name: require.name, module, span });
+        spelled.or(strings.next()).map(|token| token.span).unwrap_or_default()
     }
 }

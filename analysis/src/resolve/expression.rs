@@ -1,5 +1,6 @@
 //! Resolves expressions, and folds arithmetic on constants.
 
+use mua_syntax::Span;
 use mua_syntax::tree::{self, BinaryOperator, ExpressionKind, SuffixKind, UnaryOperator};
 
 use super::Resolver;
@@ -31,7 +32,7 @@ impl<'t> Resolver<'t> {
             ExpressionKind::Table { items, line } => self.constructor(items, *line),
             ExpressionKind::Parenthesized(inner) => self.expression(inner),
             ExpressionKind::Unary { operator, operand, line } => {
-                self.unary(*operator, operand, *line)
+                self.unary(*operator, operand, *line, expression.span)
             }
             ExpressionKind::Binary { first, operations } => self.binary(first, operations),
             ExpressionKind::Suffixed { first, suffixes } => self.suffixed(first, suffixes),
@@ -90,7 +91,9 @@ impl<'t> Resolver<'t> {
             Some(local) => Expression::Local(local),
             None => {
                 let key = name.text.as_bytes();
-                Expression::Global(self.site(SiteKind::Name, name.line, key, String::new()))
+                let site = self.site(SiteKind::Name, name.line, key, String::new());
+                self.place(name.span, &[]);
+                Expression::Global(site)
             }
         }
     }
@@ -100,9 +103,10 @@ impl<'t> Resolver<'t> {
         operator: UnaryOperator,
         operand: &'t tree::Expression<'t>,
         line: u32,
+        span: Span,
     ) -> Expression {
         let operand = Box::new(self.expression(operand));
-        match (operator, &*operand) {
+        let result = match (operator, &*operand) {
             (UnaryOperator::Not, _) => Expression::Not(operand),
             (UnaryOperator::Negate, Expression::Number(value)) => Expression::Number(-value),
             (UnaryOperator::Negate, _) => {
@@ -111,7 +115,11 @@ impl<'t> Resolver<'t> {
             (UnaryOperator::Length, _) => {
                 Expression::Length { site: self.operation(line, self.describe(&operand)), operand }
             }
+        };
+        if let Expression::Negate { .. } | Expression::Length { .. } = result {
+            self.place(span, &[]);
         }
+        result
     }
 
     fn binary(
@@ -177,7 +185,9 @@ impl<'t> Resolver<'t> {
         let mut site = || {
             names.push('\t');
             names.push_str(&self.describe(&right));
-            self.operation(operation.line, std::mem::take(&mut names))
+            let site = self.operation(operation.line, std::mem::take(&mut names));
+            self.place(operation.span, &[]);
+            site
         };
         let link = match meaning {
             Meaning::And => Expression::And(left, right),
@@ -212,7 +222,7 @@ impl<'t> Resolver<'t> {
             names.push(self.describe(&value));
             operands.push(value);
         }
-        let link = self.join_from_right(operands, names, operation.line);
+        let link = self.join_from_right(operands, names, operation);
         self.add_link(chain, link);
     }
 
@@ -220,11 +230,12 @@ impl<'t> Resolver<'t> {
         &mut self,
         mut operands: Vec<Expression>,
         mut names: Vec<String>,
-        line: u32,
+        operation: &tree::Operation<'_>,
     ) -> Expression {
         loop {
             let start = operands.len().saturating_sub(MAX_CONCAT_OPERANDS);
-            let site = self.operation(line, names.split_off(start).join("\t"));
+            let site = self.operation(operation.line, names.split_off(start).join("\t"));
+            self.place(operation.span, &[]);
             let joined = Expression::Concat { operands: operands.split_off(start), site };
             if start == 0 {
                 return joined;
@@ -251,6 +262,32 @@ impl<'t> Resolver<'t> {
 
     /// Applies `suffix` to `left`, which errors call `name`.
     pub(super) fn suffix(
+        &mut self,
+        left: Expression,
+        name: String,
+        suffix: &'t tree::Suffix<'t>,
+    ) -> Expression {
+        let result = self.apply_suffix(left, name, suffix);
+        if self.places.is_some() {
+            self.place_suffix(suffix);
+        }
+        result
+    }
+
+    fn place_suffix(&mut self, suffix: &tree::Suffix<'_>) {
+        match &suffix.kind {
+            SuffixKind::Field(field) => self.place(field.span, &[]),
+            SuffixKind::Index(_) => self.place(suffix.span, &[]),
+            SuffixKind::Call { method, arguments } => {
+                self.place(suffix.span, arguments);
+                if let Some(method) = method {
+                    self.place_site(self.chunk.sites.len() - 2, method.span, &[]);
+                }
+            }
+        }
+    }
+
+    fn apply_suffix(
         &mut self,
         left: Expression,
         name: String,

@@ -15,11 +15,42 @@ use crate::ir::{Block, Chunk, Expression, Function, FunctionId, MAX_DEPTH, SiteI
 use crate::{Analysis, Capture};
 use scope::{Frame, Variable};
 
+/// Where the operation at a site is written.
+#[derive(Clone, Default)]
+pub(crate) struct Place {
+    /// Its name, its operator or its brackets.
+    pub span: Span,
+    /// Its arguments, for a call.
+    pub arguments: Vec<Span>,
+}
+
+/// The place of each site of a top level that has no errors. Only the warnings need them.
+pub(crate) fn places(block: &tree::Block<'_>, dialect: Dialect) -> Vec<Place> {
+    let mut resolver = run(block, dialect, Some(Vec::new()));
+    let mut places = resolver.places.take().unwrap_or_default();
+    places.resize(resolver.chunk.sites.len(), Place::default());
+    places
+}
+
 /// Resolves a top level. The error is the first limit that it goes past.
 pub(crate) fn resolve(
     block: &tree::Block<'_>,
     dialect: Dialect,
 ) -> Result<Analysis, Box<Diagnostic>> {
+    let Resolver { mut chunk, captures, error, .. } = run(block, dialect, None);
+    for function in &chunk.functions {
+        for upvalue in &function.upvalues {
+            chunk.locals[upvalue.index()].is_captured = true;
+        }
+    }
+    error.map_or(Ok(Analysis { chunk, captures }), Err)
+}
+
+fn run<'t>(
+    block: &'t tree::Block<'t>,
+    dialect: Dialect,
+    places: Option<Vec<Place>>,
+) -> Resolver<'t> {
     let mut resolver = Resolver {
         chunk: Chunk { dialect, functions: Vec::new(), locals: Vec::new(), sites: Vec::new() },
         captures: Vec::new(),
@@ -29,16 +60,11 @@ pub(crate) fn resolve(
         constants: HashMap::new(),
         height: 0,
         error: None,
+        places,
     };
     resolver.chunk.functions.push(empty_function(String::new(), dialect == Dialect::Lua));
     resolver.chunk.functions[0].body = resolver.block(block);
-    let Resolver { mut chunk, captures, error, .. } = resolver;
-    for function in &chunk.functions {
-        for upvalue in &function.upvalues {
-            chunk.locals[upvalue.index()].is_captured = true;
-        }
-    }
-    error.map_or(Ok(Analysis { chunk, captures }), Err)
+    resolver
 }
 
 struct Resolver<'t> {
@@ -54,6 +80,8 @@ struct Resolver<'t> {
     /// The height of the tallest part built so far of the node being built.
     height: usize,
     error: Option<Box<Diagnostic>>,
+    /// Those of the sites so far, if they are wanted.
+    places: Option<Vec<Place>>,
 }
 
 fn empty_function(name: String, is_variadic: bool) -> Function {

@@ -1,6 +1,8 @@
 //! Makes sites, and names their operands as Lua's errors do.
 
-use super::Resolver;
+use mua_syntax::{Span, tree};
+
+use super::{Place, Resolver};
 use crate::ir::{Chunk, Expression, MAX_FIELD_NAME, Site, SiteId, SiteKind};
 
 /// Whether `key` can be the name of a field.
@@ -35,6 +37,24 @@ impl<'t> Resolver<'t> {
         let function = self.frame.function;
         self.chunk.sites.push(Site { kind, line, function, key: key.to_vec(), operands });
         SiteId(self.chunk.sites.len() as u32 - 1)
+    }
+
+    /// Notes where the newest site is written.
+    pub(super) fn place(&mut self, span: Span, arguments: &[tree::Expression<'_>]) {
+        self.place_site(self.chunk.sites.len() - 1, span, arguments);
+    }
+
+    pub(super) fn place_site(
+        &mut self,
+        site: usize,
+        span: Span,
+        arguments: &[tree::Expression<'_>],
+    ) {
+        if let Some(places) = &mut self.places {
+            places.resize(self.chunk.sites.len(), Place::default());
+            places[site] =
+                Place { span, arguments: arguments.iter().map(|argument| argument.span).collect() };
+        }
     }
 
     pub(super) fn operation(&mut self, line: u32, operands: String) -> SiteId {

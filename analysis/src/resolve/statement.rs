@@ -238,6 +238,7 @@ impl<'t> Resolver<'t> {
                 let step =
                     step.as_ref().map_or(Expression::Number(1.0), |step| self.expression(step));
                 let site = self.operation(line, String::new());
+                self.place(name.span, &[]);
                 self.reserve_loop_state(name);
                 Statement::Count { local: self.declare(name), start, limit, step, body, site }
             }
@@ -246,11 +247,14 @@ impl<'t> Resolver<'t> {
                     if iterator.text == "ipairs" { KeyOrder::Sequence } else { KeyOrder::All };
                 let table = self.expression(table);
                 let site = self.operation(line, self.describe(&table));
+                self.place(iterator.span, &[]);
                 Statement::Keys { local: self.declare(name), order, table, body, site }
             }
             ForHeader::Iterate { names, values } => {
+                let span = values.first().map_or(names[0].span, |first| first.span);
                 let values = self.expressions(values);
                 let site = self.site(SiteKind::Call, line, &[], "\tlocal '(for generator)'".into());
+                self.place(span, &[]);
                 self.reserve_loop_state(&names[0]);
                 Statement::Iterate { locals: self.declare_all(names), values, body, site }
             }

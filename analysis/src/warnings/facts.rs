@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use mua_syntax::Span;
+
 /// The type of a value, as far as it is certain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Type {
@@ -48,6 +50,11 @@ pub(super) struct Usage {
     pub escapes: bool,
     /// For a global, the offset from which the source has surely set it, whatever the host did.
     pub set_from: Option<u32>,
+    /// Whether the source asks if it has a value.
+    pub is_tested: bool,
+    /// For a global, how often it is named, and the later local that each of those is meant for.
+    pub mentions: usize,
+    pub later_local: Option<Span>,
 }
 
 #[derive(Default)]
@@ -57,6 +64,10 @@ pub(super) struct Facts<'t> {
     pub set_fields: HashSet<(&'t str, &'t str)>,
     /// Each `global.field` that the source tests before it relies on it.
     pub tested_fields: HashSet<(&'t str, &'t str)>,
+    /// The name in each `$name`.
+    pub captures: HashSet<&'t str>,
+    /// Whether the source asks which version of Lua runs it.
+    pub is_portable: bool,
 }
 
 impl<'t> Facts<'t> {

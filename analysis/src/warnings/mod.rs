@@ -1,25 +1,36 @@
 //! Finds code that will surely fail or is almost surely a slip.
 //!
-//! This reads the syntax tree, which has the spans, and is apart from [`analyse`](crate::analyse),
-//! so that loading a chunk pays nothing for it.
+//! `walk` reads the syntax tree, for what concerns names and scopes, and `values` reads the
+//! [facts](crate::flow) of the whole program. Both are apart from [`analyse`](crate::analyse), so
+//! that loading a chunk pays nothing for them. A false alarm is worse than a miss.
 
-mod allow;
+mod directives;
 mod facts;
+mod globals;
+mod kinds;
 mod library;
 mod names;
 mod operands;
+mod spelling;
+mod values;
 mod walk;
 
+use std::collections::HashSet;
+
+use mua_syntax::tree::Block;
 use mua_syntax::{Diagnostic, Options, Span};
 
+use crate::program::{Program, Source};
+use crate::{Definitions, flow};
+use directives::Directives;
 use facts::Facts;
+use globals::Surroundings;
+pub use kinds::WarningKind;
 use walk::Walker;
 
 /// Each walk knows what the one before it learned: the first finds how variables are used, and the
 /// second their types, where those come from other variables.
 const LEARNING_WALKS: usize = 2;
-/// Comparing two names takes the product of their lengths, so longer ones get no suggestion.
-const MAX_SUGGESTED_LENGTH: usize = 40;
 
 /// Something legal that is probably wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,63 +40,10 @@ pub struct Warning {
     pub kind: WarningKind,
     /// Its message, place and help.
     pub diagnostic: Diagnostic,
-}
-
-/// The kinds of [`Warning`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum WarningKind {
-    /// An operation on a value of a type that it refuses.
-    WrongType,
-    /// A name that the library does not have, such as `math.flor`.
-    UnknownLibraryName,
-    /// A library function with too few or too many arguments.
-    ArgumentCount,
-    /// Mini-lua's `and` or `or` used as if it gave one of its operands.
-    LogicAsValue,
-    /// A local that nothing reads.
-    UnusedLocal,
-    /// A global that is read and never set. It holds only for a script with no host.
-    UnsetGlobal,
-    /// An `allow` comment that names no warning.
-    UnknownWarning,
-    /// In a macro, a `//` comment that reads as a division.
-    FloorDivision,
-    /// In a macro, `\x41` or `\u{41}`, which are escapes in Rust but not in Lua 5.1.
-    RustEscape,
-    /// In a macro, a long string whose lines rustfmt may indent.
-    IndentedString,
-}
-
-impl WarningKind {
-    const ALL: [Self; 10] = [
-        Self::WrongType,
-        Self::UnknownLibraryName,
-        Self::ArgumentCount,
-        Self::LogicAsValue,
-        Self::UnusedLocal,
-        Self::UnsetGlobal,
-        Self::UnknownWarning,
-        Self::FloorDivision,
-        Self::RustEscape,
-        Self::IndentedString,
-    ];
-
-    /// Its name in `-- mua: allow(name)`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::WrongType => "wrong_type",
-            Self::UnknownLibraryName => "unknown_library_name",
-            Self::ArgumentCount => "argument_count",
-            Self::LogicAsValue => "logic_as_value",
-            Self::UnusedLocal => "unused_local",
-            Self::UnsetGlobal => "unset_global",
-            Self::UnknownWarning => "unknown_warning",
-            Self::FloorDivision => "floor_division",
-            Self::RustEscape => "rust_escape",
-            Self::IndentedString => "indented_string",
-        }
-    }
+    /// Whether its source says `-- mua: strict`, and so must be refused.
+    pub is_error: bool,
+    /// Whether the code would be right in a later version of Lua.
+    is_for_later_lua: bool,
 }
 
 impl Warning {
@@ -93,61 +51,113 @@ impl Warning {
     pub fn new(kind: WarningKind, span: Span, message: String, help: Option<String>) -> Self {
         let mut diagnostic = Diagnostic::new(span, message);
         diagnostic.help = help;
-        Self { kind, diagnostic }
+        Self { kind, diagnostic, is_error: false, is_for_later_lua: false }
+    }
+
+    /// Marks code that a later version of Lua accepts, and that a portable source may thus have.
+    pub(crate) fn for_later_lua(self) -> Self {
+        Self { is_for_later_lua: true, ..self }
     }
 }
 
-/// The warnings for `source` that no comment allows, in order; none if it has syntax errors.
-/// A caller whose host may set globals drops those of [`WarningKind::UnsetGlobal`].
+/// What sets the globals that a program does not.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Host<'a> {
+    /// Nothing: the `mua` command runs it.
+    None,
+    /// A Rust program, which may set any.
+    Unknown,
+    /// A Rust program that sets these. The facts must be [for them](flow::analyse_with).
+    Defined(&'a Definitions),
+}
+
+/// The warnings for a script with no host and no modules, in order, but for those that comments
+/// allow; none if it has errors.
 pub fn warnings(source: &[u8], options: &Options) -> Vec<Warning> {
-    warnings_with(source, options, Vec::new())
+    of_script(source, options, Host::None, Vec::new())
 }
 
-/// As [`warnings`], together with those that the caller has `found`, which comments can allow too.
+/// As [`warnings`], for a script whose host may set any global, together with those that the
+/// caller has `found`, which comments can allow too.
 pub fn warnings_with(source: &[u8], options: &Options, found: Vec<Warning>) -> Vec<Warning> {
-    let parsed = mua_syntax::parse(source, options);
-    if !parsed.diagnostics.is_empty() {
-        return Vec::new();
+    of_script(source, options, Host::Unknown, found)
+}
+
+fn of_script(text: &[u8], options: &Options, host: Host<'_>, found: Vec<Warning>) -> Vec<Warning> {
+    let Ok(analysis) = crate::analyse(text, options) else { return Vec::new() };
+    let program = Program::new(analysis.chunk);
+    let sources = [Source { name: String::new(), text: text.to_vec(), options: *options }];
+    program_warnings(&program, &flow::analyse(&program), &sources, host, found).swap_remove(0)
+}
+
+/// The warnings for each module of `program`, whose sources are `sources`. `found` are the
+/// caller's own for the main script. [`check`](crate::check()) loads a program and then calls this.
+pub fn program_warnings(
+    program: &Program,
+    facts: &flow::Facts,
+    sources: &[Source],
+    host: Host<'_>,
+    mut found: Vec<Warning>,
+) -> Vec<Vec<Warning>> {
+    let trees: Vec<Block<'_>> = sources
+        .iter()
+        .map(|source| mua_syntax::parse(&source.text, &source.options).block)
+        .collect();
+    let directives: Vec<_> =
+        sources.iter().map(|source| Directives::read(&source.text, &source.options)).collect();
+    let declared: HashSet<&str> = directives.iter().flat_map(Directives::globals).collect();
+    let usage = values::Usage::of(program, facts);
+    let functions = trees.iter().flat_map(globals::top_level_functions).collect();
+    let mut surroundings = Surroundings {
+        facts,
+        usage: &usage,
+        host,
+        declared,
+        functions,
+        is_strict: false,
+        allows_captures: false,
+    };
+    let mut of_values = values::check(program, facts, &usage, &trees, host);
+    of_values.resize(sources.len(), Vec::new());
+
+    let modules = sources.iter().zip(&trees).zip(&directives).zip(of_values);
+    let modules = modules.map(|(((source, tree), directives), of_values)| {
+        surroundings.is_strict = directives.is_strict();
+        surroundings.allows_captures = source.options.allows_captures;
+        let (dialect, mut known) = (source.options.dialect, Facts::default());
+        for _ in 0..LEARNING_WALKS {
+            known = Walker::run(tree, dialect, &known, None).learned;
+        }
+        let mut walker = Walker::run(tree, dialect, &known, Some(&surroundings));
+        let mut warnings = merge(std::mem::take(&mut walker.warnings), of_values, &source.text);
+        warnings.append(&mut found);
+        warnings.retain(|warning| {
+            !(warning.is_for_later_lua && walker.may_be_for_other_version(warning.diagnostic.span))
+        });
+        directives.apply(&mut warnings, &walker.statements);
+        warnings.sort_by_key(|warning| warning.diagnostic.span.start);
+        warnings
+    });
+    modules.collect()
+}
+
+/// Adds the warnings about values, but for those on a line that has one of their kind already.
+fn merge(mut warnings: Vec<Warning>, mut of_values: Vec<Warning>, source: &[u8]) -> Vec<Warning> {
+    if !of_values.is_empty() {
+        let lines = mua_syntax::Lines::new(source);
+        let place = |warning: &Warning| {
+            let start = warning.diagnostic.span.start;
+            (lines.spans().partition_point(|line| line.start <= start), warning.kind.name())
+        };
+        let taken: HashSet<_> = warnings.iter().map(place).collect();
+        of_values.retain(|warning| !taken.contains(&place(warning)));
     }
-    let mut known = Facts::default();
-    for _ in 0..LEARNING_WALKS {
-        known = Walker::run(&parsed.block, options.dialect, &known).learned;
-    }
-    let Walker { mut warnings, statements, .. } =
-        Walker::run(&parsed.block, options.dialect, &known);
-    warnings.extend(found);
-    allow::apply(&mut warnings, source, options, &statements);
-    warnings.sort_by_key(|warning| warning.diagnostic.span.start);
+    warnings.append(&mut of_values);
     warnings
 }
 
-/// The candidate that `name` is most likely a misspelling of.
-fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    if name.len() > MAX_SUGGESTED_LENGTH {
-        return None;
-    }
-    let limit = (name.len() / 3).min(2);
-    let near =
-        candidates.filter(|other| *other != name && other.len().abs_diff(name.len()) <= limit);
-    let scored = near.map(|other| (edit_distance(name.as_bytes(), other.as_bytes()), other));
-    scored.filter(|&(distance, _)| distance <= limit).min().map(|(_, other)| other)
-}
-
-/// How many insertions, deletions, changes and swaps turn one name into the other. Case is free.
-fn edit_distance(from: &[u8], to: &[u8]) -> usize {
-    let mut older: Vec<usize> = Vec::new();
-    let mut above: Vec<usize> = (0..=to.len()).collect();
-    for i in 0..from.len() {
-        let mut row = vec![i + 1];
-        for j in 0..to.len() {
-            let change = above[j] + usize::from(!from[i].eq_ignore_ascii_case(&to[j]));
-            let mut best = change.min(above[j + 1] + 1).min(row[j] + 1);
-            if i > 0 && j > 0 && from[i] == to[j - 1] && from[i - 1] == to[j] {
-                best = best.min(older[j - 1] + 1);
-            }
-            row.push(best);
-        }
-        older = std::mem::replace(&mut above, row);
-    }
-    above[to.len()]
+/// The paths in a source's `-- mua: definitions("path")` comments, each with its comment.
+pub(crate) fn definition_files(source: &[u8], options: &Options) -> Vec<(String, Span)> {
+    Directives::read(source, options).definition_files()
 }

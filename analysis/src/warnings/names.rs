@@ -1,16 +1,16 @@
-//! The warnings about names: unused locals, unset globals, and wrong uses of the library.
+//! The warnings about names: unused locals, and wrong uses of the library.
 
 use mua_syntax::Dialect;
 use mua_syntax::tree::{Expression, ExpressionKind, Name, Suffix, SuffixKind};
 
 use super::facts::{Type, Variable};
-use super::library::{self, ANY, Entry};
+use super::library::{self, Entry};
+use super::spelling::closest;
 use super::walk::{Use, Walker};
-use super::{WarningKind, closest};
+use super::{Warning, WarningKind};
 
-/// Only so many unset globals get a suggestion, since each search reads every name.
-const MAX_SUGGESTIONS: usize = 100;
-const IN_LUA_LIBRARY: &str = "Lua's library has it; switch to Lua, with `lua!` or a `.lua` file";
+pub(super) const IN_LUA_LIBRARY: &str =
+    "Lua's library has it; switch to Lua, with `lua!` or a `.lua` file";
 
 impl<'t> Walker<'t, '_> {
     /// Notes a read of a variable, and gives its type.
@@ -19,13 +19,17 @@ impl<'t> Walker<'t, '_> {
         let learned = self.learned.of_mut(variable);
         learned.is_read = true;
         learned.escapes |= matches!(usage, Use::Stored | Use::Passed);
-        let known = self.known.of(variable);
-        let Some(value) = known.stored else {
-            self.check_global_is_set(name);
-            return Type::Unknown;
-        };
-        // The host and other chunks can reach a global, and one that is cleared is for them to set.
+        learned.is_tested |= usage == Use::Tested;
         let is_global = matches!(variable, Variable::Global(_));
+        if is_global {
+            self.check_global(name, true);
+            let is_library = || library::find(self.dialect, "", name.text).is_some();
+            self.learned.is_portable |= usage == Use::Tested && is_library();
+        }
+        self.learned.is_portable |= library::names_version(name.text);
+        let known = self.known.of(variable);
+        let Some(value) = known.stored else { return Type::Unknown };
+        // The host and other chunks can reach a global, and one that is cleared is for them to set.
         let is_set =
             value != Type::Nil && known.set_from.is_some_and(|from| from <= name.span.start);
         let may_have_metatable = value == Type::Table && known.escapes && !self.is_mini();
@@ -36,33 +40,6 @@ impl<'t> Walker<'t, '_> {
         if let ExpressionKind::Name(name) = &expression.kind {
             self.learned.of_mut(self.variable(name)).escapes = true;
         }
-    }
-
-    fn check_global_is_set(&mut self, name: &Name<'t>) {
-        // Before anything is known, every variable would seem unset.
-        if self.known.variables.is_empty()
-            || !self.reported.insert(name.text)
-            || library::find(self.dialect, "", name.text).is_some()
-            || self.known.set_fields.contains(&("_G", name.text))
-        {
-            return;
-        }
-        let help = if library::find(Dialect::Lua, "", name.text).is_some() {
-            Some(IN_LUA_LIBRARY.to_owned())
-        } else if self.reported.len() <= MAX_SUGGESTIONS {
-            let locals = self.visible.iter().filter(|(_, offsets)| !offsets.is_empty());
-            let globals = self.known.variables.iter().filter_map(|entry| match entry {
-                (Variable::Global(global), usage) => usage.stored.map(|_| *global),
-                _ => None,
-            });
-            let library = library::entries(self.dialect, "").map(|entry| entry.0);
-            let names = locals.map(|(local, _)| *local).chain(globals).chain(library);
-            closest(name.text, names).map(|other| format!("did you mean `{other}`?"))
-        } else {
-            None
-        };
-        let message = format!("the global `{}` is read but never set", name.text);
-        self.warn(WarningKind::UnsetGlobal, name.span, message, help);
     }
 
     /// Checks the names of one `local`. Those before a used one hold its place among the values.
@@ -83,7 +60,10 @@ impl<'t> Walker<'t, '_> {
     fn outside_global(&self, expression: &Expression<'t>) -> Option<&'t str> {
         let ExpressionKind::Name(name) = &expression.kind else { return None };
         let variable = self.variable(name);
-        (variable == Variable::Global(name.text) && self.known.of(variable).stored.is_none())
+        let is_replaced = self.surroundings.is_some_and(|around| around.replaces(name.text));
+        (variable == Variable::Global(name.text)
+            && self.known.of(variable).stored.is_none()
+            && !is_replaced)
             .then_some(name.text)
     }
 
@@ -136,7 +116,12 @@ impl<'t> Walker<'t, '_> {
             self.learned.tested_fields.insert(key);
         }
         library::entries(self.dialect, table).next()?;
-        if self.known.set_fields.contains(&key) || self.known.of(Variable::Global(table)).escapes {
+        self.learned.is_portable |= usage == Use::Tested;
+        let is_added = self.surroundings.is_some_and(|around| around.adds(table, field.text));
+        if is_added
+            || self.known.set_fields.contains(&key)
+            || self.known.of(Variable::Global(table)).escapes
+        {
             return None;
         }
         let entry = library::find(self.dialect, table, field.text);
@@ -160,7 +145,9 @@ impl<'t> Walker<'t, '_> {
         };
         let owner = if self.is_mini() { "mini-lua's" } else { "the" };
         let message = format!("{owner} library has no `{table}.{}`", field.text);
-        self.warn(WarningKind::UnknownLibraryName, field.span, message, help);
+        let mut warning = Warning::new(WarningKind::UnknownLibraryName, field.span, message, help);
+        warning.is_for_later_lua = library::came_later(table, field.text);
+        self.warnings.push(warning);
     }
 
     fn check_argument_count(
@@ -171,22 +158,14 @@ impl<'t> Walker<'t, '_> {
         call: &Suffix<'t>,
     ) {
         let SuffixKind::Call { method: None, arguments } = &call.kind else { return };
-        let count = arguments.len();
         let is_open = arguments.last().is_some_and(|last| self.is_open(last));
-        let is_wrong = if is_open { count - 1 > most } else { !(fewest..=most).contains(&count) };
-        if !is_wrong {
-            return;
-        }
-        let (range, last) = match (fewest, most) {
-            (_, ANY) => (format!("at least {fewest}"), fewest),
-            _ if fewest == most => (fewest.to_string(), fewest),
-            (0, _) => (format!("at most {most}"), most),
-            _ if fewest + 1 == most => (format!("{fewest} or {most}"), most),
-            _ => (format!("{fewest} to {most}"), most),
-        };
-        let (name, plural) = (path.concat(), if last == 1 { "" } else { "s" });
-        let message = format!("`{name}` takes {range} argument{plural}, but is given {count}");
-        let help = (name == "print").then(|| "join the parts with `..` and `tostring`".to_owned());
-        self.warn(WarningKind::ArgumentCount, call.span, message, help);
+        let given = library::Given { count: arguments.len(), is_open, is_method: false };
+        self.warnings.extend(library::check_count(
+            self.dialect,
+            &path.concat(),
+            (fewest, most),
+            given,
+            call.span,
+        ));
     }
 }

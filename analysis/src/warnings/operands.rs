@@ -20,9 +20,12 @@ fn is_logic(operator: BinaryOperator) -> bool {
     matches!(operator, BinaryOperator::And | BinaryOperator::Or)
 }
 
-/// How `operator` uses an operand; `by_logic` is the answer for `and` and `or`.
-fn use_by(operator: BinaryOperator, by_logic: Use) -> Use {
+/// How `operator` uses `operand` beside `other`; `by_logic` is the answer for `and` and `or`.
+fn use_by(operator: BinaryOperator, [operand, other]: [&Expression<'_>; 2], by_logic: Use) -> Use {
+    let is_compared = matches!(operand.kind, ExpressionKind::Name(_))
+        && !matches!(other.kind, ExpressionKind::Nil | ExpressionKind::Boolean(_));
     match operator {
+        BinaryOperator::Equal | BinaryOperator::NotEqual if is_compared => Use::Operand,
         BinaryOperator::And | BinaryOperator::Or => by_logic,
         BinaryOperator::Equal | BinaryOperator::NotEqual => Use::Tested,
         _ => Use::Operand,
@@ -54,7 +57,11 @@ impl<'t> Walker<'t, '_> {
         operations: &'t [Operation<'t>],
         usage: Use,
     ) -> Type {
-        let first_use = use_by(operations[0].operator, Use::Tested);
+        if let Some(last) = operations.last().filter(|last| is_logic(last.operator)) {
+            self.note_branch(first.span.to(last.operand.span));
+        }
+        let first_use =
+            use_by(operations[0].operator, [first, &operations[0].operand], Use::Tested);
         let mut left = Operand { value: self.expression(first, first_use), span: first.span };
         if is_logic(operations[0].operator) && usage != Use::Tested {
             self.note_escape(first);
@@ -65,7 +72,16 @@ impl<'t> Walker<'t, '_> {
             // In Lua, the right side of `and` or `or` can be the value of the whole.
             let kept =
                 if self.is_mini() || usage == Use::Tested { Use::Tested } else { Use::Passed };
-            let value = self.expression(operand, use_by(operation.operator, kept));
+            let is_tested =
+                operations.get(position + 1).is_some_and(|next| is_logic(next.operator));
+            if is_tested
+                && kept != Use::Tested
+                && let ExpressionKind::Name(name) = &operand.kind
+            {
+                self.learned.of_mut(self.variable(name)).is_tested = true;
+            }
+            let value =
+                self.expression(operand, use_by(operation.operator, [operand, first], kept));
             let right = Operand { value, span: operand.span };
             if is_last && is_logic(operation.operator) && self.is_mini() {
                 self.check_logic_as_value(left.value, operation, value, usage);

@@ -8,7 +8,8 @@ use mua_syntax::tree::{
 use mua_syntax::{Dialect, Span};
 
 use super::facts::{Facts, Type, Variable};
-use super::{Warning, WarningKind};
+use super::globals::{Mention, Surroundings};
+use super::{Warning, WarningKind, library};
 
 /// What is done with the value of an expression.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,11 +29,22 @@ pub(super) struct Walker<'t, 'k> {
     /// What the last walk learned.
     pub known: &'k Facts<'t>,
     pub learned: Facts<'t>,
+    /// `None` in a walk that only learns.
+    pub surroundings: Option<&'k Surroundings<'k>>,
     pub warnings: Vec<Warning>,
     /// The span of every statement, in order of their starts.
     pub statements: Vec<Span>,
-    /// The unset globals that have been reported.
+    /// The globals that need no further check.
     pub reported: HashSet<&'t str>,
+    /// How many searches for a similar name there have been.
+    pub searches: usize,
+    /// Where each global has been named so far.
+    pub mentions: HashMap<&'t str, Vec<Mention>>,
+    /// The `if` statements and the chains of `and` and `or`, less those inside others, in order.
+    branches: Vec<Span>,
+    /// How many functions the walk is inside, and where the innermost block starts.
+    pub nesting: usize,
+    pub scope_start: u32,
     /// For each name, the declarations of it that are in scope, innermost last.
     pub visible: HashMap<&'t str, Vec<u32>>,
     /// The names in scope, in order of declaration.
@@ -41,14 +53,25 @@ pub(super) struct Walker<'t, 'k> {
 }
 
 impl<'t, 'k> Walker<'t, 'k> {
-    pub fn run(block: &'t Block<'t>, dialect: Dialect, known: &'k Facts<'t>) -> Self {
+    pub fn run(
+        block: &'t Block<'t>,
+        dialect: Dialect,
+        known: &'k Facts<'t>,
+        surroundings: Option<&'k Surroundings<'k>>,
+    ) -> Self {
         let mut walker = Self {
             dialect,
             known,
             learned: Facts::default(),
             warnings: Vec::new(),
             statements: Vec::new(),
+            surroundings,
             reported: HashSet::new(),
+            searches: 0,
+            mentions: HashMap::new(),
+            branches: Vec::new(),
+            nesting: 0,
+            scope_start: 0,
             visible: HashMap::new(),
             declared: Vec::new(),
             depth: 0,
@@ -63,6 +86,18 @@ impl<'t, 'k> Walker<'t, 'k> {
 
     pub fn warn(&mut self, kind: WarningKind, span: Span, message: String, help: Option<String>) {
         self.warnings.push(Warning::new(kind, span, message, help));
+    }
+
+    pub fn note_branch(&mut self, span: Span) {
+        if self.branches.last().is_none_or(|last| last.end <= span.start) {
+            self.branches.push(span);
+        }
+    }
+
+    /// Whether the code at `span` is in a branch, in a source that asks which Lua runs it.
+    pub fn may_be_for_other_version(&self, span: Span) -> bool {
+        let after = self.branches.partition_point(|branch| branch.start <= span.start);
+        self.learned.is_portable && after > 0 && span.start < self.branches[after - 1].end
     }
 
     pub fn variable(&self, name: &Name<'t>) -> Variable<'t> {
@@ -91,21 +126,26 @@ impl<'t, 'k> Walker<'t, 'k> {
     }
 
     fn statements(&mut self, block: &'t Block<'t>) {
+        let start = block.first().map_or(0, |first| first.span.start);
+        let outer = std::mem::replace(&mut self.scope_start, start);
         for statement in block {
             self.statements.push(statement.span);
             self.statement(&statement.kind, statement.span);
         }
+        self.scope_start = outer;
     }
 
     fn statement(&mut self, statement: &'t StatementKind<'t>, span: Span) {
         match statement {
             StatementKind::Local { names, values } => {
                 for (name, value) in names.iter().zip(self.values(values, names.len())) {
+                    self.note_declaration(name, span);
                     self.declare(name.text, name.span, value);
                 }
                 self.check_locals_are_read(names);
             }
             StatementKind::LocalFunction { name, function } => {
+                self.note_declaration(name, span);
                 self.declare(name.text, name.span, Type::Function);
                 self.check_locals_are_read(&[*name]);
                 self.function(function);
@@ -122,6 +162,7 @@ impl<'t, 'k> Walker<'t, 'k> {
             StatementKind::Call(call) => _ = self.expression(call, Use::Passed),
             StatementKind::Do(body) => self.block(body),
             StatementKind::If { branches, otherwise } => {
+                self.note_branch(span);
                 for (condition, body) in branches {
                     self.expression(condition, Use::Tested);
                     self.block(body);
@@ -196,6 +237,9 @@ impl<'t, 'k> Walker<'t, 'k> {
             ExpressionKind::Name(name) => {
                 let variable = self.variable(name);
                 self.learned.store(variable, value);
+                if let Variable::Global(_) = variable {
+                    self.check_global(name, false);
+                }
                 if self.depth == 0 {
                     self.learned.of_mut(variable).set_from.get_or_insert(statement.end);
                 }
@@ -209,6 +253,7 @@ impl<'t, 'k> Walker<'t, 'k> {
     }
 
     fn function(&mut self, function: &'t Function<'t>) {
+        self.nesting += 1;
         self.scope(|walker| {
             for (text, is_declared) in [("self", function.is_method), ("arg", function.is_variadic)]
             {
@@ -221,6 +266,7 @@ impl<'t, 'k> Walker<'t, 'k> {
             }
             walker.statements(&function.body);
         });
+        self.nesting -= 1;
     }
 
     pub fn expression(&mut self, expression: &'t Expression<'t>, usage: Use) -> Type {
@@ -229,7 +275,11 @@ impl<'t, 'k> Walker<'t, 'k> {
             ExpressionKind::Boolean(_) => Type::Boolean,
             ExpressionKind::Number(_) => Type::Number,
             ExpressionKind::String(_) => Type::String,
-            ExpressionKind::Varargs | ExpressionKind::Capture(_) => Type::Unknown,
+            ExpressionKind::Varargs => Type::Unknown,
+            ExpressionKind::Capture(name) => {
+                self.learned.captures.insert(&name.text[1..]);
+                Type::Unknown
+            }
             ExpressionKind::Name(name) => self.read(name, usage),
             ExpressionKind::Function(function) => {
                 self.function(function);
@@ -257,10 +307,18 @@ impl<'t, 'k> Walker<'t, 'k> {
         let is_receiver = matches!(suffixes[0].kind, SuffixKind::Call { method: Some(_), .. });
         let value = self.expression(first, if is_receiver { Use::Passed } else { Use::Operand });
         self.check_suffix(value, first.span, &suffixes[0]);
+        let is_type = !self.is_mini()
+            && matches!(first.kind, ExpressionKind::Name(Name { text: "type", .. }));
         for suffix in suffixes {
             match &suffix.kind {
-                SuffixKind::Field(_) => {}
+                SuffixKind::Field(field) => {
+                    self.learned.is_portable |= library::names_version(field.text)
+                }
                 SuffixKind::Index(key) => _ = self.expression(key, Use::Passed),
+                SuffixKind::Call { arguments, method: None } if is_type && arguments.len() == 1 => {
+                    self.note_escape(&arguments[0]);
+                    self.expression(&arguments[0], Use::Tested);
+                }
                 SuffixKind::Call { arguments, .. } => self.pass(arguments),
             }
         }

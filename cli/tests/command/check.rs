@@ -85,3 +85,58 @@ fn a_missing_file_does_not_stop_the_rest() {
     let ran = project().mua(&["check", "--format=json", "absent"]);
     assert_eq!(serde_json::from_str::<Value>(&ran.stdout).unwrap()[0]["file"], "absent");
 }
+
+fn shop() -> Folder {
+    Folder::new()
+        .with("main.lua", "RATE = 2\nlocal cart = require 'shop.cart'\nprint(cart.totl(3))\n")
+        .with("shop/cart.lua", "return {total = function(n) return n * RATE + math.pie end}")
+}
+
+#[test]
+fn a_module_is_checked_once_as_part_of_its_program() {
+    for paths in [&["main.lua"][..], &["shop", "main.lua"], &["."]] {
+        let ran = shop().mua(&[&["check"], paths].concat());
+        ran.says(0, "did you mean `total`?").says(0, "shop/cart.lua:1:");
+        ran.says(0, "checked 2 files: 2 warnings");
+    }
+}
+
+#[test]
+fn an_installed_module_is_followed_but_not_reported() {
+    let (installed, script) = (shop(), "print(require('shop.cart').totl(3))");
+    let folder = Folder::new().with("app.lua", script);
+    let mut command = folder.command(&["check", "app.lua"]);
+    let output = command.env("LUA_PATH", installed.path("?.lua")).output().unwrap();
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(said.contains("`total`?") && said.ends_with("checked 1 file: 1 warning\n"), "{said}");
+}
+
+#[test]
+fn a_broken_module_is_a_warning_where_it_is_required() {
+    let folder = shop().with("shop/cart.lua", "\nreturn 1 != 2");
+    folder.mua(&["check", "main.lua"]).says(0, "cart.lua:2: there is no `!=` operator");
+    let folder = folder.with("main.lua", "print(pcall(require, 'shop.cart'))");
+    folder.mua(&["check", "main.lua"]).says(0, "no problems");
+}
+
+#[test]
+fn a_strict_script_has_errors_for_warnings() {
+    let ran = feed(&["check", "-"], "-- mua: strict\ncount = 1\nprint(math.flor(1))");
+    ran.says(1, "error[undeclared_global]").says(1, "error[unknown_library_name]");
+    feed(&["check", "-"], "-- mua: strict, globals(count)\ncount = 1").says(0, "no problems");
+}
+
+#[test]
+fn definitions_come_from_a_comment_or_from_among_the_files() {
+    let folder = Folder::new()
+        .with("api/host.lua", "---@meta\n---@param city string\nfunction rate(city) end")
+        .with("game/plain.lua", "print(rate('Oslo', 2))")
+        .with("game/named.lua", "-- mua: definitions('../api/host.lua')\nprint(rate())");
+    folder.mua(&["check", "game/plain.lua"]).says(0, "`rate` is read but never set");
+    folder.mua(&["check", "api", "game/plain.lua"]).says(0, "takes 1 argument, but is given 2");
+    folder.mua(&["check", "game/named.lua"]).says(0, "takes 1 argument, but is given 0");
+    let folder = folder.with("api/host.lua", "---@meta\n---@param city {\nfunction rate(city) end");
+    folder.mua(&["check", "game/named.lua"]).says(1, "host.lua:2:1");
+    std::fs::remove_file(folder.path("api/host.lua")).unwrap();
+    folder.mua(&["check", "game/named.lua"]).says(1, "cannot read `game/../api/host.lua`");
+}

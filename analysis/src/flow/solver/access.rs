@@ -83,6 +83,10 @@ impl Solver<'_> {
         let table = match object {
             Object::Table(table) => table,
             Object::File if access == Access::Full => self.library.file,
+            Object::Host(object) => {
+                let values = self.read_host(object, key);
+                return self.graph.flow(values, into);
+            }
             _ => return,
         };
         let values = self.lookup(table, key, access);

@@ -530,6 +530,9 @@ impl Solver<'_> {
             return List::of(&[self.lookup(GLOBALS, name, Access::Raw)]);
         }
         let Some(module) = self.program.module_named(text) else {
+            if let Some(value) = self.definitions.modules.get(text) {
+                return List::of(&[self.declared(value)]);
+            }
             let mut value = self.tables.get(GLOBALS).node;
             if !matches!(text, "table.clear" | "table.new" | "utf8") {
                 return self.unknown_list();

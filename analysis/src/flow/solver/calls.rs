@@ -106,6 +106,10 @@ impl Solver<'_> {
         let (table, receiver) = match receiver {
             Object::Table(table) => (table, Some(table)),
             Object::File => (self.library.file, None),
+            Object::Host(object) => {
+                let methods = self.read_host(object, name);
+                return self.graph.listen(methods, Use::Call { call, receiver: None });
+            }
             _ => return,
         };
         let methods = self.lookup(table, name, Access::Full);
@@ -141,6 +145,7 @@ impl Solver<'_> {
                 let results = self.resume(coroutine, self.arguments(call));
                 self.give(call, results);
             }
+            Object::Host(object) => self.call_host(call, object),
             Object::String(_) | Object::Coroutine(_) | Object::File => {}
         }
     }

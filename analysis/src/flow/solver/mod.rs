@@ -6,6 +6,7 @@
 mod access;
 mod builtins;
 mod calls;
+mod host;
 mod instances;
 mod lists;
 mod operators;
@@ -19,6 +20,7 @@ use super::hash::IdMap;
 use super::keys::{Key, Names};
 use super::summary::{Summary, summarise};
 use super::{Kinds, TableId};
+use crate::Definitions;
 use crate::ir::{LocalId, SiteId, SiteKind};
 use crate::program::Program;
 pub(super) use access::Access;
@@ -90,6 +92,7 @@ pub(super) struct Record {
 
 pub(super) struct Solver<'p> {
     pub program: &'p Program,
+    definitions: &'p Definitions,
     pub graph: Graph,
     pub names: Names<'p>,
     /// The key of each site that has a name or a constant.
@@ -112,7 +115,7 @@ pub(super) struct Solver<'p> {
 }
 
 impl<'p> Solver<'p> {
-    pub fn new(program: &'p Program) -> Self {
+    pub fn new(program: &'p Program, definitions: &'p Definitions) -> Self {
         let chunk = &program.chunk;
         let (mut graph, mut names) = (Graph::new(), Names::default());
         let mut site_keys = Vec::with_capacity(chunk.sites.len());
@@ -131,6 +134,7 @@ impl<'p> Solver<'p> {
         let mut packs = Packs::default();
         let mut solver = Self {
             program,
+            definitions,
             tables: Tables::new(&names, chunk.dialect),
             library: Library::new(&mut graph, &mut packs),
             instances: Instances::new(chunk.functions.len(), size),
@@ -150,6 +154,7 @@ impl<'p> Solver<'p> {
             is_complete: false,
         };
         solver.open_library();
+        solver.declare_host();
         solver.start_modules();
         solver
     }
@@ -265,6 +270,11 @@ impl<'p> Solver<'p> {
             }
             (Use::CopyTo { source }, Object::Table(target)) => self.copy_fields(source, target),
             (Use::Argument { call, rule }, _) => self.apply_to_object(call, rule, object),
+            (Use::Store { key, value, .. }, Object::Host(_)) => self.store_into_unknown(key, value),
+            (
+                Use::CopyFrom { .. } | Use::CopyTo { .. } | Use::Metamethod { .. },
+                Object::Host(_),
+            ) => self.tell_kinds(user, Kinds::UNKNOWN),
             (Use::Escape, _) => self.escape_object(object),
             _ => {}
         }
@@ -287,7 +297,7 @@ impl<'p> Solver<'p> {
             Object::Coroutine(coroutine) | Object::Wrapper(coroutine) => {
                 self.escape_coroutine(coroutine);
             }
-            Object::Builtin(_) | Object::String(_) | Object::File => {}
+            Object::Builtin(_) | Object::String(_) | Object::File | Object::Host(_) => {}
         }
     }
 }

@@ -102,7 +102,8 @@ impl Solver<'_> {
             (self.graph.kinds(operation.left).0, self.graph.kinds(operation.right).0);
         let both = |kinds: Kinds| left & kinds.0 != 0 && right & kinds.0 != 0;
         let either = |kinds: Kinds| (left | right) & kinds.0 != 0;
-        let mut result = Kinds::NONE;
+        // A userdata's metamethods are the host's.
+        let mut result = if either(Kinds::USERDATA) { Kinds::UNKNOWN } else { Kinds::NONE };
         match operation.operator {
             Operator::Compare(_) => return,
             Operator::Concat if both(Kinds::NUMBER | Kinds::STRING | Kinds::UNKNOWN) => {

@@ -1,15 +1,17 @@
 //! `mua check`: every error and warning in files and folders, for people or for tools.
 
+mod project;
+
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::Level;
 use mua_analysis::{Diagnostic, Dialect, Span};
 use serde_json::{Value, json};
-use walkdir::{DirEntry, WalkDir};
 
 use crate::host::report::{self, Page};
-use crate::host::{Outcome, Source, Stop};
+use crate::host::{Outcome, Stop};
 use crate::output::print;
+use project::{File, Project};
 
 /// How findings are written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,9 +45,9 @@ pub fn check(
     let (lines, objects, files, errors, warnings, has_unreadable_file) = Default::default();
     let mut checker =
         Checker { format, lines, objects, files, errors, warnings, has_unreadable_file };
-    for path in paths {
-        if path.is_dir() { checker.folder(path, dialect) } else { checker.file(path, dialect) }
-    }
+    let project = Project::check(paths, dialect);
+    project.unreadable.iter().for_each(|(path, message)| checker.unreadable(path, message));
+    project.files.iter().for_each(|file| checker.file(file));
     let written = checker.finish();
     if checker.has_unreadable_file {
         Err(Stop::WrongCall)
@@ -57,41 +59,32 @@ pub fn check(
 }
 
 impl Checker {
-    fn folder(&mut self, folder: &Path, dialect: Option<Dialect>) {
-        let is_visible = |entry: &DirEntry| {
-            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-        };
-        for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible) {
-            match entry {
-                Ok(entry) if is_script(entry.path()) => self.file(entry.path(), dialect),
-                Ok(_) => {}
-                Err(error) => self.unreadable(error.path().unwrap_or(folder), &error.to_string()),
-            }
-        }
-    }
-
-    fn file(&mut self, path: &Path, dialect: Option<Dialect>) {
-        let source = match Source::read(path, dialect) {
-            Ok(source) => source,
-            Err(message) => return self.unreadable(path, &message),
-        };
+    fn file(&mut self, File { source, errors, warnings, .. }: &File) {
         self.files += 1;
-        let page = Page::new(&source);
-        for error in mua_analysis::analyse(&source.text, &source.options).err().unwrap_or_default()
-        {
-            self.errors += 1;
-            self.finding(&source.name, &page, None, &error);
-        }
-        for warning in mua_analysis::warnings(&source.text, &source.options) {
-            self.warnings += 1;
-            self.finding(&source.name, &page, Some(warning.kind.name()), &warning.diagnostic);
+        let page = Page::new(source);
+        let errors = errors.iter().map(|error| (true, None, error));
+        let warnings = warnings
+            .iter()
+            .map(|found| (found.is_error, Some(found.kind.name()), &found.diagnostic));
+        for (is_error, name, found) in errors.chain(warnings) {
+            self.finding(&source.name, &page, is_error, name, found);
         }
     }
 
-    /// Only a warning has a name.
-    fn finding(&mut self, file: &str, page: &Page<'_>, name: Option<&str>, found: &Diagnostic) {
-        let (level, severity) =
-            if name.is_some() { (Level::WARNING, "warning") } else { (Level::ERROR, "error") };
+    /// A syntax error has no name.
+    fn finding(
+        &mut self,
+        file: &str,
+        page: &Page<'_>,
+        is_error: bool,
+        name: Option<&str>,
+        found: &Diagnostic,
+    ) {
+        let (level, severity, count) = match is_error {
+            true => (Level::ERROR, "error", &mut self.errors),
+            false => (Level::WARNING, "warning", &mut self.warnings),
+        };
+        *count += 1;
         match self.format {
             Format::Human => {
                 report::show(&[page.describe(level, name, found)]);
@@ -167,11 +160,6 @@ fn placed(page: &Page<'_>, span: Span, message: &str) -> Value {
         "line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column,
         "message": message,
     })
-}
-
-fn is_script(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    ["lua", "mua"].iter().any(|known| extension.eq_ignore_ascii_case(known)) && path.is_file()
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -1,0 +1,72 @@
+//! The values that a host's definitions declare.
+
+use super::{CallId, GLOBALS, List, Solver, Tail, Writer};
+use crate::definitions::{ObjectId, Type};
+use crate::flow::Kinds;
+use crate::flow::graph::{Node, Object, TEXT};
+use crate::flow::keys::Key;
+
+impl Solver<'_> {
+    pub(super) fn declare_host(&mut self) {
+        let definitions = self.definitions;
+        for (name, value) in &definitions.globals {
+            let key = self.names.key(name.as_bytes());
+            let library = self
+                .tables
+                .stored(GLOBALS, key)
+                .and_then(|field| self.graph.atoms(field.stored).first());
+            if let Some(Object::Table(table)) = library.map(|atom| atom.object()) {
+                // As after `function string.trim(s) end`.
+                for (name, value) in
+                    value.objects.iter().flat_map(|&id| &definitions.object(id).fields)
+                {
+                    let (key, value) = (self.names.key(name.as_bytes()), self.declared(value));
+                    self.write(table, key, value, Writer::Constructor);
+                }
+            } else {
+                let value = self.declared(value);
+                self.write(GLOBALS, key, value, Writer::Constructor);
+            }
+        }
+    }
+
+    /// The values of a type.
+    pub(super) fn declared(&mut self, value: &Type) -> Node {
+        let (mut kinds, objects) = self.definitions.expand(value);
+        let opaque = Kinds::TABLE | Kinds::FUNCTION | Kinds::USERDATA;
+        if kinds.intersects(opaque) {
+            kinds = kinds.without(opaque) | Kinds::UNKNOWN;
+        }
+        let node = self.graph.node();
+        self.graph
+            .add_kinds(node, if kinds.intersects(Kinds::STRING) { kinds | TEXT } else { kinds });
+        objects.into_iter().for_each(|id| self.graph.add_atom(node, Object::Host(id).atom()));
+        node
+    }
+
+    pub(super) fn read_host(&mut self, object: ObjectId, key: Key) -> Node {
+        let value = match key {
+            _ if key.is_name() => self.definitions.field(object, self.names.text(key)),
+            _ if key.is_position() || key == Key::NUMBER => Some(self.definitions.elements(object)),
+            _ => None,
+        };
+        match value {
+            Some(value) => self.declared(&value),
+            None => self.graph.constant(Kinds::UNKNOWN),
+        }
+    }
+
+    pub(super) fn call_host(&mut self, call: CallId, callee: ObjectId) {
+        self.escape_all(&self.arguments(call));
+        let signatures = &self.definitions.object(callee).signatures;
+        let rest = self.graph.constant(Kinds::UNKNOWN);
+        if signatures.is_empty() {
+            self.give(call, List::repeat(rest));
+        }
+        for signature in signatures {
+            let results: Vec<Node> =
+                signature.results.iter().flatten().map(|value| self.declared(value)).collect();
+            self.give(call, List::with_tail(&results, Tail::Repeat(rest)));
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Fields and methods that a value cannot have.
+
+use std::collections::HashSet;
+
+use super::Checker;
+use super::uses::{Operation, Role, Use};
+use crate::flow::{Facts, Kinds, TableId, Values};
+use crate::ir::{Expression, SiteId};
+use crate::library;
+use crate::warnings::WarningKind;
+use crate::warnings::spelling::{closest, differs_in_one_letter, is_typo, listed};
+
+/// The most tables that are searched for one name.
+const MAX_TABLES: usize = 200;
+/// The most names that are compared with misspelt ones, in a whole program.
+const MAX_COMPARISONS: usize = 200_000;
+
+/// Who else could give a value a field.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exposure {
+    Nobody,
+    /// Code that reads the globals.
+    Public,
+    /// Code that is handed the value.
+    Escaped,
+}
+
+/// The tables that can be reached from the globals.
+pub(super) fn public_tables(facts: &Facts) -> HashSet<TableId> {
+    let (mut public, mut waiting) = (HashSet::new(), vec![facts.globals()]);
+    while let Some(id) = waiting.pop() {
+        if public.insert(id) {
+            let table = facts.table(id);
+            let fields = table.names().filter_map(|name| table.field(name));
+            waiting.extend(
+                fields.chain([table.elements(), table.computed()]).flat_map(Values::tables),
+            );
+        }
+    }
+    public
+}
+
+impl<'p> Checker<'p> {
+    /// The names that `tables` and those that they inherit from have, and who could add one.
+    /// `None` if they have `name`, or may have any.
+    fn names_but(&mut self, tables: &[TableId], name: &str) -> Option<(Vec<&'p str>, Exposure)> {
+        let (mut chain, mut next, mut exposure) = (tables.to_vec(), 0, Exposure::Nobody);
+        while let Some(&id) = chain.get(next) {
+            next += 1;
+            let table = self.facts.table(id);
+            let is_computed = match table.has_escaped() {
+                true => table.computed().likely() != Kinds::NONE,
+                false => !table.computed().is_empty(),
+            };
+            if is_computed
+                || table.field(name.as_bytes()).is_some()
+                || table.metatables().is_unknown()
+                || table.library() == Some("_G")
+                || next > MAX_TABLES
+            {
+                return None;
+            }
+            let metatables = table.metatables().tables().iter().map(|&id| self.facts.table(id));
+            if table.has_escaped() || metatables.clone().any(|metatable| metatable.has_escaped()) {
+                exposure = Exposure::Escaped;
+            } else if self.public_tables.contains(&id)
+                && (table.library().is_none() || self.loads_code)
+            {
+                exposure = exposure.max(Exposure::Public);
+            }
+            for parents in table.metamethods(b"__index") {
+                if parents.kinds().intersects(Kinds::FUNCTION | Kinds::USERDATA | Kinds::UNKNOWN) {
+                    return None;
+                }
+                let new: Vec<_> =
+                    parents.tables().iter().filter(|parent| !chain.contains(parent)).collect();
+                chain.extend(new);
+            }
+        }
+        if self.comparisons > MAX_COMPARISONS {
+            return None;
+        }
+        let names = chain.iter().flat_map(|&id| self.facts.table(id).names());
+        let mut names: Vec<&str> = names
+            .filter_map(|name| str::from_utf8(name).ok())
+            .filter(|name| !name.starts_with("__"))
+            .collect();
+        self.comparisons += names.len();
+        names.sort_unstable();
+        names.dedup();
+        Some((names, exposure))
+    }
+
+    /// Checks the read at `site` of a field or a method of `table`.
+    pub(super) fn check_read(&mut self, table: &Expression, site: SiteId, found: &Use<'p>) {
+        let (values, name) = (self.facts.operand(site, 0), self.name(site));
+        let is_tested = match found.role {
+            Role::Kept(Some(local)) => self.usage.tested_locals.contains(&local),
+            _ => false,
+        };
+        if is_tested
+            || name.is_empty()
+            || self.usage.tested_names.contains(name.as_bytes())
+            || values.is_unknown()
+        {
+            return;
+        }
+        if !values.declared.is_empty() {
+            return self.check_declared_field(site, false);
+        }
+        let is_library = |&id| self.facts.table(id).library().is_some();
+        // The walk of the tree has seen to `math.name`.
+        let is_named_library =
+            matches!(table, Expression::Global(_)) && values.tables().iter().any(is_library);
+        if is_named_library
+            || self.facts.result(site).likely() != Kinds::NONE
+            || self.facts.is_stored_in_unknown(name.as_bytes())
+        {
+            return;
+        }
+        let mut tables = values.tables().to_vec();
+        let noun = match values.likely().without(Kinds::NIL | Kinds::FALSE) {
+            Kinds::TABLE => "table",
+            Kinds::STRING if !self.is_mini() => "string",
+            Kinds::USERDATA if values.may_be_file => library::FILE,
+            _ => return,
+        };
+        if noun != "table" {
+            tables.extend(self.facts.library_table(noun));
+        }
+        let Some((names, exposure)) = self.names_but(&tables, name) else { return };
+        let misspelt = names.iter().copied().find(|other| is_typo(name, other));
+        let near = misspelt.or_else(|| closest(name, names.iter().copied()));
+        let is_needed = self.need(found.role).is_some();
+        let is_elsewhere = self.usage.stored_names.contains(name.as_bytes());
+        let is_sure = match exposure {
+            _ if self.may_be_guarded(table, found.reach) => misspelt.is_some() && !is_elsewhere,
+            Exposure::Nobody if noun != "table" => true,
+            Exposure::Nobody => is_needed || misspelt.is_some(),
+            Exposure::Public => {
+                is_needed && (near.is_some() || self.is_top_level(found))
+                    || misspelt.is_some() && !is_elsewhere
+            }
+            Exposure::Escaped => is_needed && misspelt.is_some() && !is_elsewhere,
+        };
+        if !is_sure {
+            return;
+        }
+        let owner = match self.written(table) {
+            Some(written) if noun == "table" => format!("`{written}`"),
+            _ if noun == "table" => "this table".to_owned(),
+            _ => format!("a {noun}"),
+        };
+        let is_called = matches!(found.role, Role::Operand(Operation::Call, ..));
+        let is_method = is_called && matches!(found.expression, Expression::Call(_));
+        let member = if is_method {
+            "method"
+        } else if is_called {
+            "function"
+        } else {
+            "field"
+        };
+        let help = match near {
+            Some(other) => Some(format!("did you mean `{other}`?")),
+            None if matches!(name, "length" | "size" | "len") => {
+                Some("write `#` before it for its length".to_owned())
+            }
+            None if names.is_empty() || noun == "string" => None,
+            None => Some(format!("it has {}", listed(&names))),
+        };
+        self.warn(
+            WarningKind::UnknownField,
+            site,
+            format!("{owner} has no {member} `{name}`"),
+            help,
+        );
+    }
+
+    /// Whether the use is in a script's own statements, before which no other code has run.
+    fn is_top_level(&self, found: &Use<'_>) -> bool {
+        !self.loads_code
+            && found.function == self.program.modules[self.program.module_of(found.function)].main
+    }
+
+    /// Checks for a store under a name that nothing reads, beside a field of nearly that name.
+    pub(super) fn check_store(&mut self, site: SiteId) {
+        let (values, name) = (self.facts.operand(site, 0), self.name(site));
+        if !values.declared.is_empty() {
+            return self.check_declared_field(site, true);
+        }
+        if self.usage.read_names.contains(name.as_bytes()) || self.comparisons > MAX_COMPARISONS {
+            return;
+        }
+        let Some((names, _)) = self.names_but(values.tables(), "") else { return };
+        // A library's functions have similar names, and no callers in it. One that nearly
+        // overrides an inherited method is another matter.
+        let is_function = self.facts.operand(site, 1).kinds().intersects(Kinds::FUNCTION);
+        let is_own = |other: &str| {
+            values.tables().iter().any(|&id| self.facts.table(id).field(other.as_bytes()).is_some())
+        };
+        let is_meant = |other: &&str| {
+            is_typo(name, other)
+                && !differs_in_one_letter(name, other)
+                && self.usage.read_names.contains(other.as_bytes())
+                && !(is_function && is_own(other))
+        };
+        if let Some(other) = names.into_iter().find(is_meant) {
+            let message = format!("this sets a new field, `{name}`, which nothing reads");
+            self.warn(
+                WarningKind::UnknownField,
+                site,
+                message,
+                Some(format!("did you mean `{other}`?")),
+            );
+        }
+    }
+}

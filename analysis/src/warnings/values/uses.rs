@@ -1,0 +1,456 @@
+//! Every expression of a program in one list, each with what is done with its value.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use super::certainty::truth;
+use crate::flow::Facts;
+use crate::ir::{
+    Arithmetic, Call, Chunk, Comparison, Expression, FunctionId, LocalId, SiteId, SiteKind,
+    Statement, Target,
+};
+use crate::program::Program;
+use crate::visit;
+
+/// An operation that refuses some values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Operation {
+    Arithmetic(&'static str),
+    Order(&'static str),
+    Concat,
+    Length,
+    Index,
+    Call,
+    /// A numeric `for`.
+    Count,
+    /// Mini-lua's `for ... in`.
+    Traverse,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Role<'p> {
+    Discarded,
+    /// It decides a branch, is compared with `==`, or is asked for its type.
+    Tested,
+    /// It is handed on as a result: of the function, or of an `and` or an `or`.
+    Returned,
+    /// It is stored; in this new local, if there is one.
+    Kept(Option<LocalId>),
+    /// It is an argument, at this position among the call's operands.
+    Argument(&'p Call, usize),
+    /// It is at this position among a site's operands.
+    Operand(Operation, SiteId, usize),
+}
+
+/// How surely code runs once its function does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    Always,
+    Sometimes,
+    /// Not in this program; another may well use it rightly.
+    Never,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Use<'p> {
+    pub expression: &'p Expression,
+    pub role: Role<'p>,
+    pub function: FunctionId,
+    pub reach: Reach,
+}
+
+/// What the text of a whole program does with its values and names.
+#[derive(Default)]
+pub(in crate::warnings) struct Usage<'p> {
+    /// In the order in which each function evaluates them.
+    pub(super) uses: Vec<Use<'p>>,
+    /// The stores into a field.
+    pub(super) stores: Vec<SiteId>,
+    /// The names of the fields and globals that are read, and all constant strings.
+    pub read_names: HashSet<&'p [u8]>,
+    /// The names of those that are stored, and of those that are tested.
+    pub(super) stored_names: HashSet<&'p [u8]>,
+    pub(super) tested_names: HashSet<&'p [u8]>,
+    pub assigned_globals: BTreeSet<&'p str>,
+    /// The locals that are tested, and those that are named anywhere in a condition.
+    pub(super) tested_locals: HashSet<LocalId>,
+    pub(super) examined_locals: HashSet<LocalId>,
+    /// Each parameter's position.
+    pub(super) parameters: HashMap<LocalId, usize>,
+    /// The name that each function is declared under, less any table's.
+    pub(super) names: HashMap<FunctionId, &'p str>,
+    /// The functions with a `return` that has a value.
+    pub(super) givers: HashSet<FunctionId>,
+    /// The script's own reads of a global above its first assignment, which get the host's value.
+    pub(super) early_reads: HashSet<SiteId>,
+    /// The operators with an operand `#x`, where `x` may be a userdata whose `__len` gives anything.
+    pub(super) may_be_overloaded: HashSet<SiteId>,
+    /// Whether it runs unseen code for its effects, or stores globals under computed names.
+    pub may_set_any_global: bool,
+}
+
+impl<'p> Usage<'p> {
+    pub fn of(program: &'p Program, facts: &Facts) -> Self {
+        let chunk = &program.chunk;
+        let mut lister = Lister {
+            chunk,
+            facts,
+            usage: Self::default(),
+            function: Chunk::MAIN,
+            reach: Reach::Always,
+            conditions: 0,
+        };
+        for (function, id) in chunk.functions.iter().zip((0..).map(FunctionId)) {
+            (lister.function, lister.reach) = (id, Reach::Always);
+            lister.usage.parameters.extend(function.parameters.iter().copied().zip(0..));
+            if let Some(name) =
+                function.name.rsplit(['.', ':']).next().filter(|name| !name.is_empty())
+            {
+                lister.usage.names.insert(id, name);
+            }
+            lister.block(&function.body);
+        }
+        let mut usage = lister.usage;
+        for site in &chunk.sites {
+            match site.kind {
+                SiteKind::Constant => _ = usage.read_names.insert(&site.key),
+                SiteKind::Constructor => {
+                    usage.stored_names.extend(site.key.split(|&byte| byte == 0))
+                }
+                _ => {}
+            }
+        }
+        usage.mark_unreached_functions(facts);
+        let missing = program.missing_modules();
+        let requires = program.modules.iter().flat_map(|module| &module.requires);
+        let unseen: HashSet<_> = requires
+            .filter(|require| missing.contains(&require.name))
+            .map(|require| require.site)
+            .collect();
+        let runs_unseen_code = |found: &Use<'_>| {
+            matches!((found.expression, found.role), (Expression::Call(call), Role::Discarded)
+                if unseen.contains(&call.site) || facts.operand(call.site, 0).builtins() == ["dofile"])
+        };
+        usage.may_set_any_global = usage.uses.iter().any(runs_unseen_code)
+            || !facts.table(facts.globals()).computed().is_empty();
+        usage
+    }
+
+    /// Marks the code of the functions that are called only from code that never runs.
+    fn mark_unreached_functions(&mut self, facts: &Facts) {
+        let mut calls: HashMap<FunctionId, Vec<(FunctionId, Reach)>> = HashMap::new();
+        for found in &self.uses {
+            if let Expression::Call(call) = found.expression {
+                let callees = facts.operand(call.site, 0).functions().iter();
+                calls
+                    .entry(found.function)
+                    .or_default()
+                    .extend(callees.map(|&callee| (callee, found.reach)));
+            }
+        }
+        let callees = |function| calls.get(&function).into_iter().flatten();
+        let mut waiting: Vec<_> = calls
+            .values()
+            .flatten()
+            .filter(|call| call.1 == Reach::Never)
+            .map(|call| call.0)
+            .collect();
+        let mut unreached = HashSet::new();
+        while let Some(function) = waiting.pop() {
+            if unreached.insert(function) {
+                waiting.extend(callees(function).map(|call| call.0));
+            }
+        }
+        waiting.extend(calls.keys().filter(|function| !unreached.contains(*function)));
+        while let Some(function) = waiting.pop() {
+            let reached = callees(function).filter(|call| call.1 != Reach::Never);
+            waiting.extend(reached.map(|call| call.0).filter(|callee| unreached.remove(callee)));
+        }
+        for found in self.uses.iter_mut().filter(|found| unreached.contains(&found.function)) {
+            found.reach = Reach::Never;
+        }
+    }
+}
+
+struct Lister<'p, 'f> {
+    chunk: &'p Chunk,
+    facts: &'f Facts,
+    usage: Usage<'p>,
+    function: FunctionId,
+    reach: Reach,
+    /// How many tests the expression is inside.
+    conditions: usize,
+}
+
+impl<'p> Lister<'p, '_> {
+    /// Lists a block, and tells whether it may jump out.
+    fn block(&mut self, block: &'p [Statement]) -> bool {
+        let mut may_leave = false;
+        for statement in block {
+            if self.statement(statement) {
+                may_leave = true;
+                self.reach = self.reach.max(Reach::Sometimes);
+            }
+        }
+        may_leave
+    }
+
+    fn statement(&mut self, statement: &'p Statement) -> bool {
+        match statement {
+            Statement::Local { locals, values } => {
+                for (position, value) in values.iter().enumerate() {
+                    let local = locals.get(position).copied();
+                    local
+                        .into_iter()
+                        .for_each(|local| self.name(value, &self.chunk.local(local).name));
+                    self.expression(value, Role::Kept(local));
+                }
+            }
+            Statement::Assign { targets, values } => {
+                for (position, target) in targets.iter().enumerate() {
+                    self.target(target, values.get(position));
+                }
+                values.iter().for_each(|value| self.expression(value, Role::Kept(None)));
+            }
+            Statement::Evaluate(value) => self.expression(value, Role::Discarded),
+            Statement::If { branches, otherwise } => return self.branches(branches, otherwise),
+            Statement::While { condition, body, .. } => {
+                self.expression(condition, Role::Tested);
+                let reach = self.reach_if(condition, true);
+                return self.within(reach, |lister| lister.block(body));
+            }
+            Statement::Repeat { body, condition, .. } => {
+                let may_leave = self.block(body);
+                self.expression(condition, Role::Tested);
+                return may_leave;
+            }
+            Statement::Count { start, limit, step, site, .. } => {
+                for (bound, position) in [start, limit, step].into_iter().zip(0..) {
+                    self.expression(bound, Role::Operand(Operation::Count, *site, position));
+                }
+            }
+            Statement::Keys { table, site, .. } => {
+                self.expression(table, Role::Operand(Operation::Traverse, *site, 0))
+            }
+            Statement::Iterate { values, site, .. } => {
+                for (value, position) in values.iter().zip(0..) {
+                    let role = if position == 0 {
+                        Role::Operand(Operation::Call, *site, 0)
+                    } else {
+                        Role::Kept(None)
+                    };
+                    self.expression(value, role);
+                }
+            }
+            Statement::Return(values) => {
+                // Mini-lua has a `return nil` wherever a function ends.
+                if !matches!(values[..], [] | [Expression::Nil])
+                    || !values.is_empty() && self.chunk.dialect != mua_syntax::Dialect::Mini
+                {
+                    self.usage.givers.insert(self.function);
+                }
+                values.iter().for_each(|value| self.expression(value, Role::Returned));
+                return true;
+            }
+            Statement::Break | Statement::Exit(_) => return true,
+            Statement::Block(_) | Statement::Labelled(..) => {}
+        }
+        let mut may_leave = false;
+        visit::blocks(statement, &mut |body| {
+            may_leave |= self.within(self.reach, |lister| lister.block(body))
+        });
+        may_leave
+    }
+
+    fn within<T>(&mut self, reach: Reach, list: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.reach, reach);
+        let result = list(self);
+        self.reach = outer;
+        result
+    }
+
+    /// The reach of code that runs if the truth of `condition` is `holds`.
+    fn reach_if(&self, condition: &Expression, holds: bool) -> Reach {
+        let is_impossible = truth(self.chunk, self.facts, condition) == Some(!holds);
+        self.reach.max(if is_impossible { Reach::Never } else { Reach::Sometimes })
+    }
+
+    fn branches(
+        &mut self,
+        branches: &'p [(Expression, Vec<Statement>)],
+        otherwise: &'p [Statement],
+    ) -> bool {
+        let (outer, mut may_leave, mut goes_on) = (self.reach, false, false);
+        let leaves = |body: &[Statement]| {
+            matches!(
+                body.last(),
+                Some(Statement::Return(_) | Statement::Break | Statement::Exit(_))
+            )
+        };
+        for (condition, body) in branches {
+            self.expression(condition, Role::Tested);
+            let reach = self.reach_if(condition, true);
+            may_leave |= self.within(reach, |lister| lister.block(body));
+            goes_on |= reach != Reach::Never && !leaves(body);
+            self.reach = self.reach_if(condition, false);
+        }
+        goes_on |= self.reach != Reach::Never && !leaves(otherwise);
+        may_leave |= self.block(otherwise);
+        self.reach = if goes_on { outer } else { Reach::Never };
+        may_leave
+    }
+
+    fn name(&mut self, value: &Expression, name: &'p str) {
+        if let Expression::Closure { function, .. } = *value {
+            self.usage.names.entry(function).or_insert(name);
+        }
+    }
+
+    fn target(&mut self, target: &'p Target, value: Option<&Expression>) {
+        match target {
+            Target::Local(local) => {
+                value.into_iter().for_each(|value| self.name(value, &self.chunk.local(*local).name))
+            }
+            Target::Global(site) => {
+                let name = str::from_utf8(&self.chunk.site(*site).key).unwrap_or_default();
+                value.into_iter().for_each(|value| self.name(value, name));
+                self.usage.assigned_globals.insert(name);
+            }
+            Target::Field { table, site } => {
+                self.usage.stored_names.insert(&self.chunk.site(*site).key);
+                self.usage.stores.push(*site);
+                self.expression(table, Role::Operand(Operation::Index, *site, 0));
+            }
+            Target::Index { table, key, site } => {
+                self.expression(table, Role::Operand(Operation::Index, *site, 0));
+                self.expression(key, Role::Kept(None));
+            }
+        }
+    }
+
+    fn expression(&mut self, expression: &'p Expression, role: Role<'p>) {
+        let is_tested = usize::from(matches!(role, Role::Tested));
+        self.conditions += is_tested;
+        self.operands(expression, role);
+        self.note(expression, role);
+        self.conditions -= is_tested;
+    }
+
+    fn note(&mut self, expression: &'p Expression, role: Role<'p>) {
+        let is_tested = matches!(role, Role::Tested);
+        match *expression {
+            Expression::Local(local) => {
+                self.usage.tested_locals.extend(Some(local).filter(|_| is_tested));
+                self.usage.examined_locals.extend(Some(local).filter(|_| self.conditions > 0));
+            }
+            Expression::Global(site) | Expression::Field { site, .. } => {
+                let name = &self.chunk.site(site).key[..];
+                self.usage.read_names.insert(name);
+                if matches!(expression, Expression::Global(_))
+                    && self.function == Chunk::MAIN
+                    && !self.usage.assigned_globals.contains(&*String::from_utf8_lossy(name))
+                {
+                    self.usage.early_reads.insert(site);
+                }
+                self.usage.tested_names.extend(Some(name).filter(|_| is_tested));
+            }
+            _ => {}
+        }
+        self.usage.uses.push(Use { expression, role, function: self.function, reach: self.reach });
+    }
+
+    fn operands(&mut self, expression: &'p Expression, role: Role<'p>) {
+        let (operation, site) = match expression {
+            Expression::And(left, right) | Expression::Or(left, right) => {
+                self.expression(left, Role::Tested);
+                let reach = self.reach_if(left, matches!(expression, Expression::And(..)));
+                let role =
+                    if let Role::Tested | Role::Returned = role { role } else { Role::Returned };
+                return self.within(reach, |lister| lister.expression(right, role));
+            }
+            Expression::Not(_)
+            | Expression::Compare { operator: Comparison::Equal | Comparison::NotEqual, .. } => {
+                return visit::operands(expression, &mut |operand| {
+                    self.expression(operand, Role::Tested)
+                });
+            }
+            Expression::Call(call) => return self.call(call),
+            Expression::Index { table, key, site } => {
+                self.expression(table, Role::Operand(Operation::Index, *site, 0));
+                return self.expression(key, Role::Kept(None));
+            }
+            Expression::Field { site, .. } => (Operation::Index, site),
+            Expression::Arithmetic { operator, site, .. } => {
+                (Operation::Arithmetic(arithmetic_symbol(*operator)), site)
+            }
+            Expression::Negate { site, .. } => (Operation::Arithmetic("-"), site),
+            Expression::Compare { operator, site, .. } => {
+                (Operation::Order(order_symbol(*operator)), site)
+            }
+            Expression::Concat { site, .. } => (Operation::Concat, site),
+            Expression::Length { site, .. } => (Operation::Length, site),
+            // A step may be the left side of an `or`.
+            Expression::Steps { .. } => {
+                return visit::operands(expression, &mut |step| {
+                    self.expression(step, Role::Returned)
+                });
+            }
+            _ => {
+                return visit::operands(expression, &mut |item| {
+                    self.expression(item, Role::Kept(None))
+                });
+            }
+        };
+        let mut position = 0;
+        visit::operands(expression, &mut |operand| {
+            if matches!(*operand, Expression::Length { site, .. } if self.facts.operand(site, 0).is_unknown())
+            {
+                self.usage.may_be_overloaded.insert(*site);
+            }
+            self.expression(operand, Role::Operand(operation, *site, position));
+            position += 1;
+        });
+    }
+
+    fn call(&mut self, call: &'p Call) {
+        match call.method {
+            Some(site) => {
+                self.usage.read_names.insert(&self.chunk.site(site).key);
+                self.expression(&call.callee, Role::Operand(Operation::Index, site, 0));
+            }
+            None => self.expression(&call.callee, Role::Operand(Operation::Call, call.site, 0)),
+        }
+        let is_test = matches!(self.facts.operand(call.site, 0).builtins(), ["type" | "assert"]);
+        for (argument, position) in
+            call.arguments.iter().zip(1 + usize::from(call.method.is_some())..)
+        {
+            self.expression(
+                argument,
+                if is_test && position == 1 {
+                    Role::Tested
+                } else {
+                    Role::Argument(call, position)
+                },
+            );
+        }
+    }
+}
+
+fn arithmetic_symbol(operator: Arithmetic) -> &'static str {
+    match operator {
+        Arithmetic::Add => "+",
+        Arithmetic::Subtract => "-",
+        Arithmetic::Multiply => "*",
+        Arithmetic::Divide => "/",
+        Arithmetic::Modulo => "%",
+        Arithmetic::Power => "^",
+    }
+}
+
+fn order_symbol(operator: Comparison) -> &'static str {
+    match operator {
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => "<=",
+        Comparison::Greater => ">",
+        _ => ">=",
+    }
+}
