@@ -13,6 +13,7 @@ x++
 ++x
 x--
 y = 7 // 2
+y = n // -2 + n // #t
 // it's a comment
 x = 1 // so is this
 /* and "this */

@@ -162,7 +162,7 @@ impl Mender<'_> {
 
     /// At `//`: whether an operand comes before it, and code rather than words after it.
     fn reads_as_division(&self) -> bool {
-        use TokenKind::{Name, Number, OpenParen};
+        use TokenKind::{Hash, Minus, Name, Number, OpenParen};
         let follows_value = self.result.tokens.last().is_some_and(|last| last.kind.ends_value());
         let [slash, _, operand, after, ..] = self.rest else { return false };
         let goes_on = after.line > slash.line
@@ -172,9 +172,16 @@ impl Mender<'_> {
                 after.kind,
                 TokenKind::Then | TokenKind::Do | TokenKind::And | TokenKind::Or
             );
-        follows_value
-            && operand.line == slash.line
-            && (matches!(operand.kind, Number | OpenParen) || operand.kind == Name && goes_on)
+        let is_code = match operand.kind {
+            Number | OpenParen => true,
+            Name => goes_on,
+            Minus | Hash => {
+                after.span.start == operand.span.end
+                    && matches!(after.kind, Name | Number | OpenParen)
+            }
+            _ => false,
+        };
+        follows_value && operand.line == slash.line && is_code
     }
 
     fn starts_line(&self, token: Token) -> bool {
