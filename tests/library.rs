@@ -84,3 +84,22 @@ fn closing_a_state_flushes_its_files() {
     assert_eq!(std::fs::read(&path).unwrap(), b"text");
     std::fs::remove_file(path).unwrap();
 }
+
+#[test]
+fn scripts_read_the_clock_of_the_host() {
+    use std::{cell::Cell, rc::Rc, time::Duration};
+
+    let lua = Lua::sandboxed();
+    let time = Rc::new(Cell::new(Duration::from_secs(1000)));
+    // A clock may use the state, and closing the state drops it.
+    let (globals, shared) = (lua.globals(), Rc::clone(&time));
+    lua.set_clock(move || globals.set("was_read", true).map(|()| shared.get()).unwrap()).unwrap();
+    time.set(Duration::from_millis(1_002_500));
+    let read = "was_read = false return os.time(), os.clock(), os.date('!%T'), was_read";
+    let shown: (i64, f64, String, bool) = lua.load(read).eval().unwrap();
+    assert_eq!(shown, (1002, 2.5, "00:16:42".into(), true));
+    time.set(Duration::ZERO);
+    assert_eq!(lua.load("os.clock()").eval::<f64>().unwrap(), 0.0);
+    drop(lua);
+    assert_eq!(Rc::strong_count(&time), 1);
+}

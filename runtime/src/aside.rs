@@ -44,3 +44,9 @@ out_of_line! {
     #[cold]
     aside_at(site: &Site)
 }
+
+/// Marks the branch that calls it as seldom taken. It gives the branch the same weight as
+/// `crate::cold_path`, which needs Rust 1.95.
+#[cold]
+#[inline(always)]
+pub const fn cold_path() {}

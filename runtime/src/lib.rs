@@ -24,6 +24,7 @@ mod unit;
 mod value;
 mod vm;
 
+pub use aside::cold_path;
 pub use control::barrier::with_yield_barrier;
 pub use control::borrower::Borrower;
 pub use control::call::{Builtin, Intrinsic, NativeFunction};

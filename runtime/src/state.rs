@@ -111,6 +111,8 @@ impl State {
                 vm.restoring(|vm| vm.empty_heap(&mut panics), |vm| vm.refuse_entry());
                 // The host's writer may own a handle, and so the state.
                 panics.catch(|| vm.set_output(None));
+                #[cfg(feature = "lua51")]
+                panics.catch(|| vm.library.lua.forget_clock());
             });
             panics.resume();
         }

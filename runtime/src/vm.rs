@@ -186,7 +186,7 @@ impl Vm {
     pub fn type_name(&self, value: View<'_>) -> Result<View<'_>> {
         let place = &self.type_names[value.type_of() as usize];
         if place.is_nil() {
-            std::hint::cold_path();
+            crate::cold_path();
             place.fill(self.string(value.type_name().as_bytes())?);
         }
         Ok(place.get(self))

@@ -18,7 +18,7 @@ pub(crate) fn whole<T: TryFrom<i64> + TryFrom<i128> + TryFrom<u128>>(number: f64
     if small as f64 == number && small != i64::MAX {
         return T::try_from(small).ok();
     }
-    std::hint::cold_path();
+    mua_runtime::cold_path();
     match number {
         _ if number.fract() != 0.0 => None,
         _ if (-BEYOND_I128..0.0).contains(&number) => T::try_from(number as i128).ok(),

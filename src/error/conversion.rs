@@ -124,7 +124,9 @@ impl Error {
             });
             details.message.insert_str(start, step);
             if details.message.len() > start + LONGEST_PATH {
-                details.message.truncate(details.message.floor_char_boundary(start + LONGEST_PATH));
+                let mut ends = (0..=start + LONGEST_PATH).rev();
+                let end = ends.find(|&end| details.message.is_char_boundary(end));
+                details.message.truncate(end.unwrap_or(0));
                 details.message.push_str("...");
             }
         }

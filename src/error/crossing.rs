@@ -242,7 +242,7 @@ impl Inside<'_> {
             }
             vm.call_one(handler.view(), &[value])
         });
-        let shown = shown.map_err(|raised| self.vm.take_failure(raised)).flatten();
+        let shown = shown.map_err(|raised| self.vm.take_failure(raised)).and_then(|shown| shown);
         let shown = shown.and_then(|shown| {
             self.affordable(shown.view()).map_err(|raised| self.vm.take_failure(raised))
         });

@@ -2,6 +2,8 @@
 
 pub(crate) mod app_data;
 pub(crate) mod callback;
+#[cfg(feature = "lua51")]
+mod clock;
 #[cfg(feature = "interpreter")]
 pub(crate) mod command;
 mod garbage;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::error::Error;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
@@ -9,6 +10,8 @@ use std::{env, fs, io};
 const FILTER: &str = "SCRIPTS";
 /// If it is set, nothing is compiled.
 const INTERPRETED: &str = "INTERPRETED";
+/// A number. Only one case in that many is compiled.
+const SAMPLE: &str = "SAMPLE";
 /// The topic whose scripts are in the repository's `examples` folder.
 const EXAMPLES: &str = "examples";
 
@@ -25,7 +28,12 @@ fn identifier(name: &str) -> String {
 }
 
 /// The tests of one case. `case` is the path of its files, up to their extension.
-fn case_module(name: &str, case: &str, script_folder: &Path) -> Result<String, String> {
+fn case_module(
+    name: &str,
+    case: &str,
+    script_folder: &Path,
+    is_compiled: bool,
+) -> Result<String, String> {
     let script_name = name.split('.').next().unwrap_or(name);
     let mut scripts = ["mua", "lua"]
         .map(|extension| (extension, script_folder.join(format!("{script_name}.{extension}"))))
@@ -35,7 +43,7 @@ fn case_module(name: &str, case: &str, script_folder: &Path) -> Result<String, S
         return Err(format!("{case} needs exactly one script, .mua or .lua"));
     };
     let compiled = format!("mua::include_{extension}!({script:?})");
-    let (chunk, tests) = if env::var_os(INTERPRETED).is_some() {
+    let (chunk, tests) = if !is_compiled {
         ("unreachable!()", "interpreted")
     } else if Path::new(&format!("{case}.err")).exists() {
         (&*compiled, "compiled interpreted same_error")
@@ -53,8 +61,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=../scripts");
     println!("cargo::rerun-if-env-changed={FILTER}");
     println!("cargo::rerun-if-env-changed={INTERPRETED}");
+    println!("cargo::rerun-if-env-changed={SAMPLE}");
+    let sample: NonZeroUsize =
+        env::var(SAMPLE).map_or(Ok(NonZeroUsize::MIN), |text| text.parse())?;
+    let compiles = env::var_os(INTERPRETED).is_none();
 
-    let mut code = String::new();
+    let (mut code, mut cases) = (String::new(), 0);
     for folder in entries(&root.join("tests/scripts"))?.iter().filter(|path| path.is_dir()) {
         let topic = text(folder.file_name());
         let script_folder = if topic == EXAMPLES { root.join(EXAMPLES) } else { folder.clone() };
@@ -64,7 +76,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         code += &format!("mod {} {{\n", identifier(&topic));
         for name in names.iter().filter(|name| !name.starts_with('.')) {
             if format!("{topic}/{name}").contains(&filter) {
-                code += &case_module(name, &folder.join(name).to_string_lossy(), &script_folder)?;
+                let (case, is_compiled) = (folder.join(name), compiles && cases % sample == 0);
+                code += &case_module(name, &case.to_string_lossy(), &script_folder, is_compiled)?;
+                cases += 1;
             }
         }
         code += "}\n";

@@ -13,7 +13,7 @@
 //! topic `examples` are those of the repository's `examples` folder.
 //!
 //! `SCRIPTS=guards/ cargo test -p mua-corpus` compiles only the scripts with that in their path.
-//! `INTERPRETED=1` compiles none, and only interprets them.
+//! `INTERPRETED=1` compiles none, and only interprets them. `SAMPLE=10` compiles every tenth.
 
 use std::cell::RefCell;
 use std::io::{self, Write};

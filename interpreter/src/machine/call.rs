@@ -68,7 +68,7 @@ impl<'r> Position<'r> {
     fn guessed(self, target: *const Instruction) -> *const Instruction {
         let guess = &self.instruction().guess;
         if guess.get() != target {
-            std::hint::cold_path();
+            mua_runtime::cold_path();
             guess.set(target);
         }
         // SAFETY: it is a live cell. Being volatile keeps the compiler from using `target` after all.

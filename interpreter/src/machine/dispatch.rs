@@ -4,9 +4,7 @@
 //! and the arguments never leave the processor's registers. Nothing relies on that: each handler
 //! looks at the stack pointer, and once the calls have piled up a little, they all return to [`run`].
 
-use std::hint::cold_path;
-
-use mua_runtime::Vm;
+use mua_runtime::{Vm, cold_path};
 
 use super::Borrowed;
 use super::position::{Forward, Position};

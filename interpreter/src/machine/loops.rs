@@ -56,7 +56,7 @@ impl Position<'_> {
     #[inline(always)]
     fn count_to(&mut self, vm: &Vm, counter: f64, has_turn: bool) -> Option<()> {
         if !has_turn {
-            std::hint::cold_path();
+            mua_runtime::cold_path();
             return self.go_on();
         }
         vm.hit_step()?;

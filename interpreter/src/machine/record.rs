@@ -142,7 +142,7 @@ impl Record {
     #[inline(always)]
     pub fn reclaim(&self, vm: &Vm) {
         if self.borrower.is_counted() {
-            std::hint::cold_path();
+            mua_runtime::cold_path();
             // SAFETY: it has not run since it was counted, and the records after it have ended.
             unsafe { vm.release_borrowed(&self.borrower) };
         }

@@ -3,10 +3,8 @@
 //! Arithmetic runs on the raw bits of its operands. Anything but a number is a NaN there, so one
 //! test of the result checks both.
 
-use std::hint::cold_path;
-
 use mua_runtime::number::{self, to_index};
-use mua_runtime::{Operator, Result, Value, View, Vm};
+use mua_runtime::{Operator, Result, Value, View, Vm, cold_path};
 
 use super::dispatch::{Handler, Step, single};
 use super::position::{Position, disown};

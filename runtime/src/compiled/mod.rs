@@ -13,7 +13,7 @@ mod record;
 mod scratch;
 
 pub use core::default::Default;
-pub use core::hint::{black_box, cold_path};
+pub use core::hint::black_box;
 pub use core::mem::drop;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
@@ -28,6 +28,7 @@ pub use record::Record;
 pub use scratch::Scratch;
 pub(crate) use scratch::Scratches;
 
+pub use crate::cold_path;
 pub use crate::library::to_bits;
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
 pub use crate::{

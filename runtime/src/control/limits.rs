@@ -91,7 +91,7 @@ impl Vm {
     pub fn hit_step(&self) -> Option<()> {
         self.limits.fuel.update(|fuel| fuel.wrapping_sub(1));
         if self.limits.fuel.get() < 0 {
-            std::hint::cold_path();
+            crate::cold_path();
             self.limits.fuel.update(|fuel| fuel + 1);
             return None;
         }

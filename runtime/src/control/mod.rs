@@ -8,6 +8,8 @@ pub(crate) mod error;
 pub(crate) mod frame;
 pub(crate) mod limits;
 pub(crate) mod loan;
+#[cfg(all(feature = "coroutines", target_family = "wasm"))]
+mod no_switching;
 pub(crate) mod results;
 #[cfg(feature = "coroutines")]
 mod segment;
@@ -21,3 +23,11 @@ pub(crate) mod trace;
 pub(crate) mod visit;
 #[cfg(feature = "coroutines")]
 pub(crate) mod wait;
+
+#[cfg(all(feature = "coroutines", not(target_family = "wasm")))]
+use corosensei as switching;
+#[cfg(all(feature = "coroutines", target_family = "wasm"))]
+use no_switching as switching;
+
+/// Whether there can be more stacks than the host's own.
+const CAN_SWITCH_STACKS: bool = cfg!(all(feature = "coroutines", not(target_family = "wasm")));

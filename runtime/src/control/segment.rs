@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use corosensei::stack::DefaultStack;
+use crate::control::switching::stack::DefaultStack;
 
 use super::stack::RED_ZONE;
 

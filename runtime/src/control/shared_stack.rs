@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::ptr;
 use std::rc::Rc;
 
-use corosensei::stack::{DefaultStack, Stack, StackPointer};
+use crate::control::switching::stack::{DefaultStack, Stack, StackPointer};
 
 use super::segment::Segment;
 use crate::{Frame, Thread, ThreadStatus, Vm};
@@ -85,7 +85,7 @@ unsafe impl Stack for Lease {
     }
 
     #[cfg(windows)]
-    fn teb_fields(&self) -> corosensei::stack::StackTebFields {
+    fn teb_fields(&self) -> crate::control::switching::stack::StackTebFields {
         self.0.inner().teb_fields()
     }
 

@@ -3,6 +3,7 @@
 
 use std::mem::MaybeUninit;
 
+use super::CAN_SWITCH_STACKS;
 use crate::{FailureKind, Raised, Result, Vm};
 
 /// The room below the limit. Whatever runs between two checks must fit in it. A large segment can
@@ -10,10 +11,21 @@ use crate::{FailureKind, Raised, Result, Vm};
 #[cfg(feature = "coroutines")]
 pub(super) const RED_ZONE: usize = if cfg!(debug_assertions) { 128 << 10 } else { 64 << 10 };
 /// How much of the host's own stack, whose size is unknown, is used above the red zone.
-const HOST_ALLOWANCE: usize = match (cfg!(feature = "coroutines"), cfg!(debug_assertions)) {
+const HOST_ALLOWANCE: usize = match (CAN_SWITCH_STACKS, cfg!(debug_assertions)) {
     (true, true) => 0,
     (true, false) => 32 << 10,
+    (false, _) if IS_WASM => 384 << 10,
     (false, _) => 1 << 20,
+};
+const IS_WASM: bool = cfg!(target_family = "wasm");
+/// Rust puts WebAssembly's stack of 1 MB at address zero. This much at its end is the red zone.
+const LOWEST_LIMIT: usize = 384 << 10;
+/// WebAssembly keeps most of a frame on the engine's own stack, which cannot be measured and may be
+/// only 500 KB. So each frame that checks takes this much of the other stack, which then runs out first.
+const BALLAST: usize = match (IS_WASM, cfg!(debug_assertions)) {
+    (true, true) => 768,
+    (true, false) => 512,
+    (false, _) => 1,
 };
 /// How far tail calls may pile up as plain calls, which are faster.
 const TAIL_ALLOWANCE: usize = 128 << 10;
@@ -38,14 +50,21 @@ impl StackLimits {
         Self { call, tail, host: call, ..Self::default() }
     }
 
-    /// For a stack of which nothing is known: any call leaves it.
+    /// For a stack of which nothing is known: any call leaves it. With only one stack, the limits hold.
     #[cfg(feature = "coroutines")]
     pub(super) fn exhausted(self) -> Self {
+        if !CAN_SWITCH_STACKS {
+            return self;
+        }
         Self { call: usize::MAX, tail: usize::MAX, host: usize::MAX, ..self }
     }
 
     #[cfg(feature = "coroutines")]
-    pub(super) fn on(self, stack: &impl corosensei::stack::Stack, size: usize) -> Self {
+    pub(super) fn on(
+        self,
+        stack: &impl crate::control::switching::stack::Stack,
+        size: usize,
+    ) -> Self {
         /// The least stack that the host's code is called with.
         const HOST_NEED: usize = 512 << 10;
         let top = stack.base().get();
@@ -65,7 +84,7 @@ impl StackLimits {
 
 #[inline(always)]
 fn stack_pointer() -> usize {
-    let marker = MaybeUninit::<u8>::uninit();
+    let marker = MaybeUninit::<[u8; BALLAST]>::uninit();
     marker.as_ptr().addr()
 }
 
@@ -73,7 +92,10 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn start_on_host_stack(&self) {
         let top = stack_pointer();
-        self.context.stack.set(StackLimits::between(top, top.saturating_sub(HOST_ALLOWANCE)));
+        let limit = top.saturating_sub(HOST_ALLOWANCE);
+        self.context
+            .stack
+            .set(StackLimits::between(top, if IS_WASM { limit.max(LOWEST_LIMIT) } else { limit }));
     }
 
     /// Whether a call must go through [`on_large_stack`](Self::on_large_stack).
@@ -125,8 +147,8 @@ impl Vm {
         }
     }
 
-    /// Runs `work` on a fresh stack of 2 MB or more, or fails with `stack overflow`. Without the
-    /// `coroutines` feature it runs in place, unless the stack is low.
+    /// Runs `work` on a fresh stack of 2 MB or more, or fails with `stack overflow`. Without
+    /// stack switching it runs in place, unless the stack is low.
     #[inline(always)]
     pub fn on_large_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.on_stack_with(0, work)
@@ -157,17 +179,33 @@ impl Vm {
         raised
     }
 
-    #[cfg(not(feature = "coroutines"))]
     fn switch_stack(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+        #[cfg(feature = "coroutines")]
+        if CAN_SWITCH_STACKS {
+            return self.switch_to_segment(extra, work);
+        }
         if stack_pointer().saturating_sub(extra) < self.context.stack.get().call {
-            return Err(self.stack_overflow());
+            return self.in_red_zone(extra, work);
         }
         work(self);
         Ok(())
     }
 
+    /// Where there is only one stack, an error handler gets a little more, to report the overflow.
+    fn in_red_zone(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+        const GRACE: usize = 32 << 10;
+        let outer = self.context.stack.get();
+        if outer.segments > 0 || !self.limits.is_handling_error.get() || extra > GRACE {
+            return Err(self.stack_overflow());
+        }
+        let call = outer.call.saturating_sub(GRACE);
+        self.context.stack.set(StackLimits { call, host: call, segments: 1, ..outer });
+        self.restoring(work, |vm| vm.context.stack.set(outer));
+        Ok(())
+    }
+
     #[cfg(feature = "coroutines")]
-    fn switch_stack(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
+    fn switch_to_segment(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
         use super::segment::Segment;
         /// Enough for 100,000 levels of large frames, which are far larger in a debug build.
         const MOST_SEGMENTS: u32 = if cfg!(debug_assertions) { 192 } else { 128 };
@@ -203,7 +241,7 @@ impl Vm {
         held.update(|held| held + in_coroutine);
         let floor = self.running_thread().map_or(0, crate::Thread::leave_stack);
         self.restoring(
-            |vm| corosensei::on_stack(&mut stack, || work(vm)),
+            |vm| crate::control::switching::on_stack(&mut stack, || work(vm)),
             |vm| {
                 vm.context.stack.set(outer);
                 vm.running_thread().inspect(|thread| thread.return_to_stack(floor));

@@ -31,7 +31,7 @@ impl Visit {
         let outer = INNERMOST.replace(vm.as_ptr());
         let mut visit = Self { vm, outer, interrupted: None };
         if is_nested && !ptr::eq(outer, vm.as_ptr()) {
-            std::hint::cold_path();
+            crate::cold_path();
             visit.interrupted = Some(visit.context().clone());
             visit.context().yielder.set(ptr::null());
             visit.context().stack.update(|stack| stack.exhausted());
@@ -58,7 +58,7 @@ impl Drop for Visit {
     fn drop(&mut self) {
         INNERMOST.set(self.outer);
         if let Some(interrupted) = &self.interrupted {
-            std::hint::cold_path();
+            crate::cold_path();
             self.context().restore(interrupted);
         }
     }

@@ -64,7 +64,7 @@ impl Pool {
         containers.try_reserve(1).ok()?;
         // SAFETY: the layout is not empty.
         let start = NonNull::new(unsafe { alloc::alloc(Prefix::layout(size)?) })?.cast::<Prefix>();
-        start.expose_provenance();
+        start.as_ptr().expose_provenance();
         let position = matches!(usage, Use::Container).then(|| {
             self.vacant.borrow_mut().pop().unwrap_or_else(|| {
                 containers.push(None);

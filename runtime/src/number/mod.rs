@@ -41,7 +41,7 @@ pub fn hit_floor(number: f64) -> Option<f64> {
     #[cfg(all(target_arch = "x86_64", not(target_feature = "sse4.1")))]
     {
         if !HAS_ROUNDING.load(std::sync::atomic::Ordering::Relaxed) {
-            std::hint::cold_path();
+            crate::cold_path();
             return None;
         }
         let mut rounded = number;

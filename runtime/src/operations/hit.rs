@@ -37,7 +37,7 @@ impl Vm {
         match site.cached_place(table) {
             Some(place) => place.read(self, table),
             None => {
-                std::hint::cold_path();
+                crate::cold_path();
                 self.hit_lacking(table, site)
             }
         }

@@ -6,10 +6,10 @@ use crate::aside::aside;
 use crate::number::{self, NumberText};
 use crate::{Dialect, Event, Table, Value, View, Vm};
 
-/// The byte at a position from 1.
+/// The item at a position from 1.
 #[inline(always)]
-fn byte_at(bytes: &[u8], position: i64) -> Option<u8> {
-    bytes.get((position as usize).wrapping_sub(1)).copied()
+fn item_at<T: Copy>(items: &[T], position: i64) -> Option<T> {
+    items.get(usize::try_from(position.wrapping_sub(1) as u64).ok()?).copied()
 }
 
 #[allow(clippy::unused_self, reason = "back ends call every kernel in the same way")]
@@ -17,7 +17,7 @@ impl Vm {
     /// `string.byte(text, position)`, where that gives a value.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_byte(&self, text: View<'_>, position: i64) -> Option<i64> {
-        byte_at(text.as_bytes()?, position).map(i64::from)
+        item_at(text.as_bytes()?, position).map(i64::from)
     }
 
     /// `string.char(code)`.
@@ -35,7 +35,7 @@ impl Vm {
     /// `string.sub(text, position, position)`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_character(&self, text: View<'_>, position: i64) -> Option<View<'_>> {
-        match byte_at(text.as_bytes()?, position) {
+        match item_at(text.as_bytes()?, position) {
             Some(byte) => self.character(byte).ok(),
             None => aside(move || self.character_outside(text, position)),
         }
@@ -85,7 +85,7 @@ impl Vm {
     /// `select(position, ...)`, for its first result.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_select(&self, position: i64, values: &[View<'_>]) -> Option<View<'_>> {
-        values.get((position as usize).wrapping_sub(1)).map(|&value| self.peek(value))
+        item_at(values, position).map(|value| self.peek(value))
     }
 
     /// `rawget(table, key)`.

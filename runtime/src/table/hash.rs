@@ -63,7 +63,7 @@ impl HashPart {
         }
         let capacity = entries.next_power_of_two().max(4);
         let part = vm.allocated(vm.heap.allocate_buffer(Self::size(capacity)))?.cast::<Self>();
-        part.expose_provenance();
+        part.as_ptr().expose_provenance();
         let (used, first, has_indices) = Default::default();
         // SAFETY: the buffer is new, and has room for the header, the entries and the buckets.
         unsafe {
@@ -96,7 +96,7 @@ impl HashPart {
                 && let Some(moved) = vm.heap.resize_buffer(part.cast(), old, new)
             {
                 part = moved.cast();
-                part.expose_provenance();
+                part.as_ptr().expose_provenance();
                 part.as_mut().capacity = kept as u32;
             }
         }

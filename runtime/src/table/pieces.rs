@@ -60,7 +60,7 @@ impl Table {
     #[inline(always)]
     pub(super) fn note_moved_places<'p>(&self, places: impl Iterator<Item = &'p Place>) {
         if self.has(flag::PARTLY_SCANNED) {
-            std::hint::cold_path();
+            crate::cold_path();
             // SAFETY: a place owns its value.
             places.for_each(|place| unsafe { crate::View::from_bits(place.bits()) }.note_moved());
         }

@@ -65,7 +65,7 @@ impl Table {
         elements: Loose<N>,
     ) -> Result<()> {
         if self.size.get() > 0 || elements.has_nil() {
-            std::hint::cold_path();
+            crate::cold_path();
             return self.initialize_list(vm, Value::views(&elements.into_values()));
         }
         let (buffer, elements) =

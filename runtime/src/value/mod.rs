@@ -189,7 +189,7 @@ impl View<'static> {
     #[inline(always)]
     pub const fn number(value: f64) -> Self {
         if value.is_nan() {
-            std::hint::cold_path();
+            crate::cold_path();
             return Self(value.to_bits() & 1 << 63 | 0x7FF8 << 48, PhantomData);
         }
         // SAFETY: every tag is a NaN, and this is not. Saying so removes later tests of the tag.

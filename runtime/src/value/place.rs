@@ -33,7 +33,7 @@ impl<const N: usize> Loose<N> {
         match outcome {
             Ok(result) => Ok((result, self)),
             Err(raised) => {
-                std::hint::cold_path();
+                crate::cold_path();
                 drop(self.into_values());
                 Err(raised)
             }

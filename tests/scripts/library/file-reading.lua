@@ -1,5 +1,5 @@
 -- Reads and writes can alternate on one file, and each format stops where it should.
-local file = io.tmpfile()
+local file = assert(io.tmpfile())
 file:write("12 -3.5e1 0x10 x\n\nlast", 1.5)
 print(file:seek("set"), file:read("*n", "*n", "*n", "*n", "*l"))
 print(file:read("*l", "*l", 2))

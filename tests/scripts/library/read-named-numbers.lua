@@ -1,5 +1,5 @@
 -- `*n` reads what C's `scanf` does.
-local file = io.tmpfile()
+local file = assert(io.tmpfile())
 file:write("12 0x10 inf -INF +Infinity nan 7 in 8")
 file:seek("set")
 for _ = 1, 5 do print(file:read("*n")) end

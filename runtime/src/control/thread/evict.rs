@@ -120,7 +120,7 @@ impl Vm {
         self.count_all_borrowed();
         let resumer = self.resumer.replace(ptr::null());
         let (vm, thread) = (ptr::from_mut(self), ptr::from_ref(thread));
-        let work = move |yielder: &corosensei::Yielder<(), ()>, ()| {
+        let work = move |yielder: &crate::control::switching::Yielder<(), ()>, ()| {
             let (shared, occupant) = (&*lease.0, lease.0.occupant());
             // SAFETY: `displace` has lent both, and waits. It is not running on the addresses.
             let (vm, thread) = unsafe {
@@ -145,7 +145,7 @@ impl Vm {
                 },
             )
         };
-        let mut helper = corosensei::Coroutine::with_stack(stack, work);
+        let mut helper = crate::control::switching::Coroutine::with_stack(stack, work);
         let results = helper.resume(()).as_return().unwrap_or(Ok(Value::NONE));
         Segment::Coroutine.give_back(helper.into_stack());
         results
@@ -156,10 +156,11 @@ impl Vm {
 struct Cut<'y>(&'y Cell<usize>, usize);
 
 impl<'y> Cut<'y> {
-    fn new(yielder: &'y corosensei::Yielder<(), ()>) -> Self {
+    fn new(yielder: &'y crate::control::switching::Yielder<(), ()>) -> Self {
         /// To an unwinder, a frame that returns to nowhere.
         static NO_FRAME: [u128; 32] = [0; 32];
-        const _: () = assert!(size_of::<corosensei::Yielder<(), ()>>() == size_of::<usize>());
+        const _: () =
+            assert!(size_of::<crate::control::switching::Yielder<(), ()>>() == size_of::<usize>());
         // SAFETY: a yielder is a transparent cell with the stack pointer of its resumer. Only
         // unwinders read that before the helper ends.
         let link = unsafe { &*ptr::from_ref(yielder).cast::<Cell<usize>>() };

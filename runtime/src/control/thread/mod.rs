@@ -6,7 +6,7 @@ mod evict;
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::ptr;
 
-use corosensei::CoroutineResult;
+use crate::control::switching::CoroutineResult;
 
 use super::context::Context;
 use super::frame::{frames_from, levels_from};
@@ -23,8 +23,8 @@ const BODY: usize = 1;
 const MOST_RESUMERS: u32 = 5000;
 
 /// Arguments go in, or the error that closes the coroutine; results come out.
-pub(crate) type Yielder = corosensei::Yielder<Result<Value>, Value>;
-type Coroutine = corosensei::Coroutine<Result<Value>, Value, Result<Value>, Lease>;
+pub(crate) type Yielder = crate::control::switching::Yielder<Result<Value>, Value>;
+type Coroutine = crate::control::switching::Coroutine<Result<Value>, Value, Result<Value>, Lease>;
 
 /// What a coroutine is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,6 +163,11 @@ fn footprint(traceback: &[String]) -> usize {
 impl Vm {
     /// A coroutine that will run `body`.
     pub fn thread(&self, body: View<'_>) -> Result<Value> {
+        if !super::CAN_SWITCH_STACKS {
+            return Err(
+                self.library_error("this target cannot switch stacks, so it has no coroutines")
+            );
+        }
         let block = self.allocated(self.heap.allocate_object::<Thread>(Use::Container, 0))?;
         let thread = Thread {
             header: Header::new(Kind::Thread, 0),
@@ -282,7 +287,7 @@ impl Vm {
     #[inline(always)]
     fn switch_to(&mut self, thread: &Thread, input: Result<Value>) -> Result<Value> {
         if thread.is_evicted.get() {
-            std::hint::cold_path();
+            crate::cold_path();
             return self.switch_to_evicted(thread, input);
         }
         self.switch_to_resident(thread, input)

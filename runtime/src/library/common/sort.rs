@@ -12,7 +12,7 @@ pub fn sort(vm: &mut Vm, table: &Table, length: i64, less: Option<View<'_>>) -> 
     if length < 2 {
         return Ok(());
     }
-    let count = length as usize;
+    let count = usize::try_from(length).unwrap_or(usize::MAX);
     vm.spend(count)?;
     let items = || (1..=length).map(|index| table.get_integer(vm, index));
     if items().all(|item| !item.as_float().is_nan()) {

@@ -1,17 +1,17 @@
-//! The clock and the calendar of `os`, which a sandbox has too.
+//! The time and the calendar of `os`, which a sandbox has too.
 
 use std::fmt::Write;
-use std::time::SystemTime;
 
 use tz::{DateTime, TimeZone, TimeZoneRef, UtcDateTime};
 
+use super::clock::{now, processor_seconds};
 use crate::library::arguments::Arguments;
 use crate::library::buffer::build;
 use crate::library::{function, new_table, owned};
 use crate::{Builtin, Dialect, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    function("clock", |_, _| Ok(Value::number(processor_seconds()))),
+    function("clock", |vm, _| processor_seconds(vm).map(Value::number)),
     function("date", date),
     function("difftime", |vm, arguments| {
         let (end, start) = (arguments.integer(vm, 0)?, arguments.integer_or(vm, 1, 0)?);
@@ -39,23 +39,6 @@ const MONTHS: [&str; 12] = [
     "December",
 ];
 
-#[cfg(unix)]
-fn processor_seconds() -> f64 {
-    let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
-    (time.tv_sec as f64 * 1e6 + (time.tv_nsec / 1000) as f64) / 1e6
-}
-
-/// Elsewhere it is the time that has passed, as C's `clock` is on Windows.
-#[cfg(not(unix))]
-fn processor_seconds() -> f64 {
-    static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
-    START.get_or_init(std::time::Instant::now).elapsed().as_secs_f64()
-}
-
-fn now() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() as i64)
-}
-
 /// The zone that `TZ` names, or else the machine's, or else UTC.
 fn local_zone(vm: &Vm) -> TimeZoneRef<'_> {
     let find = || match std::env::var("TZ") {
@@ -69,7 +52,7 @@ fn local_zone(vm: &Vm) -> TimeZoneRef<'_> {
 
 fn time(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     if arguments.at(0).is_nil() {
-        return Ok(Value::integer(now()));
+        return now(vm).map(Value::integer);
     }
     let table = arguments.table(vm, 0)?.view();
     let read = |vm: &mut Vm, name: &str| {
@@ -119,7 +102,7 @@ fn from_wall_clock(zone: TimeZoneRef<'_>, shown: i64, is_summer: Option<bool>) -
 
 fn date(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let template = arguments.optional_text(vm, 0)?;
-    let time = arguments.integer_or(vm, 1, now())?;
+    let time = if arguments.at(1).is_nil() { now(vm)? } else { arguments.integer(vm, 1)? };
     let (template, zone) = match template.as_deref().unwrap_or(b"%c") {
         [b'!', rest @ ..] => (rest, TimeZoneRef::utc()),
         all => (all, local_zone(vm)),

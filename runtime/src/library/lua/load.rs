@@ -132,7 +132,7 @@ pub fn dump(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     else {
         return Err(vm.library_error("unable to dump given function"));
     };
-    let token = format!("{DUMP_SIGNATURE} {:x} {prototype:p}", std::process::id());
+    let token = format!("{DUMP_SIGNATURE} {:x} {prototype:p}", system::process_number());
     let token = vm.string(token.as_bytes())?;
     if dumps(vm)?.get(vm, token.view()).is_nil() {
         let (record, unit) = (new_table(vm)?, prototype.unit());

@@ -2,6 +2,7 @@
 
 mod base;
 mod bit;
+mod clock;
 #[cfg(feature = "coroutines")]
 pub(super) mod coroutine;
 mod date;
@@ -23,7 +24,7 @@ mod system;
 mod table;
 mod utf8;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use super::arguments::{Arguments, bad_argument};
 use super::{common, install, module, new_table, owned};
@@ -58,12 +59,18 @@ enum Kept {
 pub(crate) struct LuaState {
     kept: [Place; Kept::Dumps as usize + 1],
     patterns: pattern::Cache,
+    clock: RefCell<Option<clock::HostClock>>,
     time_zone: OnceCell<tz::TimeZone>,
     /// A name and a value, for the environment of each command that a script starts.
     pub variable_for_commands: Cell<Option<[&'static str; 2]>>,
 }
 
 impl LuaState {
+    /// Drops the host's clock, which may own a handle, and so the state.
+    pub fn forget_clock(&self) {
+        self.clock.take();
+    }
+
     /// Lets go of every value.
     pub fn clear(&self) {
         self.kept.iter().for_each(|place| drop(place.take()));

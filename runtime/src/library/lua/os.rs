@@ -25,13 +25,16 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("setlocale", set_locale),
     function("tmpname", |vm, _| match system::with_descriptor(vm, system::temporary_file)? {
         Ok((path, _)) => vm.string(path.as_os_str().as_encoded_bytes()),
+        Err(error) if !system::HAS_PROCESSES => Err(vm.library_error(error.to_string())),
         Err(_) => Err(vm.library_error("unable to generate a unique filename")),
     }),
 ];
 
-/// With no command, it says that there is a shell.
+/// With no command, it says whether there is a shell.
 fn execute(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
-    let Some(command) = arguments.optional_text(vm, 0)? else { return Ok(Value::integer(1)) };
+    let Some(command) = arguments.optional_text(vm, 0)? else {
+        return Ok(Value::integer(system::HAS_PROCESSES.into()));
+    };
     let status = system::shell(vm, &command)?.status();
     Ok(Value::integer(status.map_or(-1, system::raw_status).into()))
 }

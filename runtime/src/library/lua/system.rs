@@ -8,6 +8,14 @@ use std::process::{Command, ExitStatus};
 use super::before_zero;
 use crate::{Result, Value, Vm};
 
+/// WebAssembly has no processes, and no folder for temporary files. Rust panics if asked about either.
+pub const HAS_PROCESSES: bool = !cfg!(target_family = "wasm");
+
+/// The number of this process, or zero where there are none.
+pub fn process_number() -> u32 {
+    if HAS_PROCESSES { std::process::id() } else { 0 }
+}
+
 /// A script's string as the system takes it. As in C, it ends at a zero byte.
 pub fn os_string(bytes: &[u8]) -> OsString {
     #[cfg(unix)]
@@ -65,6 +73,9 @@ impl Vm {
 
 /// The shell, about to run `command`. What the script has printed comes before what that prints.
 pub fn shell(vm: &Vm, command: &[u8]) -> Result<Command> {
+    if !HAS_PROCESSES {
+        return Err(vm.library_error("this target has no shell to run a command"));
+    }
     vm.flush_output()?;
     let (program, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
     let mut shell = Command::new(program);
@@ -84,11 +95,17 @@ pub fn raw_status(status: ExitStatus) -> i32 {
 /// Creates a file that was not there, for this user alone.
 pub fn temporary_file() -> io::Result<(PathBuf, std::fs::File)> {
     use std::hash::{BuildHasher, RandomState};
+    if !HAS_PROCESSES {
+        return Err(io::Error::new(
+            io::ErrorKind::Unsupported,
+            "this target has no temporary files",
+        ));
+    }
     let mut options = std::fs::File::options();
     options.read(true).write(true).create_new(true);
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let name = format!("lua_{:016x}", RandomState::new().hash_one(std::process::id()));
+    let name = format!("lua_{:016x}", RandomState::new().hash_one(process_number()));
     let path = std::env::temp_dir().join(name);
     options.open(&path).map(|file| (path, file))
 }

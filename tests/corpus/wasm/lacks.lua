@@ -1,0 +1,17 @@
+-- What WebAssembly lacks is an error that says so.
+local function try(...) print(select(2, pcall(...))) end
+try(coroutine.create, try)
+try(coroutine.wrap, try)
+try(os.time)
+try(os.clock)
+try(os.date)
+try(os.execute, "true")
+try(io.popen, "true")
+try(os.tmpname)
+try(io.open, "name")
+try(io.tmpfile)
+try(os.remove, "name")
+try(dofile, "name")
+print(os.execute(), os.getenv("HOME"), io.read(), (pcall(require, "name")))
+print(os.date("%F %T", 86400), os.time { year = 1970, month = 1, day = 2, hour = 0 })
+print(loadstring(string.dump(function() return 42 end))())
