@@ -110,6 +110,9 @@ pub use light_userdata::LightUserData;
 #[cfg(feature = "derive")]
 pub use macros::{FromLua, IntoLua, LuaType, UserData, methods};
 pub use state::app_data::{AppDataRef, AppDataRefMut};
+pub use state::debug::{Debug, DebugEvent};
+#[cfg(feature = "interpreter")]
+pub use state::hooks::{HookTriggers, VmState};
 pub use state::limits::InterruptHandle;
 #[cfg(feature = "lua51")]
 pub use state::options::{LuaOptions, StdLib};

@@ -35,6 +35,9 @@ pub use crate::{
     DeserializeOptions as LuaDeserializeOptions, SerializableValue as LuaSerializableValue,
     SerializeOptions as LuaSerializeOptions,
 };
+#[cfg(feature = "interpreter")]
+#[doc(no_inline)]
+pub use crate::{HookTriggers as LuaHookTriggers, VmState as LuaVmState};
 #[cfg(feature = "lua51")]
 #[doc(no_inline)]
 pub use crate::{LuaOptions, StdLib as LuaStdLib};

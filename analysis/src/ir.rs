@@ -231,6 +231,9 @@ pub enum Statement {
     /// Goes on after the enclosing `Labelled` block of this function that has the label, and so
     /// leaves any loops in between. Like `Break`, it is the last statement of its block.
     Exit(Label),
+    /// What follows starts on this line. It does nothing, and only
+    /// [`analyse_with_lines`](crate::analyse_with_lines) makes it.
+    Line(u32),
 }
 
 /// Names a [`Statement::Labelled`]. No two in one function have the same.
@@ -308,6 +311,9 @@ pub enum Expression {
     /// A long chain, cut up: each step is evaluated in turn and stored in `local`, a temporary
     /// that this declares and the next step reads. The value is that of `last`, which is not open.
     Steps { local: LocalId, steps: Vec<Expression>, last: Box<Expression> },
+    /// `value`, which has no site, on a later line than its statement. Only
+    /// [`analyse_with_lines`](crate::analyse_with_lines) makes it.
+    OnLine { line: u32, value: Box<Expression> },
 }
 
 impl Expression {

@@ -45,10 +45,26 @@ pub struct Capture {
 /// # Errors
 /// The source's errors in order, at least one. For Lua, the first has [`Diagnostic::lua`].
 pub fn analyse(source: &[u8], options: &Options) -> Result<Analysis, Vec<Diagnostic>> {
+    analyse_marking(source, options, None)
+}
+
+/// As [`analyse`], and marks each line for the interpreter's hooks. No other pass reads the marks.
+///
+/// # Errors
+/// As for [`analyse`].
+pub fn analyse_with_lines(source: &[u8], options: &Options) -> Result<Analysis, Vec<Diagnostic>> {
+    analyse_marking(source, options, Some((syntax::Lines::new(source), options.first_line)))
+}
+
+fn analyse_marking(
+    source: &[u8],
+    options: &Options,
+    lines: Option<resolve::Numbering<'_>>,
+) -> Result<Analysis, Vec<Diagnostic>> {
     let parsed = syntax::parse(source, options);
     let mut errors = parsed.diagnostics;
     // A broken tree is resolved too, since Lua may meet a limit before the first syntax error.
-    match resolve::resolve(&parsed.block, options.dialect) {
+    match resolve::resolve(&parsed.block, options.dialect, lines) {
         Ok(analysis) if errors.is_empty() => return Ok(analysis),
         Ok(_) => {}
         Err(limit) => {

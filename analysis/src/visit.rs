@@ -56,6 +56,7 @@ pub(crate) fn operands<'c>(expression: &'c Expression, visit: &mut dyn FnMut(&'c
         Expression::Field { table: operand, .. }
         | Expression::Negate { operand, .. }
         | Expression::Length { operand, .. }
+        | Expression::OnLine { value: operand, .. }
         | Expression::Not(operand) => visit(operand),
         Expression::Index { table: left, key: right, .. }
         | Expression::Arithmetic { left, right, .. }

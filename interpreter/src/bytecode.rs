@@ -237,6 +237,8 @@ pub(crate) struct Note {
     pub site: SiteId,
     /// How many registers hold values before it runs, not counting those of an open list.
     pub live: Register,
+    /// Whether hooks may be called before it, for the line of its site.
+    pub is_stop: bool,
 }
 
 /// A function's bytecode.

@@ -28,18 +28,18 @@ use bytecode::Code;
 /// # Errors
 /// Without memory, or if one statement needs more registers than there are.
 pub fn load(vm: &Vm, chunk: &ir::Chunk, name: &[u8]) -> Result<Value> {
-    let (code, links) = compile::chunk(chunk).map_err(|compile::TooComplex { line }| {
+    let compiled = compile::chunk(chunk).map_err(|compile::TooComplex { line }| {
         let name = Unit::shorten(name);
         vm.raise_message(format!("{name}:{line}: function or expression too complex").as_bytes())
     })?;
+    let compile::Compiled { code, links, line_sites } = compiled;
+    vm.set_line_lister(machine::active_lines);
     code.iter().for_each(machine::choose_handlers);
     let code = Rc::new(code);
     let functions: Vec<_> = chunk.functions.iter().map(function_spec).collect();
-    // What fails with no site of its own, such as making a cell, is placed at its function's start.
-    let starts = (0..).zip(&chunk.functions).map(|(number, function)| {
-        SiteSpec(SiteKind::Operation, function.first_line, number, &[], "")
-    });
-    let sites: Vec<_> = chunk.sites.iter().map(site_spec).chain(starts).collect();
+    let added = (line_sites.iter())
+        .map(|site| SiteSpec(SiteKind::Operation, site.line, site.function.0, &[], ""));
+    let sites: Vec<_> = chunk.sites.iter().map(site_spec).chain(added).collect();
     let dialect = match chunk.dialect {
         analysis::Dialect::Mini => Dialect::Mini,
         analysis::Dialect::Lua => Dialect::Lua,

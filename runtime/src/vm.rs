@@ -28,6 +28,8 @@ pub(crate) enum Root {
     Registry,
     MainEnvironment,
     OutOfMemory,
+    /// From each scope to its hook, once there has been one.
+    Hooks,
 }
 
 /// The inside of a state. `&Vm` allows reading and writing anything; `&mut Vm` also allows what can
@@ -39,6 +41,7 @@ pub struct Vm {
     pub(crate) availability: Cell<Availability>,
     #[cfg(feature = "coroutines")]
     pub(crate) waits: crate::control::wait::Waits,
+    pub(crate) hooks: crate::control::hook::Hooks,
     pub(crate) seeds: [u64; 2],
     pub(crate) hasher: foldhash::fast::RandomState,
     pub(crate) interner: Interner,
@@ -57,7 +60,7 @@ pub struct Vm {
     pub(crate) resumer: Cell<*const crate::control::borrower::Resumer>,
     pub(crate) spare_registers: Cell<Option<Box<dyn std::any::Any>>>,
     loader: Cell<Option<Loader>>,
-    roots: [Place; 4],
+    roots: [Place; Root::Hooks as usize + 1],
     /// The metatables of the types whose values have none of their own.
     pub(crate) metatables: [Place; Type::COUNT],
     pub(crate) event_names: [Place; Event::COUNT],
@@ -82,6 +85,7 @@ impl Vm {
             availability: Cell::new(Availability::Idle),
             #[cfg(feature = "coroutines")]
             waits: Default::default(),
+            hooks: Default::default(),
             seeds: [hasher.hash_one(0_u8), hasher.hash_one(1_u8) | 1],
             hasher,
             interner: Interner::new(),
@@ -174,6 +178,15 @@ impl Vm {
         private.get_named(self, "public")
     }
 
+    /// An empty table whose `__mode` is `mode`.
+    pub fn weak_table(&self, mode: &str) -> Result<Value> {
+        let (table, metatable) = (self.table()?, self.table()?);
+        let metatable = self.allocated(metatable.view().as_table())?;
+        metatable.set_named(self, "__mode", self.string(mode.as_bytes())?)?;
+        self.set_metatable(table.view(), Some(metatable));
+        Ok(table)
+    }
+
     /// Borrows a value from the state instead of from its owner, which may then change or go.
     #[inline(always)]
     pub fn peek(&self, value: View<'_>) -> View<'_> {
@@ -195,6 +208,11 @@ impl Vm {
     /// Installs what `loadstring` and its kin call.
     pub fn set_loader(&self, loader: Loader) {
         self.loader.set(Some(loader));
+    }
+
+    /// Whether source can be loaded, and so interpreted.
+    pub fn has_loader(&self) -> bool {
+        self.loader.get().is_some()
     }
 
     /// Turns source into a function. `name` is in Lua's form: `@file`, `=text` or the source.

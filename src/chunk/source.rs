@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use mua_interpreter::analysis::syntax::{Lines, decode, tokenize};
-use mua_interpreter::analysis::{self, Analysis, Diagnostic, Options, analyse};
+use mua_interpreter::analysis::{self, Analysis, Diagnostic, Options, analyse_with_lines};
 use mua_runtime::{self as runtime, Unit, Vm};
 
 use super::{Code, Reading};
@@ -72,7 +72,7 @@ impl Source<'_> {
 }
 
 fn first_error(source: &[u8], options: &Options) -> Result<Analysis, Box<Diagnostic>> {
-    analyse(source, options).map_err(|mut errors| errors.swap_remove(0).into())
+    analyse_with_lines(source, options).map_err(|mut errors| errors.swap_remove(0).into())
 }
 
 /// If it is neither an expression nor a block, the error is that of the reading that got further.

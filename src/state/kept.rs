@@ -42,14 +42,7 @@ impl Kept {
     }
 
     fn new_table(self, vm: &Vm) -> runtime::Result<runtime::Value> {
-        let table = vm.table()?;
-        if let Some(mode) = self.weakness() {
-            let metatable = vm.table()?;
-            let metatable = vm.allocated(metatable.view().as_table())?;
-            metatable.set_named(vm, "__mode", vm.string(mode.as_bytes())?)?;
-            vm.set_metatable(table.view(), Some(metatable));
-        }
-        Ok(table)
+        self.weakness().map_or_else(|| vm.table(), |mode| vm.weak_table(mode))
     }
 }
 

@@ -7,6 +7,9 @@ mod clock;
 #[cfg(feature = "interpreter")]
 pub(crate) mod command;
 mod garbage;
+pub(crate) mod debug;
+#[cfg(feature = "interpreter")]
+pub(crate) mod hooks;
 pub(crate) mod inside;
 pub(crate) mod kept;
 pub(crate) mod limits;

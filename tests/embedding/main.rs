@@ -7,6 +7,7 @@ mod chunks;
 mod compiled;
 mod conversions;
 mod errors;
+mod hooks;
 mod lifetimes;
 mod limits;
 mod members;

@@ -285,7 +285,10 @@ fn collect<'c>(block: &'c Block, declarations: &mut Sources<'c>, assignments: &m
             | Statement::Repeat { body, .. }
             | Statement::Iterate { body, .. } => collect(body, declarations, assignments),
             Statement::Labelled(..) | Statement::Exit(_) => unreachable!("`goto` is not parsed"),
-            Statement::Evaluate(_) | Statement::Return(_) | Statement::Break => {}
+            Statement::Evaluate(_)
+            | Statement::Return(_)
+            | Statement::Break
+            | Statement::Line(_) => {}
         }
     }
 }

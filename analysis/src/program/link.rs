@@ -113,7 +113,7 @@ impl Linker<'_> {
                 self.block(body);
             }
             Statement::Return(values) => self.expressions(values),
-            Statement::Break | Statement::Exit(_) => {}
+            Statement::Break | Statement::Exit(_) | Statement::Line(_) => {}
         }
     }
 
@@ -188,6 +188,7 @@ impl Linker<'_> {
                     self.item(item);
                 }
             }
+            Expression::OnLine { value, .. } => self.expression(value),
             Expression::Steps { local, steps, last } => {
                 self.local(local);
                 self.expressions(steps);

@@ -51,7 +51,7 @@ impl<'t> Resolver<'t> {
     /// Resolves the last expression of a list, which in Lua gives all of its values.
     pub(super) fn last_expression(&mut self, expression: &'t tree::Expression<'t>) -> Expression {
         if self.is_mini() {
-            return self.expression(expression);
+            return self.marked(expression);
         }
         if let ExpressionKind::Suffixed { first, suffixes } = &expression.kind
             && let [before @ .., last] = &suffixes[..]
@@ -68,7 +68,7 @@ impl<'t> Resolver<'t> {
             self.close_node(siblings, expression.span);
             return call;
         }
-        let result = self.expression(expression);
+        let result = self.marked(expression);
         match expression.kind {
             ExpressionKind::Varargs => Expression::Varargs { is_open: true },
             _ => result,
@@ -79,7 +79,7 @@ impl<'t> Resolver<'t> {
         let mut result = Vec::with_capacity(list.len());
         if let [before @ .., last] = list {
             for expression in before {
-                result.push(self.expression(expression));
+                result.push(self.marked(expression));
             }
             result.push(self.last_expression(last));
         }
@@ -127,14 +127,22 @@ impl<'t> Resolver<'t> {
         first: &'t tree::Expression<'t>,
         operations: &'t [tree::Operation<'t>],
     ) -> Expression {
-        let mut chain = Chain::new(self.expression(first), operations.len());
+        let is_logical = |operation: &tree::Operation<'_>| {
+            matches!(operation.operator, BinaryOperator::And | BinaryOperator::Or)
+        };
+        let is_condition = operations.first().is_some_and(is_logical);
+        let first = if is_condition { self.marked(first) } else { self.expression(first) };
+        let mut chain = Chain::new(first, operations.len());
         for operation in operations {
             if operation.operator == BinaryOperator::Concat && !self.is_mini() {
                 self.lua_concat(&mut chain, operation);
             } else {
                 // The right side is measured apart, so that only the left decides on a cut.
                 let left_height = std::mem::take(&mut self.height);
-                let right = self.expression(&operation.operand);
+                let right = match is_logical(operation) {
+                    true => self.marked(&operation.operand),
+                    false => self.expression(&operation.operand),
+                };
                 let right_height = std::mem::replace(&mut self.height, left_height);
                 self.apply(&mut chain, operation, right, right_height);
             }
@@ -220,7 +228,7 @@ impl<'t> Resolver<'t> {
             let value = self.binary(operand, before);
             self.height = self.height.max(siblings);
             names.push(self.describe(&value));
-            operands.push(value);
+            operands.push(self.on_line(value, operand.span));
         }
         let link = self.join_from_right(operands, names, operation);
         self.add_link(chain, link);

@@ -2,6 +2,7 @@
 
 mod chain;
 mod expression;
+mod lines;
 mod scope;
 mod sites;
 mod statement;
@@ -9,7 +10,7 @@ mod table;
 
 use std::collections::HashMap;
 
-use mua_syntax::{Diagnostic, Dialect, LuaMessage, Span, tree};
+use mua_syntax::{Diagnostic, Dialect, Lines, LuaMessage, Span, tree};
 
 use crate::ir::{Block, Chunk, Expression, Function, FunctionId, MAX_DEPTH, SiteId, Statement};
 use crate::{Analysis, Capture};
@@ -26,18 +27,23 @@ pub(crate) struct Place {
 
 /// The place of each site of a top level that has no errors. Only the warnings need them.
 pub(crate) fn places(block: &tree::Block<'_>, dialect: Dialect) -> Vec<Place> {
-    let mut resolver = run(block, dialect, Some(Vec::new()));
+    let mut resolver = run(block, dialect, Some(Vec::new()), None);
     let mut places = resolver.places.take().unwrap_or_default();
     places.resize(resolver.chunk.sites.len(), Place::default());
     places
 }
 
-/// Resolves a top level. The error is the first limit that it goes past.
-pub(crate) fn resolve(
-    block: &tree::Block<'_>,
+/// The lines of a source, and the number of the first.
+pub(crate) type Numbering<'t> = (Lines<'t>, u32);
+
+/// Resolves a top level, and marks its `lines` if it is given them. The error is the first limit that
+/// it goes past.
+pub(crate) fn resolve<'t>(
+    block: &'t tree::Block<'t>,
     dialect: Dialect,
+    lines: Option<Numbering<'t>>,
 ) -> Result<Analysis, Box<Diagnostic>> {
-    let Resolver { mut chunk, captures, error, .. } = run(block, dialect, None);
+    let Resolver { mut chunk, captures, error, .. } = run(block, dialect, None, lines);
     for function in &chunk.functions {
         for upvalue in &function.upvalues {
             chunk.locals[upvalue.index()].is_captured = true;
@@ -50,6 +56,7 @@ fn run<'t>(
     block: &'t tree::Block<'t>,
     dialect: Dialect,
     places: Option<Vec<Place>>,
+    lines: Option<Numbering<'t>>,
 ) -> Resolver<'t> {
     let mut resolver = Resolver {
         chunk: Chunk { dialect, functions: Vec::new(), locals: Vec::new(), sites: Vec::new() },
@@ -58,6 +65,8 @@ fn run<'t>(
         outer_frames: Vec::new(),
         variables: Vec::new(),
         constants: HashMap::new(),
+        lines,
+        marked_line: 0,
         height: 0,
         error: None,
         places,
@@ -77,6 +86,10 @@ struct Resolver<'t> {
     /// The locals in scope, of all those functions, innermost last.
     variables: Vec<Variable<'t>>,
     constants: HashMap<&'t [u8], SiteId>,
+    /// Those of the source, if they are to be marked.
+    lines: Option<Numbering<'t>>,
+    /// The line of the latest mark.
+    marked_line: u32,
     /// The height of the tallest part built so far of the node being built.
     height: usize,
     error: Option<Box<Diagnostic>>,
@@ -146,6 +159,7 @@ impl<'t> Resolver<'t> {
             }
             body.insert(0, Statement::Local { locals: vec![arg], values });
         }
+        self.mark_end(&mut body, function.last_line);
         if self.is_mini() && !matches!(body.last(), Some(Statement::Return(_))) {
             body.push(Statement::Return(vec![Expression::Nil]));
         }

@@ -21,6 +21,7 @@ impl<'t> Resolver<'t> {
         let mut block = Vec::with_capacity(statements.len());
         for statement in statements {
             let siblings = std::mem::take(&mut self.height);
+            self.start_statement(statement.span);
             block.push(self.statement(&statement.kind));
             self.close_node(siblings, statement.span);
         }
@@ -28,25 +29,31 @@ impl<'t> Resolver<'t> {
     }
 
     /// Ends the scope of a block. Only now is it known which local functions are assigned to.
-    fn close_scope(&mut self, scope: usize, source: &tree::Block<'_>, mut block: Block) -> Block {
+    fn close_scope(&mut self, scope: usize, source: &tree::Block<'_>, block: Block) -> Block {
         self.variables.truncate(scope);
-        for (position, statement) in source.iter().enumerate().rev() {
-            if let StatementKind::LocalFunction { .. } = statement.kind
-                && let Statement::Local { locals, values } = &mut block[position]
+        let marks = if self.lines.is_some() { source.len() } else { 0 };
+        let mut closed = Vec::with_capacity(block.len() + marks);
+        for (written, mut statement) in source.iter().zip(block) {
+            let mut assignment = None;
+            if let StatementKind::LocalFunction { .. } = written.kind
+                && let Statement::Local { locals, values } = &mut statement
                 && let (&[local], &[Expression::Closure { function, .. }]) =
                     (&locals[..], &values[..])
             {
                 if self.chunk.local(local).is_assigned {
                     let (targets, values) = (vec![Target::Local(local)], std::mem::take(values));
-                    block.insert(position + 1, Statement::Assign { targets, values });
+                    assignment = Some(Statement::Assign { targets, values });
                 } else {
                     let function = &mut self.chunk.functions[function.index()];
                     function.own_name = Some(local);
                     function.upvalues.retain(|&upvalue| upvalue != local);
                 }
             }
+            closed.extend(self.statement_mark(written));
+            closed.push(statement);
+            closed.extend(assignment);
         }
-        block
+        closed
     }
 
     fn statement(&mut self, statement: &'t StatementKind<'t>) -> Statement {
@@ -178,7 +185,7 @@ impl<'t> Resolver<'t> {
     ) -> Statement {
         let mut branches = Vec::with_capacity(written.len());
         for (condition, body) in written {
-            branches.push((self.expression(condition), self.block(body)));
+            branches.push((self.marked(condition), self.block(body)));
         }
         let otherwise = match otherwise {
             Some(body) => self.block(body),
@@ -206,7 +213,7 @@ impl<'t> Resolver<'t> {
     ) -> Statement {
         let scope = self.variables.len();
         let body = self.statements(source);
-        let condition = self.expression(condition);
+        let condition = self.marked(condition);
         let body = self.close_scope(scope, source, body);
         Statement::Repeat { body, condition, site: self.operation(line, String::new()) }
     }

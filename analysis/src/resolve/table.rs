@@ -25,7 +25,7 @@ impl<'t> Resolver<'t> {
                 None if resolved.len() + 1 == items.len() => {
                     Item::Positional(self.last_expression(&item.value))
                 }
-                None => Item::Positional(self.expression(&item.value)),
+                None => Item::Positional(self.marked(&item.value)),
             });
         }
         Expression::Table(Box::new(Constructor { items: resolved, site }))
@@ -43,7 +43,7 @@ impl<'t> Resolver<'t> {
             && is_field_name(name)
         {
             if let Some(position) = self.add_to_layout(constructor, name) {
-                return Item::Named { position, value: self.expression(&item.value) };
+                return Item::Named { position, value: self.marked(&item.value) };
             }
             *takes_names = false;
         }
@@ -53,7 +53,7 @@ impl<'t> Resolver<'t> {
             Expression::String(site) => !is_field_name(&self.chunk.site(site).key),
             _ => false,
         };
-        let value = self.expression(&item.value);
+        let value = self.marked(&item.value);
         Item::Keyed { key, value, site: self.operation(item.line, String::new()) }
     }
 

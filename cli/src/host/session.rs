@@ -51,7 +51,7 @@ impl Session {
 
     /// The function that interprets `source`.
     pub fn load(&mut self, source: Source) -> Outcome<Function> {
-        let analysis = source.analyse()?;
+        let analysis = source.analyse_with_lines()?;
         self.load_analysed(source, &analysis)
     }
 

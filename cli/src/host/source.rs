@@ -74,10 +74,18 @@ impl Source {
 
     /// Analyses it, or reports its errors.
     pub fn analyse(&self) -> Outcome<Analysis> {
-        mua_analysis::analyse(&self.text, &self.options).map_err(|errors| {
-            Page::new(self).show_errors(&errors);
-            Stop::Failed
-        })
+        mua_analysis::analyse(&self.text, &self.options).map_err(|errors| self.report(&errors))
+    }
+
+    /// As [`analyse`](Self::analyse), for the interpreter.
+    pub fn analyse_with_lines(&self) -> Outcome<Analysis> {
+        let analysis = mua_analysis::analyse_with_lines(&self.text, &self.options);
+        analysis.map_err(|errors| self.report(&errors))
+    }
+
+    fn report(&self, errors: &[mua_analysis::Diagnostic]) -> Stop {
+        Page::new(self).show_errors(errors);
+        Stop::Failed
     }
 
     /// Its name in Lua's form.

@@ -2,7 +2,7 @@
 
 use mua_analysis::syntax::parse;
 use mua_analysis::syntax::tree::StatementKind;
-use mua_analysis::{Analysis, Diagnostic, Span, analyse};
+use mua_analysis::{Analysis, Diagnostic, Span, analyse_with_lines};
 
 use crate::host::Source;
 
@@ -52,7 +52,7 @@ impl Entry {
     }
 
     fn analysed(text: &[u8], source: &Source) -> Result<Self, Vec<Diagnostic>> {
-        let analysis = analyse(text, &source.options)?;
+        let analysis = analyse_with_lines(text, &source.options)?;
         let form = match parse(text, &source.options).block.pop().map(|last| last.kind) {
             Some(StatementKind::Return(values)) if values.iter().any(|value| !value.is_call()) => {
                 Form::Value

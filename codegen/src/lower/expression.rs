@@ -132,6 +132,7 @@ impl<'c> Lowerer<'_, 'c> {
                 )
             }
             Source::Table(constructor) => self.constructor(constructor, &[]),
+            Source::OnLine { value, .. } => self.expression(value),
             Source::Steps { local, steps, last } => {
                 for step in steps {
                     let value = self.expression(step);

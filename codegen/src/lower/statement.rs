@@ -68,6 +68,7 @@ impl<'c> Lowerer<'_, 'c> {
             ir::Statement::Labelled(..) | ir::Statement::Exit(_) => {
                 unreachable!("`goto` is not parsed")
             }
+            ir::Statement::Line(_) => {}
             ir::Statement::Break => self.emit(Statement::Exit(self.innermost_loop)),
         }
     }

@@ -52,6 +52,7 @@ impl Compiler<'_> {
         usual: fn(&mut Self, &'e Expression) -> T,
         copying: fn(&mut Self, &'e Expression) -> T,
     ) -> T {
+        let expression = self.unmarked(expression);
         let is_assigned = matches!(*expression, Expression::Local(local)
             if targets.iter().any(|target| matches!(*target, Target::Local(other) if other == local)));
         if is_assigned { copying(self, expression) } else { usual(self, expression) }
@@ -76,6 +77,7 @@ impl Compiler<'_> {
     }
 
     fn store_expression(&mut self, place: Place<'_>, value: &Expression) {
+        let value = self.unmarked(value);
         match (place, constant(value)) {
             (Place::Local(Home::Register(register)), _) => self.evaluate(value, register),
             (Place::Index(table, key, site), Some(value)) => {

@@ -20,7 +20,7 @@ fn pick(sense: bool, when: Op, unless: Op) -> Op {
 impl Compiler<'_> {
     /// Jumps if the truth of `condition` is `sense`.
     pub(super) fn branch(&mut self, condition: &Expression, sense: bool, jumps: &mut Jumps) {
-        let free = self.free;
+        let (free, condition) = (self.free, self.unmarked(condition));
         match (condition, sense) {
             (Expression::Not(operand), _) => self.branch(operand, !sense, jumps),
             (Expression::And(left, right), false) | (Expression::Or(left, right), true) => {
@@ -58,7 +58,7 @@ impl Compiler<'_> {
         target: Register,
         exits: &mut Jumps,
     ) {
-        let mut skips = Jumps::new();
+        let (mut skips, expression) = (Jumps::new(), self.unmarked(expression));
         match (expression, sense, constant_truth(expression)) {
             (Expression::And(left, right), false, _) | (Expression::Or(left, right), true, _) => {
                 self.value_if(left, sense, target, exits);
@@ -108,10 +108,10 @@ impl Compiler<'_> {
         let [left, right] = if constant(sides[0]).is_some() { [sides[1], sides[0]] } else { sides };
         if let Some(value) = self.unique_constant(right) {
             let left = self.operand(left);
-            self.jump(pick(sense, Op::IfSame, Op::UnlessSame), left, jumps).with(value);
+            self.jump(pick(sense, Op::IfSame, Op::UnlessSame), left, jumps).with(value).at(site);
         } else if matches!(right, Expression::Number(0.0)) {
             let left = self.operand(left);
-            self.jump(pick(sense, Op::IfZero, Op::UnlessZero), left, jumps);
+            self.jump(pick(sense, Op::IfZero, Op::UnlessZero), left, jumps).at(site);
         } else {
             let [left, right] = self.operands(left, right);
             self.jump(pick(sense, Op::IfEqual, Op::UnlessEqual), left, jumps)

@@ -66,6 +66,7 @@ impl Compiler<'_> {
 
     /// A register with the value of `expression`: a local's own, or a new one.
     pub(super) fn operand(&mut self, expression: &Expression) -> Register {
+        let expression = self.unmarked(expression);
         if let Expression::Local(local) = *expression
             && let Home::Register(register) = self.home(local)
         {
@@ -152,6 +153,10 @@ impl Compiler<'_> {
                     self.claim(usize::from(self.free == free));
                 }
                 self.evaluate(last, target);
+            }
+            Expression::OnLine { .. } => {
+                let value = self.unmarked(expression);
+                self.evaluate(value, target);
             }
         }
         self.free = free;

@@ -4,14 +4,16 @@ mod assign;
 mod call;
 mod condition;
 mod expression;
+mod lines;
 mod statement;
 mod table;
 
 use std::collections::HashMap;
 
-use mua_analysis::ir::{Chunk, FunctionId, Label, LocalId, SiteId};
+use mua_analysis::ir::{Chunk, FunctionId, Label, LocalId, SiteId, SiteKind};
 
 use crate::bytecode::{Code, Data, Instruction, Link, Note, Op, Register};
+use lines::LineSite;
 
 /// The most registers in one function. It leaves room for sums of a few, and for markers.
 const MAX_REGISTERS: Register = 65_000;
@@ -23,9 +25,22 @@ pub(crate) struct TooComplex {
     pub line: u32,
 }
 
-/// The code of each function, and what must be filled in once the chunk is loaded. The sites of the
-/// chunk are taken to be followed by one for each function.
-pub(crate) fn chunk(chunk: &Chunk) -> Result<(Vec<Code>, Vec<Link>), TooComplex> {
+/// A compiled chunk.
+pub(crate) struct Compiled {
+    /// That of each function.
+    pub code: Vec<Code>,
+    /// What must be filled in once the chunk is loaded.
+    pub links: Vec<Link>,
+    /// The sites that follow the chunk's own.
+    pub line_sites: Vec<LineSite>,
+}
+
+pub(crate) fn chunk(chunk: &Chunk) -> Result<Compiled, TooComplex> {
+    // What fails with no site of its own, such as making a cell, is placed at its function's start.
+    let starts = (0..).zip(&chunk.functions).map(|(number, function)| LineSite {
+        function: FunctionId(number),
+        line: function.first_line,
+    });
     let mut compiler = Compiler {
         chunk,
         function: Chunk::MAIN,
@@ -33,6 +48,9 @@ pub(crate) fn chunk(chunk: &Chunk) -> Result<(Vec<Code>, Vec<Link>), TooComplex>
         instructions: Vec::new(),
         notes: Vec::new(),
         links: Vec::new(),
+        line_sites: starts.collect(),
+        next_line: None,
+        marks: Vec::new(),
         breaks: Jumps::new(),
         exits: HashMap::new(),
         free: 0,
@@ -41,7 +59,8 @@ pub(crate) fn chunk(chunk: &Chunk) -> Result<(Vec<Code>, Vec<Link>), TooComplex>
         overflow: None,
     };
     let code = (0..chunk.functions.len() as u32).map(|id| compiler.function(FunctionId(id)));
-    Ok((code.collect::<Result<_, _>>()?, compiler.links))
+    let code = code.collect::<Result<_, _>>()?;
+    Ok(Compiled { code, links: compiler.links, line_sites: compiler.line_sites })
 }
 
 /// The positions of jumps that wait for one target.
@@ -55,6 +74,11 @@ struct Compiler<'c> {
     instructions: Vec<Instruction>,
     notes: Vec<Note>,
     links: Vec<Link>,
+    line_sites: Vec<LineSite>,
+    /// The line that the next instruction starts.
+    next_line: Option<u32>,
+    /// The position and the line of each instruction of this function that starts one.
+    marks: Vec<(usize, u32)>,
     /// Those of the innermost loop.
     breaks: Jumps,
     /// Those that leave each labelled block that is being compiled.
@@ -76,6 +100,7 @@ impl Compiler<'_> {
         self.declare(&function.parameters, 1);
         self.block(&function.body);
         self.emit(Op::Return, [0, 0, 0]);
+        self.place_stops();
         if self.instructions.len() > MAX_INSTRUCTIONS {
             self.note_overflow();
         }
@@ -128,7 +153,8 @@ impl Compiler<'_> {
         let position = self.instructions.len();
         self.instructions.push(Instruction::new(op, registers));
         let site = SiteId(self.chunk.sites.len() as u32 + self.function.0);
-        self.notes.push(Note { site, live: self.free });
+        self.notes.push(Note { site, live: self.free, is_stop: false });
+        self.marks.extend(self.next_line.take().map(|line| (position, line)));
         Emitted {
             position,
             function: self.function,
@@ -161,6 +187,8 @@ impl Compiler<'_> {
     /// Makes `jumps` go to the next instruction.
     fn land(&mut self, jumps: Jumps) {
         for jump in jumps {
+            // What comes by a jump has not been on that line.
+            self.next_line = None;
             let target = self.label();
             self.instructions[jump].set_wide(distance(jump, target));
         }
@@ -199,8 +227,10 @@ impl Emitted<'_> {
 
     /// Sets where it fails.
     fn at(self, site: SiteId) -> Self {
-        self.note.site = site;
-        *self.line = self.chunk.site(site).line;
+        let details = self.chunk.site(site);
+        // A function that waits at a tail call is taken to have ended, so no hook could see it.
+        (self.note.site, self.note.is_stop) = (site, details.kind != SiteKind::TailCall);
+        *self.line = details.line;
         self
     }
 

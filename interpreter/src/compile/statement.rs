@@ -62,6 +62,7 @@ impl Compiler<'_> {
                 let position = self.emit(Op::Jump, [0, 0, 0]).position;
                 self.exits.entry(*label).or_default().push(position);
             }
+            Statement::Line(line) => self.next_line = Some(*line),
         }
         self.free = free;
     }
@@ -70,12 +71,14 @@ impl Compiler<'_> {
         let mut exits = Jumps::new();
         for (position, (condition, body)) in branches.iter().enumerate() {
             let mut jumps = Jumps::new();
-            if let [Statement::Break] = body[..] {
+            if let [Statement::Break] | [Statement::Line(_), Statement::Break] = body[..] {
                 self.branch(condition, true, &mut jumps);
                 self.breaks.append(&mut jumps);
                 continue;
             }
-            if let [Statement::Exit(label)] = body[..] {
+            if let [Statement::Exit(label)] | [Statement::Line(_), Statement::Exit(label)] =
+                body[..]
+            {
                 self.branch(condition, true, &mut jumps);
                 self.exits.entry(label).or_default().append(&mut jumps);
                 continue;

@@ -9,6 +9,7 @@ use mua_runtime::{Vm, cold_path};
 use super::Borrowed;
 use super::position::{Forward, Position};
 use super::record::Record;
+use super::steps::plain_handler;
 use crate::bytecode::Instruction;
 
 /// How much stack the handlers may take before they return.
@@ -51,6 +52,15 @@ pub(super) fn run<'r>(vm: &Vm, mut record: &'r Record) -> &'r Record {
             return record;
         }
     }
+}
+
+/// Runs just the instruction that `record` is at, which neither calls nor returns, unless it needs the
+/// slow path.
+pub(super) fn step(vm: &Vm, record: &Record) -> Option<()> {
+    let at = Position::of(record);
+    let handler = plain_handler(at.instruction().op);
+    // No stack pointer is above this floor, so the handler does not go on.
+    (!handler(at.current, at.base, vm, record, usize::MAX, 0.0).needs_slow_path).then_some(())
 }
 
 /// Where it cannot be read, this is zero, so that every handler returns.

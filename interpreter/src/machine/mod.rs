@@ -12,6 +12,7 @@
 mod allocate;
 mod call;
 mod dispatch;
+mod hooked;
 mod intrinsic;
 mod loops;
 mod operate;
@@ -27,6 +28,7 @@ use std::ptr;
 
 use mua_runtime::{Closure, Frame, Raised, Result, Value, View, Vm};
 
+pub(crate) use hooked::active_lines;
 use record::{EXIT, Record};
 pub(crate) use select::choose_handlers;
 use stack::Stack;
@@ -101,8 +103,14 @@ fn run_after(
 fn run(vm: &mut Vm, first: &Record) -> Result<Value> {
     let mut record = first;
     loop {
-        record = dispatch::run(vm, record);
-        match slow::step(vm, &mut record) {
+        let outcome;
+        if vm.is_hooked() {
+            (record, outcome) = hooked::run(vm, record);
+        } else {
+            record = dispatch::run(vm, record);
+            outcome = slow::step(vm, &mut record);
+        }
+        match outcome {
             Ok(ControlFlow::Continue(())) => {}
             Ok(ControlFlow::Break(results)) => return Ok(results),
             Err(raised) => {

@@ -241,6 +241,13 @@ impl<'r> Position<'r> {
         unsafe { code_of(self.closure().view()).unwrap_unchecked() }
     }
 
+    /// The instruction's position in its code.
+    #[inline(always)]
+    pub fn number(self) -> usize {
+        // SAFETY: the instruction is in this code.
+        unsafe { self.current.offset_from_unsigned(self.code().instructions.as_ptr()) }
+    }
+
     /// Upvalue `b`.
     #[inline(always)]
     pub fn upvalue(self) -> Borrowed {
@@ -260,15 +267,9 @@ impl<'r> Position<'r> {
     /// note says. Gives the site where the instruction fails.
     #[inline]
     pub fn wait(self, vm: &Vm) -> &'r Site {
-        let code = self.code();
-        // SAFETY: the instruction is in this code, and the closure is a script's.
-        let (position, prototype) = unsafe {
-            (
-                self.current.offset_from_unsigned(code.instructions.as_ptr()),
-                self.closure().prototype().unwrap_unchecked(),
-            )
-        };
-        let note = code.notes[position];
+        // SAFETY: the closure is a script's.
+        let prototype = unsafe { self.closure().prototype().unwrap_unchecked() };
+        let note = self.code().notes[self.number()];
         let site = &prototype.sites()[note.site.index()];
         self.record.wait(site, self.address(note.live));
         self.record.publish(vm);

@@ -7,7 +7,7 @@
 use std::cell::Cell;
 use std::ptr;
 
-use mua_runtime::{Borrower, Frame, Site, TailCalls, View, Vm};
+use mua_runtime::{Borrower, Frame, Prototype, Site, TailCalls, View, Vm};
 
 use super::Borrowed;
 use crate::bytecode::{ALL, Code, Instruction};
@@ -37,8 +37,14 @@ pub(super) struct Record {
 /// The bytecode of `function`, if it is an interpreted closure.
 #[inline(always)]
 pub(super) fn code_of(function: View<'_>) -> Option<&Code> {
+    code_in(function.as_closure()?.prototype()?)
+}
+
+/// The bytecode of `prototype`, if it is interpreted.
+#[inline(always)]
+pub(super) fn code_in(prototype: &Prototype) -> Option<&Code> {
     // SAFETY: only `load` sets a prototype's code, which its unit keeps.
-    unsafe { function.as_closure()?.prototype()?.code.get().cast::<Code>().as_ref() }
+    unsafe { prototype.code.get().cast::<Code>().as_ref() }
 }
 
 /// Copies a few registers. A call to `memmove` would cost more than most lists do.

@@ -45,7 +45,9 @@ impl Interrupter {
 pub(crate) struct Limits {
     /// The steps left in this slice.
     fuel: Cell<i64>,
-    /// The steps left after it.
+    /// All the fuel that there has ever been. What is not left has been taken.
+    issued: Cell<i64>,
+    /// The steps left after this slice.
     budget: Cell<Option<u64>>,
     interrupter: OnceCell<Interrupter>,
     was_interrupted: Cell<bool>,
@@ -57,6 +59,13 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// Changes the fuel with no step taken, and gives what it was.
+    fn replace_fuel(&self, fuel: i64) -> i64 {
+        let old = self.fuel.replace(fuel);
+        self.issued.update(|issued| issued.wrapping_add(fuel.wrapping_sub(old)));
+        old
+    }
+
     /// An interrupt holds until the host is back in control, so that nothing can swallow it.
     #[inline(always)]
     pub fn end_run(&self) {
@@ -113,7 +122,7 @@ impl Vm {
     #[inline(never)]
     fn refuel(&self) -> Result<()> {
         let limits = &self.limits;
-        let owed = limits.fuel.replace(0).unsigned_abs();
+        let owed = limits.replace_fuel(0).unsigned_abs();
         if limits.interrupter.get().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
             limits.was_interrupted.set(true);
             return Err(self.stop(FailureKind::Interrupted));
@@ -126,13 +135,27 @@ impl Vm {
                 return Err(self.stop(FailureKind::StepLimit));
             }
         }
-        limits.fuel.set(slice as i64);
+        limits.replace_fuel(slice as i64);
         Ok(())
+    }
+
+    /// How many steps have ever been taken.
+    pub(crate) fn steps_taken(&self) -> u64 {
+        self.limits.issued.get().wrapping_sub(self.limits.fuel.get()) as u64
+    }
+
+    /// Ends this slice after at most `steps`. The rest goes back to the budget.
+    pub(crate) fn limit_fuel(&self, steps: u64) {
+        let excess = (self.limits.fuel.get().max(0) as u64).saturating_sub(steps);
+        if excess > 0 {
+            self.limits.replace_fuel(steps as i64);
+            self.limits.budget.update(|budget| budget.map(|budget| budget.saturating_add(excess)));
+        }
     }
 
     /// Sets how many more steps may be taken; `None` for any number.
     pub fn set_step_budget(&self, steps: Option<u64>) {
-        self.limits.fuel.set(0);
+        self.limits.replace_fuel(0);
         self.limits.budget.set(steps);
     }
 

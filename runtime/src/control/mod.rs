@@ -6,6 +6,7 @@ pub(crate) mod call;
 pub(crate) mod context;
 pub(crate) mod error;
 pub(crate) mod frame;
+pub(crate) mod hook;
 pub(crate) mod limits;
 pub(crate) mod loan;
 #[cfg(all(feature = "coroutines", target_family = "wasm"))]

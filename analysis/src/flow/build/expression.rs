@@ -46,6 +46,7 @@ impl Builder<'_, '_> {
             Expression::ArgumentTable(site) => self.argument_table(*site),
             Expression::Closure { function, site } => self.closure(*function, *site),
             Expression::Table(constructor) => self.constructor(constructor, None),
+            Expression::OnLine { value, .. } => self.expression(value),
             Expression::Steps { local, steps, last } => self.steps(*local, steps, last),
         }
     }

@@ -39,6 +39,7 @@ impl Builder<'_, '_> {
             }
             Statement::Return(values) => self.return_statement(values),
             Statement::Labelled(label, body) => self.labelled(*label, body),
+            Statement::Line(_) => {}
             Statement::Exit(label) => self.exit(*label),
             Statement::Break => {
                 self.exit_loop();

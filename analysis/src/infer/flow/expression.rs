@@ -51,6 +51,7 @@ impl<'c> Predictions<'c> {
                 _ = self.visit(operand)
             }
             Expression::Concat { operands, .. } => _ = self.list(operands, 0),
+            Expression::OnLine { value, .. } => _ = self.visit(value),
             Expression::Steps { local, steps, last } => {
                 for step in steps {
                     let guess = self.visit(step);

@@ -103,7 +103,9 @@ impl<'c> Predictions<'c> {
             | Expression::Arithmetic { site, .. }
             | Expression::Negate { site, .. } => self.at(*site),
             Expression::Call(call) => self.at(call.site),
-            Expression::And(_, value) | Expression::Steps { last: value, .. } => self.of(value),
+            Expression::And(_, value)
+            | Expression::Steps { last: value, .. }
+            | Expression::OnLine { value, .. } => self.of(value),
             Expression::Or(left, right) => self.of(left).or(self.of(right)),
             Expression::Varargs { .. } | Expression::ArgumentTable(_) => Kind::Unknown.into(),
             Expression::Closure { function, .. } => Object::Function(*function).into(),

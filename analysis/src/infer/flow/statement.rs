@@ -58,7 +58,7 @@ impl<'c> Predictions<'c> {
                 }
             }
             Statement::Labelled(..) | Statement::Exit(_) => unreachable!("`goto` is not parsed"),
-            Statement::Break => {}
+            Statement::Break | Statement::Line(_) => {}
         }
     }
 

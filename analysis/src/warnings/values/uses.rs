@@ -252,7 +252,7 @@ impl<'p> Lister<'p, '_> {
                 return true;
             }
             Statement::Break | Statement::Exit(_) => return true,
-            Statement::Block(_) | Statement::Labelled(..) => {}
+            Statement::Block(_) | Statement::Labelled(..) | Statement::Line(_) => {}
         }
         let mut may_leave = false;
         visit::blocks(statement, &mut |body| {

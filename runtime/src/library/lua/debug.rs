@@ -1,29 +1,28 @@
-//! `debug`: tracebacks, `getinfo` and raw metatables. What needs an interpreter's insides is refused.
+//! `debug`: tracebacks, `getinfo`, hooks and raw metatables. Locals and upvalues are refused.
 
 use std::fmt::Write;
+use std::num::NonZeroU32;
 
 use super::after;
 use super::base::{is_text, new_metatable};
 use crate::library::arguments::{Arguments, bad_argument, callee_name};
 use crate::library::buffer::build;
 use crate::library::{function, new_table, owned};
-use crate::{Builtin, Closure, Intrinsic, Level, Prototype, Result, Value, View, Vm};
+use crate::{
+    Builtin, Closure, Hook, HookScope, Intrinsic, Level, Prototype, Result, Value, View, Vm,
+};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("debug", |vm, _| refuse(vm, "debug", "an interactive debugger")),
-    function("gethook", |vm, _| vm.give([Value::NIL, vm.string(b"")?, Value::integer(0)])),
+    function("gethook", get_hook),
     function("getinfo", get_info),
     function("getlocal", get_local),
     function("getmetatable", |vm, arguments| {
         Ok(vm.metatable(arguments.any(vm, 0)?).map_or(Value::NIL, owned))
     }),
-    function("getregistry", |vm, _| refuse(vm, "getregistry", "access to the registry")),
+    function("getregistry", |vm, _| Ok(vm.public_registry()?.to_value())),
     function("getupvalue", |vm, _| refuse(vm, "getupvalue", "access to upvalues")),
-    function("sethook", |vm, arguments| {
-        // Removing the hook is all that can be done.
-        let has_hook = arguments.iter().any(|argument| argument.is_function());
-        if has_hook { refuse(vm, "sethook", "hooks") } else { Ok(Value::NONE) }
-    }),
+    function("sethook", set_hook),
     function("setlocal", |vm, _| refuse(vm, "setlocal", "access to locals")),
     function("setmetatable", |vm, arguments| {
         vm.set_metatable(arguments.at(0), new_metatable(vm, arguments)?);
@@ -47,7 +46,6 @@ struct Stack<'a> {
     /// How many arguments went to choosing it.
     skipped: usize,
     /// The coroutine, unless it is the running one.
-    #[cfg_attr(not(feature = "coroutines"), expect(dead_code, reason = "there is one stack"))]
     other: Option<View<'a>>,
 }
 
@@ -62,6 +60,10 @@ impl<'a> Stack<'a> {
     #[cfg(not(feature = "coroutines"))]
     fn chosen(_: &Vm, _: &[View<'a>]) -> Self {
         Self { skipped: 0, other: None }
+    }
+
+    fn hook_scope(&self, vm: &'a Vm) -> HookScope<'a> {
+        self.other.map_or_else(|| vm.running_scope(), HookScope::Coroutine)
     }
 
     /// Each level from `first` on, with the name that its caller gave it.
@@ -147,7 +149,23 @@ fn traceback(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let own_levels = stack.calls(vm, 0).next().zip(vm.levels().next());
     let is_own = own_levels.is_some_and(|(call, own)| call.level.function.is(own.function));
     let first = arguments.at(1).to_number(crate::Dialect::Lua).unwrap_or(is_own.into()) as usize;
+    describe_stack(vm, &stack, message, first)
+}
 
+impl Vm {
+    /// What `debug.traceback` gives for the running coroutine, from the level `first` on.
+    pub fn stack_traceback(&mut self, message: Option<View<'_>>, first: usize) -> Result<Value> {
+        let stack = Stack::chosen(self, &[]);
+        describe_stack(self, &stack, message, first)
+    }
+}
+
+fn describe_stack(
+    vm: &mut Vm,
+    stack: &Stack<'_>,
+    message: Option<View<'_>>,
+    first: usize,
+) -> Result<Value> {
     let count = stack.calls(vm, first).count();
     let head = SHOWN_LEVELS.0.saturating_sub(first);
     let hidden = Some(count.saturating_sub(head + SHOWN_LEVELS.1)).filter(|&hidden| hidden > 1);
@@ -164,6 +182,41 @@ fn traceback(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
         buffer.push(vm, b"stack traceback:")?;
         lines.iter().try_for_each(|line| buffer.push(vm, format!("\n\t{line}").as_bytes()))
     })
+}
+
+fn set_hook(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let stack = Stack::chosen(vm, arguments);
+    let (function, mut hook) = (arguments.at(stack.skipped), None);
+    if !function.is_nil() {
+        let mask = arguments.text(vm, stack.skipped + 1)?;
+        arguments.function(vm, stack.skipped)?;
+        let count = arguments.integer_or(vm, stack.skipped + 2, 0)?;
+        if mask.contains(&b'c') || mask.contains(&b'r') {
+            return refuse(vm, "sethook(f, \"cr\")", "hooks for calls and returns");
+        }
+        if !vm.has_loader() {
+            return refuse(vm, "sethook", "hooks in compiled code");
+        }
+        hook = Some(Hook {
+            function: function.to_value(),
+            wants_lines: mask.contains(&b'l'),
+            period: NonZeroU32::new(count.clamp(0, u32::MAX.into()) as u32),
+            is_of_host: false,
+        });
+    }
+    vm.set_hook(stack.hook_scope(vm), hook).map(|()| Value::NONE)
+}
+
+fn get_hook(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let hook = vm.hook(Stack::chosen(vm, arguments).hook_scope(vm));
+    let function = match hook {
+        Some(hook) if hook.is_of_host => vm.string(b"external hook")?,
+        Some(hook) => hook.function.clone(),
+        None => Value::NIL,
+    };
+    let mask = if hook.is_some_and(|hook| hook.wants_lines) { "l" } else { "" };
+    let count = hook.and_then(|hook| hook.period).map_or(0, NonZeroU32::get);
+    vm.give([function, vm.string(mask.as_bytes())?, Value::integer(count.into())])
 }
 
 /// No local can be read. But `pcall(debug.getlocal, 4, 1)` is how a file asks whether it was required,
@@ -222,7 +275,17 @@ fn get_info(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
                 set_text("namewhat", call.name().map_or("", |(kind, _)| kind))?;
             }
             b'f' => set("func", call.level.function.to_value())?,
-            b'L' => return refuse(vm, "getinfo(f, \"L\")", "lists of active lines"),
+            b'L' => match call.prototype().map(|prototype| vm.active_lines(prototype)) {
+                Some(Some(lines)) => {
+                    let active = new_table(vm)?;
+                    for line in lines {
+                        active.set(vm, View::integer(line.into()), Value::boolean(true))?;
+                    }
+                    set("activelines", owned(active))?;
+                }
+                Some(None) => return refuse(vm, "getinfo(f, \"L\")", "it for a compiled function"),
+                None => {}
+            },
             _ => return Err(bad_argument(vm, stack.skipped + 1, "invalid option")),
         }
     }
