@@ -50,6 +50,7 @@ impl Shop {
 
     fn open(file: Option<PathBuf>) -> Result<Self> {
         let lua = Lua::sandboxed();
+        lua.forbid_yield_across_callbacks();
         lua.set_memory_limit(8 << 20)?;
         lua.set_step_budget(Self::STEPS);
         let script: Table = match file {

@@ -3,7 +3,10 @@
 //! Rust owns the world and the clock. `simulation.lua`, compiled with this file, is called for each
 //! animal on each tick.
 
-use mua::{AnyUserData, Function, Lua, Result, Table, UserData, UserDataFields, UserDataMethods};
+use mua::{
+    AnyUserData, Function, Lua, LuaOptions, Result, StdLib, Table, UserData, UserDataFields,
+    UserDataMethods,
+};
 
 const SIDE: i32 = 40;
 const TICKS: u32 = 200;
@@ -75,7 +78,7 @@ impl Entity {
 }
 
 fn main() -> Result<()> {
-    let lua = Lua::new();
+    let lua = Lua::new_with(StdLib::ALL_SAFE, LuaOptions::new())?;
     let act: Function = lua.load(mua::include_lua!("simulation.lua")).eval()?;
     let meadow = lua.create_userdata(Meadow(vec![TALLEST_GRASS; (SIDE * SIDE) as usize]))?;
     let mut entities = Vec::new();

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::num::ParseIntError;
 
 use mua::{
-    ErrorKind, ExternalResult, Function, Lua, MetaMethod, Result, Table, ThreadStatus, UserData,
-    UserDataFields, UserDataMethods, UserDataRef, Variadic, lua, mua,
+    ErrorKind, ExternalResult, Function, Lua, LuaOptions, MetaMethod, Result, StdLib, Table,
+    ThreadStatus, UserData, UserDataFields, UserDataMethods, UserDataRef, Variadic, lua, mua,
 };
 
 fn main() -> Result<()> {
     snippets()?;
-    let lua = Lua::new();
+    let lua = Lua::new_with(StdLib::ALL_SAFE, LuaOptions::new())?;
     globals_and_tables(&lua)?;
     functions(&lua)?;
     errors(&lua)?;
@@ -156,6 +156,7 @@ fn modules(lua: &Lua) -> Result<()> {
 /// A sandbox has no files and no processes, and its limits stop what `pcall` would carry on with.
 fn untrusted_scripts() -> Result<()> {
     let lua = Lua::sandboxed();
+    lua.forbid_yield_across_callbacks();
     lua.set_memory_limit(4 << 20)?;
     for script in ["io.open('x')", "string.rep('x', 1e9)", "while true do pcall(error) end"] {
         lua.set_step_budget(Some(100_000));

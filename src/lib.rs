@@ -21,9 +21,9 @@
 //! functions share it, and call each other freely.
 //!
 //! ```
-//! use mua::{Function, Lua, lua};
+//! use mua::{Function, Lua, LuaOptions, StdLib, lua};
 //!
-//! let lua = Lua::new();
+//! let lua = Lua::new_with(StdLib::ALL_SAFE, LuaOptions::new())?;
 //! let rate = lua.create_function(|_, city: String| Ok(if city == "Oslo" { 1.25 } else { 1.0 }))?;
 //! lua.globals().set("rate", rate)?;
 //! lua.load(lua! { function price(city, net) return net * rate(city) + fee end }).exec()?;
@@ -44,10 +44,11 @@
 //! | use a state from other threads | [`Worker`], [`Pool`] |
 //! | write a Rust function in Lua | [`lua_fn!`], [`mua_fn!`] |
 //! | tell editors what scripts can use | [`Api`] |
+//! | watch, stop or preempt a script | [`Lua::set_global_hook`] |
 //! | handle failure | [`Error`] |
 //! | run what you do not trust | [`Lua::sandboxed`] |
 //!
-//! The names follow those of the `mlua` crate, so a short program for it needs few changes.
+//! The names follow those of the `mlua` crate; `docs/mlua.md` lists what differs.
 //!
 //! # Features
 //!
@@ -150,6 +151,13 @@ mod manual {
 
     #[doc = include_str!("../docs/memory.md")]
     struct Memory;
+
+    #[cfg(feature = "async")]
+    #[doc = include_str!("../docs/concurrency.md")]
+    struct Concurrency;
+
+    #[doc = include_str!("../docs/mlua.md")]
+    struct Mlua;
 
     #[doc = include_str!("../docs/safety.md")]
     struct Safety;

@@ -110,16 +110,16 @@ impl Lua {
     /// is always running, and cannot be resumed.
     ///
     /// # Panics
-    /// If the state is closed, or has no memory for that one.
+    /// If the state is closed.
     pub fn current_thread(&self) -> Thread {
-        let thread = self.enter(|inside| match inside.vm.running_thread() {
+        let thread = self.enter_quietly(|inside| match inside.vm.running_thread() {
             Some(thread) => Ok(thread.view().to_value()),
-            None => inside.kept(Kept::MainThread, |vm| {
+            None => inside.check(self.kept(inside.vm, Kept::MainThread, |vm| {
                 let refuse: runtime::Entry =
                     |vm, _, _| Err(vm.raise_message(b"cannot resume the main thread"));
                 vm.thread(vm.native_closure(refuse, &[])?.view())
-            }),
+            })),
         });
-        Thread(Handle::new(thread.expect("a state that is open and has memory"), self))
+        Thread(Handle::new(thread.expect("an open state"), self))
     }
 }

@@ -88,7 +88,7 @@ pub trait LuaSerdeExt: sealed::Sealed {
     /// The metatable that marks a table as a sequence, even if it is empty or has gaps.
     ///
     /// # Panics
-    /// If the state is closed, or has no memory for it.
+    /// If the state is closed.
     fn array_metatable(&self) -> Table;
 }
 
@@ -134,7 +134,7 @@ impl LuaSerdeExt for Lua {
     }
 
     fn array_metatable(&self) -> Table {
-        self.kept_table(Kept::ArrayMetatable).expect("a state that is open and has memory")
+        self.kept_table(Kept::ArrayMetatable).expect("an open state")
     }
 }
 
@@ -168,7 +168,8 @@ impl Lua {
     fn let_serde_read<T: Serialize + 'static>(&self) {
         self.core.types.set_serializer::<T>(|userdata| {
             userdata.borrow_scoped(|data: &T| {
-                userdata.0.lua.to_value_with(data, SerializeOptions::new())
+                let options = SerializeOptions::new().detect_serde_json_arbitrary_precision(true);
+                userdata.0.lua.to_value_with(data, options)
             })?
         });
     }

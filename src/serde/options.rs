@@ -43,6 +43,9 @@ options! {
         serialize_none_to_null: true,
         /// Whether `()` and a unit struct are [`Value::NULL`](crate::Value::NULL), not nil.
         serialize_unit_to_null: true,
+        /// Whether a number of `serde_json`'s feature `arbitrary_precision` is the nearest double,
+        /// not a table of its digits.
+        detect_serde_json_arbitrary_precision: false,
     }
 }
 

@@ -7,6 +7,9 @@ use super::{MAX_DEPTH, too_deep};
 use crate::state::kept::Kept;
 use crate::{Error, IntoLua, Lua, Nil, Result, SerializeOptions, Table, Value};
 
+/// The name of the one field that `serde_json` puts the digits of a number in.
+const JSON_DIGITS: &str = "$serde_json::private::Number";
+
 #[derive(Clone, Copy)]
 pub(super) struct Serializer<'a> {
     lua: &'a Lua,
@@ -60,6 +63,15 @@ impl Builder<'_> {
             self.table.set_metatable(Some(lua.kept_table(Kept::ArrayMetatable)?))?;
         } else {
             lua.note_sequence(&self.table, self.extent, self.length)?;
+        }
+        self.finish()
+    }
+
+    fn finish_struct(self) -> Result<Value> {
+        if self.members.options.detect_serde_json_arbitrary_precision
+            && let Some(number) = self.table.raw_get::<Option<String>>(JSON_DIGITS)?
+        {
+            return number.parse().map(Value::Number).map_err(Error::conversion);
         }
         self.finish()
     }
@@ -213,7 +225,7 @@ builders! {
     SerializeTuple::serialize_element() = element, finish_sequence;
     SerializeTupleStruct::serialize_field() = element, finish_sequence;
     SerializeTupleVariant::serialize_field() = element, finish_sequence;
-    SerializeStruct::serialize_field(name) = field, finish;
+    SerializeStruct::serialize_field(name) = field, finish_struct;
     SerializeStructVariant::serialize_field(name) = field, finish;
 }
 

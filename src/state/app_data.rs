@@ -102,17 +102,16 @@ impl Lua {
     #[track_caller]
     pub fn set_app_data<T: 'static>(&self, data: T) -> Option<T> {
         let Ok(old) = self.try_set_app_data(data) else {
-            panic!("the application's data is borrowed, or the state is closed or out of memory")
+            panic!("the application's data is borrowed, or the state is closed")
         };
         old
     }
 
     /// As [`set_app_data`](Self::set_app_data). It gives `data` back while any of the application's
-    /// data is borrowed, or if the state is closed or out of memory.
+    /// data is borrowed, or if the state is closed.
     pub fn try_set_app_data<T: 'static>(&self, data: T) -> Result<Option<T>, T> {
-        _ = self.enter(|inside| {
-            inside.kept(Kept::AppData, |vm| vm.userdata(Rc::new(Store::default()), None))
-        });
+        let make = |vm: &mua_runtime::Vm| vm.userdata(Rc::new(Store::default()), None);
+        _ = self.enter_quietly(|inside| inside.check(self.kept(inside.vm, Kept::AppData, make)));
         let Some(store) = self.store().filter(|store| store.guards.get() == 0) else {
             return Err(data);
         };

@@ -29,10 +29,18 @@ impl Lua {
         outcome.unwrap_or_else(|reason| Err(Error::unavailable(reason)))
     }
 
+    /// As [`enter`](Self::enter), with no safe point, so no script's `__gc` can make it fail.
+    pub(crate) fn enter_quietly<T>(
+        &self,
+        work: impl FnOnce(&mut Inside<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let outcome = self.core.state.enter(|vm| work(&mut Inside { vm, lua: self }));
+        outcome.unwrap_or_else(|reason| Err(Error::unavailable(reason)))
+    }
+
     /// Runs the user's code, which borrows from the state: closing that waits until it returns.
     pub(crate) fn while_open<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let outcome = self.core.state.enter(|vm| Inside { vm, lua: self }.host(|_| work()));
-        outcome.unwrap_or_else(|reason| Err(Error::unavailable(reason)))
+        self.enter_quietly(|inside| inside.host(|_| work()))
     }
 
     /// Runs `work`, which allocates nothing and cannot fail, unless the state is closed or busy.

@@ -49,31 +49,33 @@ impl Kept {
 pub(crate) type KeptValues = RefCell<BTreeMap<Kept, runtime::Value>>;
 
 impl Inside<'_> {
-    /// The value, which is made when it is first needed.
-    pub(crate) fn kept(
-        &mut self,
-        kept: Kept,
-        make: impl FnOnce(&Vm) -> runtime::Result<runtime::Value>,
-    ) -> Result<runtime::Value> {
-        if let Some(value) = self.lua.kept_already(kept) {
-            return Ok(value);
-        }
-        let value = self.check(make(self.vm))?;
-        self.lua.core.kept.borrow_mut().insert(kept, value.clone());
-        Ok(value)
-    }
-
     pub(crate) fn kept_table(&mut self, kept: Kept) -> Result<runtime::Value> {
-        self.kept(kept, |vm| kept.new_table(vm))
+        self.check(self.lua.kept(self.vm, kept, |vm| kept.new_table(vm)))
     }
 }
 
 impl Lua {
+    /// The value, which is made when it is first needed. A script that fills the memory cannot
+    /// prevent that, since some of the methods that need one cannot fail.
+    pub(crate) fn kept(
+        &self,
+        vm: &Vm,
+        kept: Kept,
+        make: impl FnOnce(&Vm) -> runtime::Result<runtime::Value>,
+    ) -> runtime::Result<runtime::Value> {
+        if let Some(value) = self.kept_already(kept) {
+            return Ok(value);
+        }
+        let value = vm.beyond_memory_limit(make)?;
+        self.core.kept.borrow_mut().insert(kept, value.clone());
+        Ok(value)
+    }
+
     pub(crate) fn kept_already(&self, kept: Kept) -> Option<runtime::Value> {
         self.core.kept.borrow().get(&kept).cloned()
     }
 
     pub(crate) fn kept_table(&self, kept: Kept) -> Result<Table> {
-        self.enter(|inside| Ok(Table(Handle::new(inside.kept_table(kept)?, self))))
+        self.enter_quietly(|inside| Ok(Table(Handle::new(inside.kept_table(kept)?, self))))
     }
 }

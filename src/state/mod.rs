@@ -6,8 +6,8 @@ pub(crate) mod callback;
 mod clock;
 #[cfg(feature = "interpreter")]
 pub(crate) mod command;
-mod garbage;
 pub(crate) mod debug;
+mod garbage;
 #[cfg(feature = "interpreter")]
 pub(crate) mod hooks;
 pub(crate) mod inside;

@@ -17,7 +17,7 @@ impl StdLib {
     pub const COROUTINE: Self = Self(1);
     /// `table`.
     pub const TABLE: Self = Self(1 << 1);
-    /// `io`, with `dofile` and `loadfile`.
+    /// `io`, with `dofile`, `loadfile` and the feature `lfs`.
     pub const IO: Self = Self(1 << 2);
     /// `os`.
     pub const OS: Self = Self(1 << 3);
@@ -114,18 +114,6 @@ impl LuaOptions {
     pub const fn step_budget(self, steps: u64) -> Self {
         Self { step_budget: Some(steps), ..self }
     }
-
-    /// Changes nothing, and is here for mlua's programs: a panic always passes through `pcall`.
-    #[must_use]
-    pub const fn catch_rust_panics(self, _enabled: bool) -> Self {
-        self
-    }
-
-    /// Changes nothing, and is here for mlua's programs: coroutines' stacks are always pooled.
-    #[must_use]
-    pub const fn thread_pool_size(self, _size: usize) -> Self {
-        self
-    }
 }
 
 impl Lua {
@@ -154,6 +142,7 @@ impl Lua {
             withheld.raw_set(STRING_METATABLE, lua.type_metatable::<crate::String>())?;
             lua.set_type_metatable::<crate::String>(None);
         }
+        lua.inspect(|vm| vm.withhold_file_system(!libraries.contains(StdLib::IO)))?;
         lua.set_memory_limit(options.memory_limit)?;
         lua.set_step_budget(options.step_budget);
         Ok(lua)
@@ -204,7 +193,9 @@ impl Lua {
                 globals.raw_set(name, withheld.raw_get::<Value>(name)?)?;
                 withheld.raw_set(name, Nil)?;
             }
-            if *library == StdLib::STRING {
+            if *library == StdLib::IO {
+                self.inspect(|vm| vm.withhold_file_system(false))?;
+            } else if *library == StdLib::STRING {
                 self.set_type_metatable::<crate::String>(withheld.raw_get(STRING_METATABLE)?);
             }
         }

@@ -61,7 +61,8 @@ impl Lua {
     /// The metatable that all values of the type `T` share.
     pub fn type_metatable<T: SharesMetatable>(&self) -> Option<Table> {
         let find = |vm: &Vm| {
-            let sample = T::sample(vm).map_err(|raised| vm.take_failure(raised)).ok()?;
+            let sample =
+                vm.beyond_memory_limit(T::sample).map_err(|raised| vm.take_failure(raised)).ok()?;
             Some(vm.metatable(sample.view())?.view().to_value())
         };
         Some(Table(Handle::new(self.inspect(find).ok()??, self)))
@@ -70,11 +71,11 @@ impl Lua {
     /// Sets or removes the metatable that all values of the type `T` share.
     ///
     /// # Panics
-    /// If the table is another state's, or the state is closed or has no memory left.
+    /// If the table is another state's, or the state is closed.
     pub fn set_type_metatable<T: SharesMetatable>(&self, metatable: Option<Table>) {
-        let outcome = self.enter(|inside| {
+        let outcome = self.enter_quietly(|inside| {
             let metatable = metatable.as_ref().map(|table| table.0.view_in(self)).transpose()?;
-            let sample = inside.check(T::sample(inside.vm))?;
+            let sample = inside.check(inside.vm.beyond_memory_limit(T::sample))?;
             inside.vm.set_metatable(sample.view(), metatable.and_then(View::as_table));
             Ok(())
         });

@@ -22,7 +22,7 @@ use crew::{Crew, Recovery};
 ///
 /// ```
 /// let worker = mua::Worker::new(|| {
-///     let lua = mua::Lua::new();
+///     let lua = mua::Lua::new_with(mua::StdLib::ALL_SAFE, Default::default())?;
 ///     lua.load("total = 0  function add(n) total = total + n end").exec()?;
 ///     Ok(lua)
 /// })?;

@@ -39,3 +39,16 @@ fn only_the_older_constructors_let_a_coroutine_yield_across_rust() -> Result<()>
     assert_eq!((yields(&old)?, yields(&new)?), (false, true));
     Ok(())
 }
+
+#[test]
+fn a_full_state_still_gives_what_cannot_fail() -> Result<()> {
+    let lua = Lua::new_with(StdLib::ALL_SAFE, LuaOptions::new())?;
+    let metatable = lua.create_table()?;
+    lua.set_memory_limit(1)?;
+    assert_eq!(lua.current_thread().status(), mua::ThreadStatus::Running);
+    assert_eq!(lua.set_app_data(7_u8), None);
+    lua.set_type_metatable::<mua::Thread>(Some(metatable.clone()));
+    assert_eq!(lua.type_metatable::<mua::Thread>(), Some(metatable));
+    assert_eq!(failure(lua.create_string([0; 1 << 16])).kind(), ErrorKind::Memory);
+    Ok(())
+}

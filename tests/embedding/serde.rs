@@ -236,3 +236,19 @@ fn options_leave_out_what_cannot_be_read() -> Result<()> {
     assert_eq!(lua.from_value_with::<serde_json::Value>(value, lenient)?, expected);
     Ok(())
 }
+
+#[test]
+fn a_json_number_of_any_precision_can_be_a_number() -> Result<()> {
+    #[derive(Serialize)]
+    struct Digits {
+        #[serde(rename = "$serde_json::private::Number")]
+        text: &'static str,
+    }
+
+    let (lua, plain) = (Lua::new(), mua::SerializeOptions::new());
+    let detecting = plain.detect_serde_json_arbitrary_precision(true);
+    assert_eq!(lua.to_value_with(&Digits { text: "1.5e3" }, detecting)?.as_number(), Some(1500.0));
+    assert!(lua.to_value_with(&Digits { text: "1.5e3" }, plain)?.is_table());
+    assert!(lua.to_value_with(&Digits { text: "many" }, detecting).is_err());
+    Ok(())
+}

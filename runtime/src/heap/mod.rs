@@ -123,8 +123,9 @@ impl Heap {
         self.pool.footprint() + self.outside.get()
     }
 
-    pub fn set_limit(&self, bytes: usize) {
-        self.limit.set(bytes.min(MAX_HEAP));
+    /// Gives the limit that it had.
+    pub fn set_limit(&self, bytes: usize) -> usize {
+        self.limit.replace(bytes.min(MAX_HEAP))
     }
 
     #[inline(always)]

@@ -166,6 +166,14 @@ impl Vm {
         self.collector.pace.plan_first(&self.heap);
     }
 
+    /// Runs `work` with no memory limit. It is for the few small objects that the host must get.
+    pub fn beyond_memory_limit<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let limit = self.heap.set_limit(usize::MAX);
+        let result = work(self);
+        self.heap.set_limit(limit);
+        result
+    }
+
     /// Fails unless the limit has room for `bytes` more. For a buffer outside the heap.
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
         self.heap.admit(bytes).ok_or_else(|| self.out_of_memory())

@@ -61,6 +61,8 @@ pub(crate) struct LuaState {
     patterns: pattern::Cache,
     clock: RefCell<Option<clock::HostClock>>,
     time_zone: OnceCell<tz::TimeZone>,
+    /// Whether `require` refuses `lfs`, though the state is no sandbox.
+    withholds_file_system: Cell<bool>,
     /// A name and a value, for the environment of each command that a script starts.
     pub variable_for_commands: Cell<Option<[&'static str; 2]>>,
 }
@@ -75,6 +77,13 @@ impl LuaState {
     pub fn clear(&self) {
         self.kept.iter().for_each(|place| drop(place.take()));
         self.patterns.clear();
+    }
+}
+
+impl Vm {
+    /// Sets whether `require` refuses `lfs`, as it must in a state that was given no `io`.
+    pub fn withhold_file_system(&self, is_withheld: bool) {
+        self.library.lua.withholds_file_system.set(is_withheld);
     }
 }
 

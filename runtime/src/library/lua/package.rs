@@ -137,7 +137,8 @@ fn is_sandboxed(vm: &Vm) -> bool {
 
 fn built_in(vm: &Vm, name: &[u8]) -> Option<Value> {
     let loader = BUILT_IN.iter().find(|loader| loader.name.as_bytes() == name)?;
-    (name != b"lfs" || !is_sandboxed(vm)).then(|| registered(vm, loader))
+    let has_file_system = !is_sandboxed(vm) && !vm.library.lua.withholds_file_system.get();
+    (name != b"lfs" || has_file_system).then(|| registered(vm, loader))
 }
 
 /// A sandbox looks only among the preloaded modules and the built-in ones.
