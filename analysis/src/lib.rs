@@ -6,7 +6,6 @@
 mod check;
 mod definitions;
 pub mod flow;
-pub mod infer;
 pub mod ir;
 mod library;
 mod pattern;
@@ -19,7 +18,9 @@ pub use check::{Checked, Setting, check};
 pub use definitions::Definitions;
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
-pub use warnings::{Host, Warning, WarningKind, program_warnings, warnings, warnings_with};
+pub use warnings::{
+    Host, Warning, WarningKind, is_interruptible, program_warnings, warnings, warnings_with,
+};
 
 /// A source with no errors.
 #[derive(Clone, Debug)]

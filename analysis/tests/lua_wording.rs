@@ -52,7 +52,7 @@ const CASES: &[(&str, &str)] = &[
     ("x = \x01", "1: unexpected symbol near 'char(1)'"),
     ("x = y @ 1", "1: unexpected symbol near '@'"),
     ("x += 1", "1: '=' expected near '+'"),
-    ("goto done", "1: '=' expected near 'done'"),
+    ("goto 1", "1: '=' expected near '1'"),
 ];
 
 fn message(source: &str) -> Option<String> {

@@ -118,3 +118,21 @@ fn any_three_pieces_give_a_chunk_or_errors_inside_the_source() {
         }
     }
 }
+
+#[test]
+fn jumps_nest_only_where_they_overlap() {
+    let each = |count, part: &str| {
+        String::from_iter((0..count).map(|n| part.replace('N', &format!("{n}"))))
+    };
+    let in_turn = each(5000, "::aN:: if x then goto bN end if y then goto aN end ::bN:: x = 1 ");
+    assert_eq!(errors(in_turn, Dialect::Lua), []);
+
+    let (jumps, labels) = ("if x then goto aN end ", "::aN:: x = 1 ");
+    for parts in [&[jumps, labels][..], &[labels, jumps], &[jumps, labels, jumps]] {
+        let overlapping =
+            |count| errors(parts.iter().map(|part| each(count, part)).collect(), Dialect::Lua);
+        assert_eq!(overlapping(100), []);
+        let [error] = &overlapping(5000)[..] else { panic!("one error is expected") };
+        assert!(error.message.contains("operations deep"), "{error:?}");
+    }
+}

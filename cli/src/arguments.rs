@@ -9,6 +9,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueEnum, ValueHint, value_parser};
 use clap_complete::Shell;
 use mua_analysis::Dialect;
+use mua_optimizer::Pass;
 
 use crate::host::Limits;
 use crate::inspect::Stage;
@@ -33,7 +34,7 @@ pub enum Task {
     Run(Run),
     Check { paths: Vec<PathBuf>, format: check::Format, denies_warnings: bool },
     Inspect { stage: Stage, file: PathBuf },
-    Build { file: PathBuf, output: Option<PathBuf> },
+    Build { file: PathBuf, output: Option<PathBuf>, limits: Limits },
     Judge(judge::Format),
     Completions(Shell),
 }
@@ -75,10 +76,12 @@ pub fn parse(words: &[OsString]) -> (Task, Option<Dialect>) {
         },
         "tokens" => inspect(Stage::Tokens),
         "ast" => inspect(Stage::Tree),
-        "emit" => inspect(Stage::Rust),
+        "emit" => emit(matches)
+            .unwrap_or_else(|message| command.error(ErrorKind::InvalidValue, message).exit()),
         "build" => Task::Build {
             file: required(matches, "file"),
             output: matches.get_one("output").cloned(),
+            limits: limits(matches),
         },
         "judge" => Task::Judge(required(matches, "format")),
         "completions" => Task::Completions(required(matches, "shell")),
@@ -104,12 +107,37 @@ fn run(matches: &ArgMatches, words: &[OsString]) -> Run {
         script: matches.get_raw("script").map(|rest| words.len() - rest.len()),
         is_interactive: matches.get_flag("interactive"),
         shows_version: matches.get_flag("banner"),
-        limits: Limits {
-            is_sandboxed: matches.get_flag("sandbox"),
-            max_memory: matches.get_one("max-memory").copied(),
-            timeout: matches.get_one("timeout").copied(),
-        },
+        limits: limits(matches),
     }
+}
+
+fn limits(matches: &ArgMatches) -> Limits {
+    Limits {
+        is_sandboxed: matches.get_flag("sandbox"),
+        max_memory: matches.get_one("max-memory").copied(),
+        timeout: matches.get_one("timeout").copied(),
+    }
+}
+
+fn emit(matches: &ArgMatches) -> Result<Task, String> {
+    // In `--ir FILE`, the file has been taken for a pass.
+    let (pass, file) = match (matches.get_one::<PathBuf>("ir"), matches.get_one::<PathBuf>("file"))
+    {
+        (pass, Some(file)) => (pass, file.clone()),
+        (Some(file), None) => (None, file.clone()),
+        (None, None) => return Err("name the script: `mua emit FILE`".into()),
+    };
+    let pass = pass.map(|name| {
+        let names = Pass::ALL.map(|(_, name)| name).join(", ");
+        Pass::named(&name.to_string_lossy())
+            .ok_or(format!("`{}` is not a pass; they are {names}", name.display()))
+    });
+    let stage = match (matches.contains_id("ir"), matches.get_flag("explain")) {
+        (true, _) => Stage::Form(pass.transpose()?),
+        (_, true) => Stage::Explanation,
+        _ => Stage::Rust,
+    };
+    Ok(Task::Inspect { stage, file })
 }
 
 /// The whole interface, for parsing, help and completions.
@@ -139,11 +167,26 @@ pub fn command() -> Command {
                         .short('o')
                         .long("output")
                         .help("The executable to write [default: FILE's name, less its extension]"),
-                ),
+                )
+                .args(limit_options()),
             subcommand("tokens", "Print a script's tokens", "tokens hello.mua").arg(file()),
             subcommand("ast", "Print a script's syntax tree", "ast hello.mua").arg(file()),
             subcommand("emit", "Print a script as Rust", "emit hello.mua > src/main.rs")
-                .arg(file()),
+                .arg(file().required(false))
+                .arg(
+                    path("ir", "PASS", ValueHint::Other)
+                        .long("ir")
+                        .num_args(0..=1)
+                        .help("Print the optimiser's SSA form instead: at the end, or after PASS"),
+                )
+                .arg(
+                    flag(
+                        "explain",
+                        "Say by line what was inlined, proven or left generic, and why",
+                    )
+                    .long("explain")
+                    .conflicts_with("ir"),
+                ),
             subcommand("judge", "Answer a UVa mini-lua problem", "judge programs < input.txt").arg(
                 choice::<judge::Format>("format", "FORMAT")
                     .required(true)
@@ -158,12 +201,12 @@ pub fn command() -> Command {
         ])
 }
 
-fn run_options() -> [Arg; 8] {
+fn run_options() -> impl Iterator<Item = Arg> {
     let text = |name, short, value| {
         let option = Arg::new(name).short(short).value_name(value).action(ArgAction::Append);
         option.value_parser(value_parser!(OsString))
     };
-    [
+    let own = [
         Arg::new("script")
             .value_name("FILE")
             .num_args(1..)
@@ -175,6 +218,12 @@ fn run_options() -> [Arg; 8] {
         text("library", 'l', "NAME").help("Require this module (Lua only)"),
         flag("interactive", "Enter the REPL after the script").short('i'),
         flag("banner", "Print the version, and go on").short('v'),
+    ];
+    own.into_iter().chain(limit_options())
+}
+
+fn limit_options() -> [Arg; 3] {
+    [
         flag("sandbox", "Keep the script from files, commands and the environment").long("sandbox"),
         Arg::new("max-memory")
             .long("max-memory")

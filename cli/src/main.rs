@@ -7,6 +7,7 @@ mod check;
 mod host;
 mod inspect;
 mod judge;
+mod linked;
 mod literal;
 mod output;
 mod repl;
@@ -24,7 +25,7 @@ fn main() {
             check::check(&paths, dialect, format, denies_warnings)
         }
         Task::Inspect { stage, file } => inspect::inspect(stage, &file, dialect),
-        Task::Build { file, output } => build::build(&file, output, dialect),
+        Task::Build { file, output, limits } => build::build(&file, output, dialect, limits),
         Task::Judge(format) => judge::judge(format, dialect),
         Task::Completions(shell) => {
             // The generator panics if a write fails, so it writes to memory.

@@ -8,9 +8,10 @@ use mua::Function;
 use mua_analysis::Dialect;
 
 use crate::host::{Limits, Outcome, STANDARD_INPUT, Session, Source, Stop, dialect_of, report};
+use crate::host::{Patience, Timer};
 use crate::output::print;
 use crate::repl;
-use crate::watchdog::{self, Patience, Timer};
+use crate::watchdog;
 
 /// A Lua script may start its own interpreter, which it finds in `arg`. This tells that one to be Lua.
 const DIALECT_VARIABLE: &str = "MUA_DIALECT";

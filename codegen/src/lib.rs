@@ -1,33 +1,51 @@
-//! The back end of mua that emits Rust.
+//! The back end of mua that prints Rust. It decides nothing: `mua-optimizer` has done that.
 //!
-//! ```text
-//! ir::Chunk ─► lower ─► flat::Body ─► regions ─► emit ─► tokens
-//! ```
-//!
-//! `lower` moves each call into a statement of its own. `regions` gathers the runs of statements
-//! between calls. `emit` writes each run twice: a *fast* form, which borrows the state, counts no
-//! references and gives up on anything unusual; and a small *general* form, which takes over from
-//! the statement at which the fast one gave up.
+//! Each graph of the SSA form becomes one Rust function, with a line for each instruction. Baseline
+//! code, frame states and sites become byte strings, which cost rustc almost nothing. All that the code
+//! names comes from the runtime's module `compiled`, which it imports whole.
 #![forbid(unsafe_code)]
 
-mod classes;
-mod effects;
-mod emit;
-mod flat;
-mod inline;
-mod kernels;
-mod lower;
-mod plan;
-mod regions;
-mod walk;
+mod data;
+mod function;
+mod program;
 
-use mua_analysis::ir::Chunk;
-use proc_macro2::TokenStream;
+use mua_analysis::program::Program;
+pub use mua_optimizer::Options;
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 
-/// Turns a chunk into a block expression of type `&'static Program`. `runtime` is the absolute path
-/// of the facade's hidden module.
-pub fn generate(chunk: &Chunk, runtime: &TokenStream) -> TokenStream {
-    emit::program(&plan::Plan::new(chunk), runtime)
+/// The sources of a program's modules, in their order.
+#[derive(Clone, Copy, Default)]
+pub struct Sources<'s> {
+    /// The file of each, as errors name it. That of the script itself is given when it is loaded.
+    pub files: &'s [&'s str],
+    /// The text of each, if its lines are to be shown as comments.
+    pub texts: &'s [&'s [u8]],
+}
+
+/// The items of a Rust module that has the runtime's `compiled` in scope. One is `static PROGRAM`.
+pub fn print(program: &Program, sources: Sources<'_>, options: &Options) -> String {
+    program::print(program, &mua_optimizer::optimize(program, options), sources)
+}
+
+/// A block expression of type `&'static Program`. `runtime` is the absolute path of the facade's
+/// hidden module.
+pub fn generate(
+    program: &Program,
+    sources: Sources<'_>,
+    options: &Options,
+    runtime: &TokenStream,
+) -> TokenStream {
+    let parse =
+        |text: &str| text.parse::<TokenStream>().expect("generated code is made of Rust's tokens");
+    let braced = |parts: [TokenStream; 3]| {
+        TokenTree::from(Group::new(Delimiter::Brace, parts.into_iter().collect())).into()
+    };
+    let module = braced([
+        parse("use"),
+        runtime.clone(),
+        parse(&format!("::*; {}", print(program, sources, options))),
+    ]);
+    braced([parse("mod compiled"), module, parse("&compiled::PROGRAM")])
 }
 
 /// This crate's manifest and sources, for `mua build`.

@@ -1,7 +1,7 @@
-//! Any source gives code whose types can be inferred, or errors that point into it.
+//! Any source gives code that can be optimised, or errors that point into it.
 #![no_main]
 
-use mua_analysis::infer::{Predictions, Types};
+use mua_analysis::program::Program;
 use mua_analysis::{Dialect, Options, analyse, warnings};
 
 libfuzzer_sys::fuzz_target!(|source: &[u8]| {
@@ -10,8 +10,8 @@ libfuzzer_sys::fuzz_target!(|source: &[u8]| {
         options.allows_captures = source.len() % 2 == 1;
         match analyse(source, &options) {
             Ok(analysis) => {
-                Types::infer(&analysis.chunk);
-                Predictions::infer(&analysis.chunk);
+                let checked = mua_optimizer::Options { verifies: true, compiles_everything: true, ..Default::default() };
+                mua_optimizer::optimize(&Program::new(analysis.chunk), &checked);
                 warnings(source, &options);
             }
             Err(errors) => {

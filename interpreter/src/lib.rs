@@ -44,7 +44,7 @@ pub fn load(vm: &Vm, chunk: &ir::Chunk, name: &[u8]) -> Result<Value> {
         analysis::Dialect::Mini => Dialect::Mini,
         analysis::Dialect::Lua => Dialect::Lua,
     };
-    let spec = UnitSpec { dialect, functions: &functions, sites: &sites };
+    let spec = UnitSpec { dialect, functions: &functions, sites: &sites, modules: &[] };
     let size = code.iter().map(Code::size).sum();
     let captures = vec![mua_runtime::View::NIL; chunk.function(ir::Chunk::MAIN).upvalues.len()];
     let main = vm.load_unit(&spec, name, Box::new(Rc::clone(&code)), size, &captures)?;
@@ -63,6 +63,7 @@ fn function_spec(function: &ir::Function) -> FunctionSpec<'_> {
         name: &function.name,
         lines,
         upvalue_count: function.upvalue_count,
+        module: 0,
         entry: machine::enter,
     }
 }

@@ -141,7 +141,12 @@ impl Expansion<'_> {
             return quote!(#runtime::checked_only({ #warnings }, #captures));
         }
         snippet.renumber(&mut analysis.chunk, options.first_line);
-        let program = mua_codegen::generate(&analysis.chunk, &quote!(#runtime));
+        let takes_steps = mua_analysis::is_interruptible(&snippet.text, &options);
+        let optimizer =
+            mua_codegen::Options { takes_steps, ..mua_codegen::Options::from_environment() };
+        let program = mua_analysis::program::Program::new(analysis.chunk);
+        let program =
+            mua_codegen::generate(&program, Default::default(), &optimizer, &quote!(#runtime));
         let (file, unset) = (&snippet.file, found.unset.iter());
         let chunk = quote!(#runtime::chunk({ #warnings #program }, #file, #captures));
         if found.unset.is_empty() {

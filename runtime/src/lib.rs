@@ -29,7 +29,7 @@ pub use control::barrier::with_yield_barrier;
 pub use control::borrower::Borrower;
 pub use control::call::{Builtin, Intrinsic, NativeFunction};
 pub use control::error::{Failure, FailureKind, Raised, Result};
-pub use control::frame::{Frame, FrameGuard, Level, Slot, Storage, TailCalls};
+pub use control::frame::{Frame, FrameGuard, Level, Registers, Slot, Storage, TailCalls};
 pub use control::hook::{Hook, HookDemand, HookScope, LineLister};
 pub use control::limits::Interrupter;
 pub use control::loan::{Expiry, Lender, LentFunction, LentReference, lending};

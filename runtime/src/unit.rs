@@ -46,6 +46,8 @@ pub struct FunctionSpec<'a> {
     pub lines: [u32; 2],
     /// How many upvalues it has by Lua's count, however many its closures hold.
     pub upvalue_count: u32,
+    /// 0 in the script itself; otherwise one more than its position in [`UnitSpec::modules`].
+    pub module: u32,
     /// How its closures are called.
     pub entry: Entry,
 }
@@ -59,6 +61,8 @@ pub struct UnitSpec<'a> {
     pub functions: &'a [FunctionSpec<'a>],
     /// Its sites.
     pub sites: &'a [SiteSpec<'a>],
+    /// The files of the modules that were compiled with it.
+    pub modules: &'a [&'a str],
 }
 
 /// What an unbound site's `place` points to. It is never written, since it holds nil.
@@ -84,6 +88,8 @@ pub struct Site {
     dialect: Dialect,
     /// The state's lists of bound sites that it is on, as bits.
     pub(crate) lists: Cell<u8>,
+    /// Whether it lies in a body that was inlined, and so stands for several frames.
+    pub(crate) is_inlined: Cell<bool>,
 }
 
 impl Site {
@@ -125,7 +131,7 @@ impl Site {
 
     /// `chunk:line:`, as messages begin.
     pub fn location(&self) -> String {
-        format!("{}:{}:", self.prototype().unit().short_name(), self.line)
+        format!("{}:{}:", self.prototype().short_source(), self.line)
     }
 
     #[inline(always)]
@@ -159,6 +165,7 @@ pub struct Prototype {
     name: Box<str>,
     lines: [u32; 2],
     upvalue_count: u32,
+    module: u32,
 }
 
 impl Prototype {
@@ -174,6 +181,18 @@ impl Prototype {
     pub fn unit(&self) -> &Unit {
         // SAFETY: the unit owns it.
         unsafe { &*self.unit }
+    }
+
+    /// The name of its source, as Lua has it: `@file`, `=text`, or the source itself.
+    pub fn source(&self) -> View<'_> {
+        let unit = self.unit();
+        let module = unit.modules.get((self.module as usize).wrapping_sub(1));
+        module.unwrap_or(&unit.name).view()
+    }
+
+    /// The name of its source, as messages give it.
+    pub fn short_source(&self) -> String {
+        Unit::shorten(self.source().as_bytes().unwrap_or_default())
     }
 
     /// The name for tracebacks, or nothing.
@@ -236,12 +255,13 @@ pub struct Unit {
     vm: *const Vm,
     owner: Cell<u64>,
     name: Value,
+    modules: Box<[Value]>,
     dialect: Dialect,
     sites: OnceCell<Box<[Site]>>,
     prototypes: OnceCell<Vec<Prototype>>,
     operands: String,
     footprint: usize,
-    _code: Box<dyn Any>,
+    code: Box<dyn Any>,
 }
 
 impl Unit {
@@ -262,14 +282,10 @@ impl Unit {
         self.dialect
     }
 
-    /// Its name, as Lua has it: `@file`, `=text`, or the source itself.
-    pub fn name(&self) -> View<'_> {
-        self.name.view()
-    }
-
-    /// Its name, as messages give it.
-    pub fn short_name(&self) -> String {
-        Self::shorten(self.name().as_bytes().unwrap_or_default())
+    /// What its back end keeps in it, if that is a `T`.
+    #[inline]
+    pub(crate) fn code<T: Any>(&self) -> Option<&T> {
+        self.code.downcast_ref()
     }
 
     /// How messages give the chunk called `name`.
@@ -328,6 +344,8 @@ impl Vm {
             + spec.functions.len() * size_of::<Prototype>()
             + spec.functions.iter().map(|function| function.name.len()).sum::<usize>();
         let name = self.string(name)?;
+        let modules = spec.modules.iter().map(|file| self.join(None, &[b"@", file.as_bytes()]));
+        let modules = modules.collect::<Result<_>>()?;
         self.allocated(self.heap.charge(footprint))?;
         let (owner, sites, prototypes) = Default::default();
         let dialect = spec.dialect;
@@ -340,7 +358,8 @@ impl Vm {
             prototypes,
             operands,
             footprint,
-            _code: code,
+            code,
+            modules,
         };
         let owner = self.userdata(unit, None)?;
         let unit =
@@ -366,6 +385,7 @@ impl Vm {
                 kind,
                 dialect,
                 lists: Cell::new(0),
+                is_inlined: Cell::new(false),
             });
         }
         let sites = unit.sites.get_or_init(|| sites.into());
@@ -379,6 +399,7 @@ impl Vm {
             name: function.name.into(),
             lines: function.lines,
             upvalue_count: function.upvalue_count,
+            module: function.module,
         }));
         let prototypes = unit.prototypes.get_or_init(|| prototypes);
         self.caches.units.borrow_mut().insert(unit);

@@ -122,13 +122,13 @@ pub struct FunctionInfo {
 impl FunctionInfo {
     pub(crate) fn of(prototype: Option<&Prototype>) -> Self {
         let lines = prototype.map(|prototype| prototype.lines().map(|line| line as usize));
-        let unit = prototype.map(Prototype::unit);
-        let source = unit.and_then(|unit| unit.name().as_bytes()).unwrap_or(b"=[C]");
+        let source =
+            prototype.and_then(|prototype| prototype.source().as_bytes()).unwrap_or(b"=[C]");
         Self {
             name: prototype.map(Prototype::name).filter(|name| !name.is_empty()).map(Into::into),
             what: lines.map_or("C", |[first, _]| if first == 0 { "main" } else { "Lua" }),
             source: Some(String::from_utf8_lossy(source).into_owned()),
-            short_src: Some(unit.map_or_else(|| "[C]".into(), runtime::Unit::short_name)),
+            short_src: Some(prototype.map_or_else(|| "[C]".into(), Prototype::short_source)),
             line_defined: lines.map(|[first, _]| first),
             last_line_defined: lines.map(|[_, last]| last),
         }

@@ -56,6 +56,10 @@ pub enum StatementKind<'a> {
     Return(Vec<Expression<'a>>),
     /// `break`.
     Break,
+    /// `goto name`.
+    Goto(Name<'a>),
+    /// `::name::`.
+    Label(Name<'a>),
 }
 
 /// What stands between `for` and `do`.

@@ -12,6 +12,8 @@ const FILTER: &str = "SCRIPTS";
 const INTERPRETED: &str = "INTERPRETED";
 /// A number. Only one case in that many is compiled.
 const SAMPLE: &str = "SAMPLE";
+/// Says how the macros optimise.
+const OPTIMIZER: &str = "MUA_OPTIMIZER";
 /// The topic whose scripts are in the repository's `examples` folder.
 const EXAMPLES: &str = "examples";
 
@@ -65,6 +67,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     let sample: NonZeroUsize =
         env::var(SAMPLE).map_or(Ok(NonZeroUsize::MIN), |text| text.parse())?;
     let compiles = env::var_os(INTERPRETED).is_none();
+
+    // Most scripts run once, and would be left to baseline code.
+    println!("cargo::rerun-if-env-changed={OPTIMIZER}");
+    println!(
+        "cargo::rustc-env={OPTIMIZER}={}",
+        env::var(OPTIMIZER).unwrap_or("verify everything".into())
+    );
 
     let (mut code, mut cases) = (String::new(), 0);
     for folder in entries(&root.join("tests/scripts"))?.iter().filter(|path| path.is_dir()) {

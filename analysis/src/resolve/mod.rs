@@ -2,6 +2,8 @@
 
 mod chain;
 mod expression;
+mod jump;
+mod label;
 mod lines;
 mod scope;
 mod sites;

@@ -6,6 +6,7 @@ use mua_syntax::Diagnostic;
 use mua_syntax::tree::Name;
 
 use super::Resolver;
+use super::label::Labels;
 use super::table::Holder;
 use crate::Capture;
 use crate::ir::{Chunk, FunctionId, Local, LocalId, SiteId};
@@ -27,11 +28,22 @@ pub(super) struct Frame<'t> {
     pub uses_varargs: bool,
     /// The variables that it last gave a new table, each with the constructor's site.
     pub new_tables: HashMap<Holder<'t>, SiteId>,
+    /// Those of each open block that has any, innermost last.
+    pub labels: Vec<Labels<'t>>,
+    /// How many [`Label`](crate::ir::Label)s it has used.
+    pub label_count: u32,
 }
 
 impl Frame<'_> {
     pub fn new(function: FunctionId, first_variable: usize) -> Self {
-        Self { function, first_variable, uses_varargs: false, new_tables: HashMap::new() }
+        Self {
+            function,
+            first_variable,
+            uses_varargs: false,
+            new_tables: HashMap::new(),
+            labels: Vec::new(),
+            label_count: 0,
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use mua_syntax::tree::{self, ExpressionKind, ForHeader, StatementKind, SuffixKind};
 
 use super::Resolver;
+use super::label::{Ending, first_label};
 use super::table::Holder;
 use crate::ir::{Block, Chunk, Expression, KeyOrder, LocalId, SiteKind, Statement, Target};
 
@@ -12,19 +13,25 @@ const HIDDEN_LOOP_LOCALS: usize = 3;
 impl<'t> Resolver<'t> {
     pub(super) fn block(&mut self, statements: &'t tree::Block<'t>) -> Block {
         let scope = self.variables.len();
-        let block = self.statements(statements);
-        self.close_scope(scope, statements, block)
+        let block = self.statements(statements, Ending::Plain);
+        let block = self.close_scope(scope, statements, block);
+        self.lower_jumps(statements, block)
     }
 
     /// Resolves each statement to one, and leaves their locals in scope.
-    fn statements(&mut self, statements: &'t tree::Block<'t>) -> Block {
+    fn statements(&mut self, statements: &'t tree::Block<'t>, ending: Ending) -> Block {
+        let has_labels = self.open_labels(statements, ending);
         let mut block = Vec::with_capacity(statements.len());
-        for statement in statements {
+        for (position, statement) in statements.iter().enumerate() {
+            if has_labels && let Some(labels) = self.frame.labels.last_mut() {
+                labels.position = position;
+            }
             let siblings = std::mem::take(&mut self.height);
             self.start_statement(statement.span);
             block.push(self.statement(&statement.kind));
             self.close_node(siblings, statement.span);
         }
+        self.frame.labels.pop_if(|_| has_labels);
         block
     }
 
@@ -76,6 +83,8 @@ impl<'t> Resolver<'t> {
             StatementKind::For { header, body, line } => self.for_loop(header, body, *line),
             StatementKind::Return(values) => self.return_statement(values),
             StatementKind::Break => Statement::Break,
+            StatementKind::Goto(name) => self.goto(name),
+            StatementKind::Label(name) => self.label(name),
         }
     }
 
@@ -212,10 +221,23 @@ impl<'t> Resolver<'t> {
         line: u32,
     ) -> Statement {
         let scope = self.variables.len();
-        let body = self.statements(source);
+        let body = self.statements(source, Ending::Condition);
         let condition = self.marked(condition);
-        let body = self.close_scope(scope, source, body);
-        Statement::Repeat { body, condition, site: self.operation(line, String::new()) }
+        let mut body = self.close_scope(scope, source, body);
+        let site = self.operation(line, String::new());
+        if first_label(source).is_none() {
+            return Statement::Repeat { body: self.lower_jumps(source, body), condition, site };
+        }
+        // The locals that the condition sees may end up inside a loop, and so must the condition.
+        body.push(Statement::If {
+            branches: vec![(condition, vec![Statement::Break])],
+            otherwise: Vec::new(),
+        });
+        Statement::While {
+            condition: Expression::Boolean(true),
+            body: self.lower_jumps(source, body),
+            site,
+        }
     }
 
     fn for_loop(

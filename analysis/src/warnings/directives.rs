@@ -7,7 +7,7 @@ use mua_syntax::{Lines, Options, Span, Token, tokenize};
 use super::spelling::{closest, listed};
 use super::{Warning, WarningKind};
 
-const DIRECTIVES: [&str; 4] = ["allow", "definitions", "globals", "strict"];
+const DIRECTIVES: [&str; 5] = ["allow", "definitions", "globals", "interruptible", "strict"];
 
 /// One `word` or `word(argument, ...)` in such a comment.
 struct Directive {
@@ -45,6 +45,10 @@ impl<'s> Directives<'s> {
         let directives = self.all.iter().filter(move |directive| directive.word == word);
         directives
             .flat_map(|found| found.arguments.iter().map(|argument| (&**argument, found.comment)))
+    }
+
+    pub fn is_interruptible(&self) -> bool {
+        self.all.iter().any(|directive| directive.word == "interruptible")
     }
 
     pub fn is_strict(&self) -> bool {

@@ -161,3 +161,8 @@ fn merge(mut warnings: Vec<Warning>, mut of_values: Vec<Warning>, source: &[u8])
 pub(crate) fn definition_files(source: &[u8], options: &Options) -> Vec<(String, Span)> {
     Directives::read(source, options).definition_files()
 }
+
+/// Whether `source` has the comment `-- mua: interruptible`, which makes its compiled form take steps.
+pub fn is_interruptible(source: &[u8], options: &Options) -> bool {
+    Directives::read(source, options).is_interruptible()
+}

@@ -184,7 +184,7 @@ impl<'t, 'k> Walker<'t, 'k> {
                 walker.statements(body);
             }),
             StatementKind::Return(values) => self.pass(values),
-            StatementKind::Break => {}
+            StatementKind::Break | StatementKind::Goto(_) | StatementKind::Label(_) => {}
         }
     }
 

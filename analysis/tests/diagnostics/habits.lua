@@ -21,9 +21,11 @@ x = 1 // so is this
 x = a ? b
 ====
 for i = 1, 3 do continue end
-goto done
+goto 10
 ====
-::done::
+local x <const> = 1
+====
+local file <close> = io.open("a")
 ====
 let x = 1
 ====

@@ -3,7 +3,6 @@
 mod cache;
 mod cargo;
 mod crates;
-mod modules;
 mod program;
 
 use std::path::{Path, PathBuf};
@@ -12,12 +11,18 @@ use std::{env, fs};
 
 use mua_analysis::Dialect;
 
-use crate::host::{Outcome, Source, Stop, report};
+use crate::host::{Limits, Outcome, Source, Stop, report};
+use crate::linked::Linked;
 use cache::Cache;
 use cargo::Cargo;
 
 /// Compiles `file`, with the modules that it requires, to the executable `output`.
-pub fn build(file: &Path, output: Option<PathBuf>, dialect: Option<Dialect>) -> Outcome {
+pub fn build(
+    file: &Path,
+    output: Option<PathBuf>,
+    dialect: Option<Dialect>,
+    limits: Limits,
+) -> Outcome {
     let started = Instant::now();
     let script = Source::open(file, dialect)?;
     let output = output.unwrap_or_else(|| {
@@ -27,21 +32,19 @@ pub fn build(file: &Path, output: Option<PathBuf>, dialect: Option<Dialect>) -> 
         name.push(env::consts::EXE_SUFFIX);
         name.into()
     });
-    script.analyse()?;
-    let modules = modules::required_by(&script)?;
-    let sources = modules.iter().map(|module| Path::new(&module.source.name));
-    check_output(&output, sources.chain([file]))?;
+    let linked = Linked::load(script)?;
+    check_output(&output, linked.sources.iter().map(|source| Path::new(&source.name)))?;
 
     let cargo = Cargo::find()?;
     let files = crates::files();
     let cache = Cache::open(&files)?;
-    for module in &modules {
-        progress("Including", &format!("{} ({})", module.name.escape_debug(), module.source.name));
+    for (module, source) in linked.program.modules.iter().zip(&linked.sources).skip(1) {
+        progress("Including", &format!("{} ({})", module.name.escape_debug(), source.name));
     }
     if cache.is_new() {
         progress("Preparing", "mua's runtime, which only the first build compiles");
     }
-    for (path, contents) in files.iter().chain(&program::files(&script, &modules)?) {
+    for (path, contents) in files.iter().chain(&program::files(&linked, limits)) {
         cache.write(path, contents)?;
     }
     let executable = cargo.build(&cache.path(program::FOLDER), &cache.target())?;

@@ -1,4 +1,4 @@
-//! The crate around a script. Its library is the `host` module, and its binary includes the scripts.
+//! The crate around a script. Its library is the `host` module, and its binary is the compiled program.
 //!
 //! Scripts are numbered, so a name that the user chose is never a path or a part of the manifest:
 //! it appears only inside a string literal.
@@ -6,14 +6,11 @@
 use std::path::Path;
 
 use include_dir::{Dir, include_dir};
-use mua_analysis::Dialect;
-use quote::quote;
 
 use super::cache::Files;
 use super::crates;
-use super::modules::Module;
-use crate::host::{Outcome, Source};
-use crate::inspect::formatted;
+use crate::host::Limits;
+use crate::linked::Linked;
 
 /// The crate's folder in the cache.
 pub const FOLDER: &str = "program";
@@ -41,57 +38,56 @@ strip = true
 [workspace]
 "#;
 
+/// What is the same in every `main.rs`. It follows `DIALECT`, `LIMITS`, `SOURCES` and `compiled`.
+const MAIN: &str = "
+use host::{Limits, Outcome, Patience, Session, Source, Timer};
+use mua_analysis::Dialect;
+
+fn main() {
+    let mut session = Session::new(DIALECT, LIMITS).unwrap_or_else(|stop| host::exit(Err(stop)));
+    let timer = Timer::start(&mut session, Patience::Brief);
+    let outcome = timer.as_ref().map_err(|&stop| stop).and_then(|_| run(&mut session));
+    session.exit(outcome)
+}
+
+fn run(session: &mut Session) -> Outcome {
+    let sources = SOURCES.iter().map(|&(name, text)| Source::of_file(name, text.into(), DIALECT));
+    let chunk = mua::__private::chunk(&compiled::PROGRAM, SOURCES[0].0, []);
+    let function = session.load_compiled(sources.collect(), chunk)?;
+    let mut given = std::env::args_os();
+    let first = [given.next().unwrap_or_default(), SOURCES[0].0.into()];
+    session.run_script(&function, &first.into_iter().chain(given).collect::<Vec<_>>(), 1)
+}
+";
+
 /// Every file of the crate.
-pub fn files(script: &Source, modules: &[Module]) -> Outcome<Files> {
+pub fn files(linked: &Linked, limits: Limits) -> Files {
     let root = Path::new(FOLDER);
     let mut files = vec![(root.join("Cargo.toml"), MANIFEST.into())];
     crates::add_folder(&mut files, &root.join("host"), &HOST);
 
-    let (dialect, include) = match script.options.dialect {
-        Dialect::Lua => (quote!(Lua), quote!(include_lua)),
-        Dialect::Mini => (quote!(Mini), quote!(include_mua)),
-    };
-    let mut count = 0;
-    let mut load = |source: &Source| {
-        let (path, name) = (format!("script-{count}.txt"), &source.name);
-        count += 1;
-        files.push((root.join("src").join(&path), source.text.to_vec()));
-        quote! {
-            let source = Source::of_file(#name, include_bytes!(#path)[..].into(), DIALECT);
-            let function = session.load_compiled(source, mua::#include!(#path))?;
-        }
-    };
-    let (name, script) = (&script.name, load(script));
-    let preloads = modules.iter().map(|Module { name, source }| {
-        let module = load(source);
-        quote! {
-            #module
-            session.check(session.lua.preload_module(#name, function))?;
-        }
+    // Errors show the lines of the scripts.
+    let mut sources = String::new();
+    for (number, source) in linked.sources.iter().enumerate() {
+        let path = format!("script-{number}.txt");
+        sources += &format!("({:?}, include_bytes!({path:?})), ", source.name);
+        files.push((root.join("src").join(path), source.text.to_vec()));
+    }
+    let mut options = linked.options();
+    options.takes_steps |= limits.timeout.is_some();
+    let Limits { is_sandboxed, max_memory, timeout } = limits;
+    let timeout = timeout.map_or("None".into(), |time| {
+        format!("Some(std::time::Duration::new({}, {}))", time.as_secs(), time.subsec_nanos())
     });
-    let main = formatted(quote! {
-        #![allow(deprecated, reason = "these are the script's warnings, which `mua check` shows")]
-
-        use host::{Limits, Outcome, Session, Source};
-        use mua_analysis::Dialect;
-
-        const DIALECT: Dialect = Dialect::#dialect;
-
-        fn main() {
-            let mut session =
-                Session::new(DIALECT, Limits::default()).unwrap_or_else(|stop| host::exit(Err(stop)));
-            let outcome = run(&mut session);
-            session.exit(outcome)
-        }
-
-        fn run(session: &mut Session) -> Outcome {
-            #(#preloads)*
-            #script
-            let mut given = std::env::args_os();
-            let first = [given.next().unwrap_or_default(), #name.into()];
-            session.run_script(&function, &first.into_iter().chain(given).collect::<Vec<_>>(), 1)
-        }
-    })?;
-    files.push((root.join("src/main.rs"), main.into()));
-    Ok(files)
+    let main = [
+        format!("const DIALECT: Dialect = Dialect::{:?};", linked.program.chunk.dialect),
+        format!(
+            "const LIMITS: Limits = Limits {{ is_sandboxed: {is_sandboxed}, max_memory: {max_memory:?}, timeout: {timeout} }};"
+        ),
+        format!("const SOURCES: &[(&str, &[u8])] = &[{sources}];"),
+        MAIN.into(),
+        linked.rust(&options),
+    ];
+    files.push((root.join("src/main.rs"), main.join("\n").into()));
+    files
 }

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use mua::{Lua, Table};
 use mua_analysis::program::{self, Program};
 use mua_analysis::{Checked, Definitions, Diagnostic, Dialect, Host, Setting, Warning};
 use walkdir::{DirEntry, WalkDir};
@@ -41,10 +40,7 @@ impl Project {
         }
         let definitions = project.read_definitions();
         let host = definitions.as_ref().map_or(Host::None, Host::Defined);
-        let lua = Lua::new();
-        let package = lua.globals().get::<Table>("package");
-        let package_path: String =
-            package.and_then(|package| package.get("path")).unwrap_or_default();
+        let package_path = crate::linked::package_path();
         for position in project.main_scripts_first() {
             let File { source, is_checked: false, .. } = &project.files[position] else { continue };
             let folder = Path::new(&source.name).parent().unwrap_or(Path::new(""));

@@ -7,9 +7,13 @@ pub mod failure;
 pub mod report;
 mod session;
 mod source;
+mod timer;
 
 pub use session::{Limits, Session};
 pub use source::{STANDARD_INPUT, Source, dialect_of};
+#[cfg_attr(not(unix), allow(unused_imports))]
+pub use timer::GRACE;
+pub use timer::{Patience, Timer};
 
 /// Why work ended early. Whatever there was to say about it has been said.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

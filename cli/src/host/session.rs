@@ -62,11 +62,11 @@ impl Session {
         self.check(function)
     }
 
-    /// The function of `chunk`, which was compiled from `source`.
+    /// The function of `chunk`, which was compiled from a script and its modules.
     #[allow(dead_code, reason = "it is for built programs")]
-    pub fn load_compiled(&mut self, source: Source, chunk: Chunk<'_>) -> Outcome<Function> {
-        let function = self.lua.load(chunk).set_name(source.chunk_name()).into_function();
-        self.sources.push(source);
+    pub fn load_compiled(&mut self, sources: Vec<Source>, chunk: Chunk<'_>) -> Outcome<Function> {
+        let function = self.lua.load(chunk).set_name(sources[0].chunk_name()).into_function();
+        self.sources.extend(sources);
         self.check(function)
     }
 

@@ -1,6 +1,6 @@
 //! `mua tokens`, `mua ast` and `mua emit`: a script as one stage of the compiler leaves it.
 
-mod rust;
+mod compiled;
 mod tree;
 
 use std::path::Path;
@@ -10,15 +10,17 @@ use mua_analysis::{Diagnostic, Dialect};
 
 use crate::host::report::Page;
 use crate::host::{Outcome, Source, Stop};
+use crate::linked::Linked;
 use crate::output::print;
-
-pub use rust::formatted;
 
 /// The stage to stop after.
 #[derive(Clone, Copy)]
 pub enum Stage {
     Tokens,
     Tree,
+    /// The SSA form, after this pass or at the end.
+    Form(Option<mua_optimizer::Pass>),
+    Explanation,
     Rust,
 }
 
@@ -32,11 +34,14 @@ pub fn inspect(stage: Stage, file: &Path, dialect: Option<Dialect>) -> Outcome {
             refuse(&source, &parsed.diagnostics)?;
             print(|output| output.write_all(&tree::write(&parsed.block, &source.text)))
         }
-        Stage::Rust => {
-            let program = rust::program(&source)?;
-            print(|output| output.write_all(program.as_bytes()))
-        }
+        Stage::Form(pass) => show(&compiled::form(&Linked::load(source)?, pass)),
+        Stage::Explanation => show(&compiled::explanation(&Linked::load(source)?)),
+        Stage::Rust => show(&compiled::rust(&Linked::load(source)?)),
     }
+}
+
+fn show(text: &str) -> Outcome {
+    print(|output| output.write_all(text.as_bytes()))
 }
 
 fn tokens(source: &Source) -> Outcome {

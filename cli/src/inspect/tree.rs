@@ -108,6 +108,8 @@ impl Writer<'_> {
                 self.list("return", |writer| writer.expressions(values));
             }
             StatementKind::Break => self.word("(break)"),
+            StatementKind::Goto(name) => self.word(format!("(goto {})", name.text)),
+            StatementKind::Label(name) => self.word(format!("(label {})", name.text)),
         }
     }
 

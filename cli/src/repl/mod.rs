@@ -12,8 +12,8 @@ use mua_analysis::Dialect;
 
 use crate::host::report::{self, Page};
 use crate::host::{Outcome, Session, Source, Stop};
+use crate::host::{Patience, Timer};
 use crate::output::print;
-use crate::watchdog::{Patience, Timer};
 use command::{Command, HELP};
 use entry::{Entry, Form};
 use input::{Input, Line};

@@ -102,6 +102,7 @@ fn emitted_rust_is_a_program_in_which_names_stay_text() {
     let evil = b"\"); evil(); /*";
     assert!(texts.0.contains(&name.into()));
     assert!(texts.0.iter().any(|text| text.windows(evil.len()).any(|part| part == evil)));
-    assert_eq!(ran.stdout.matches("evil").count(), 2);
+    let code = ran.stdout.lines().filter(|line| !line.trim_start().starts_with("//"));
+    assert_eq!(code.map(|line| line.matches("evil").count()).sum::<usize>(), 2);
     assert!(ran.stdout.contains("fn main() -> ::mua::Result<()> {\n"));
 }

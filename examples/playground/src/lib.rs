@@ -8,7 +8,6 @@ use std::io::Write;
 use mua::{ErrorKind, Lua};
 use mua_analysis::syntax::Lines;
 use mua_analysis::{Diagnostic, Dialect, Options};
-use quote::quote;
 
 use page::Pane;
 
@@ -61,9 +60,7 @@ pub extern "C" fn run(is_mini: bool) {
 #[unsafe(no_mangle)]
 pub extern "C" fn emit(is_mini: bool) {
     let Ok(analysis) = mua_analysis::analyse(&page::source(), &options(is_mini)) else { return };
-    let code = mua_codegen::generate(&analysis.chunk, &quote!(::mua::__private));
-    _ = match syn::parse2(quote!(fn main() { let program = #code; })) {
-        Ok(file) => write!(Pane::Rust, "{}", prettyplease::unparse(&file)),
-        Err(error) => writeln!(Pane::Errors, "the generated Rust is wrong: {error}"),
-    };
+    let (program, text) = (mua_analysis::program::Program::new(analysis.chunk), page::source());
+    let sources = mua_codegen::Sources { files: &[], texts: &[&text] };
+    _ = write!(Pane::Rust, "{}", mua_codegen::print(&program, sources, &Default::default()));
 }

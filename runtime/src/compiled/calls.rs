@@ -1,7 +1,7 @@
 //! Calls in generated code. In Lua a call is a `begin_` method or a direct call, and then a
 //! `called_` method. The last argument of any may be a marker for several.
 
-use crate::{Result, Site, Value, View, Vm};
+use crate::{Closure, Raised, Result, Site, Value, View, Vm};
 
 #[inline(always)]
 fn is_open(arguments: &[View<'_>]) -> bool {
@@ -106,59 +106,12 @@ impl Vm {
         results
     }
 
-    /// A whole call in Lua, for all of its results.
-    #[inline]
-    pub(super) fn call_for_all(
-        &mut self,
-        function: View<'_>,
-        arguments: &[View<'_>],
-        site: &Site,
-    ) -> Result<Value> {
-        self.note_site(site);
-        let outcome = self.begin_call(function, arguments, site);
-        self.called_for_all(outcome, site)
-    }
-
-    /// A whole call in Lua, for its first result.
-    #[inline]
-    pub(super) fn call_for_one(
-        &mut self,
-        function: View<'_>,
-        arguments: &[View<'_>],
-        site: &Site,
-    ) -> Result<Value> {
-        self.call_for_all(function, arguments, site).map(|results| self.first(results))
-    }
-
-    /// A whole tail call in Lua.
-    #[inline]
-    pub(super) fn call_for_tail(
-        &mut self,
-        function: View<'_>,
-        arguments: &[View<'_>],
-        site: &Site,
-    ) -> Result<Value> {
-        self.at(site, |vm| vm.begin_tail_call(function, arguments, site))
-    }
-
-    /// A call in mini-lua of the global that `name` names.
-    #[cold]
-    pub fn call_global(
-        &mut self,
-        name: &Site,
-        arguments: &[View<'_>],
-        site: &Site,
-    ) -> Result<Value> {
-        let function = self.global_at(name)?;
-        self.call_from_mini(function.view(), arguments, site)
-    }
-
     /// Passes on what a call gave: in mini-lua, or as a tail call.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn called(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
         match outcome {
             Ok(results) => Ok(results),
-            Err(raised) => Err(self.unwind(raised, site)),
+            Err(raised) => self.at(site, |vm| vm.resume_exits(raised, site)),
         }
     }
 
@@ -194,13 +147,65 @@ impl Vm {
 
     #[inline(never)]
     fn settle_one(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
-        let [first] =
-            self.at(site, |vm| vm.finish(outcome?)).map(|results| self.spread(results))?;
+        let [first] = self.settle(outcome, site).map(|results| self.spread(results))?;
         Ok(first)
     }
 
     #[inline(never)]
     fn settle(&mut self, outcome: Result<Value>, site: &Site) -> Result<Value> {
-        self.at(site, |vm| vm.finish(outcome?))
+        self.at(site, |vm| {
+            outcome
+                .or_else(|raised| vm.resume_exits(raised, site))
+                .and_then(|results| vm.finish(results))
+        })
+    }
+
+    /// Passes on what a function gave, after finishing it as baseline code if it took a side exit.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn or_resume(&mut self, outcome: Result<Value>, running: &Closure) -> Result<Value> {
+        match outcome {
+            Ok(results) => Ok(results),
+            Err(raised) => self.resume_in(raised, running),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn resume_in(&mut self, raised: Raised, running: &Closure) -> Result<Value> {
+        let [site] = super::sites(running);
+        self.resume_exits(raised, site)
+    }
+
+    /// The first result of a function that only borrows the state.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn only_first(&self, outcome: Result<Value>) -> Result<Value> {
+        match outcome {
+            Ok(results) if results.view().is(View::NONE) => {
+                std::mem::forget(results);
+                Ok(Value::NIL)
+            }
+            Ok(results) => Ok(self.first(results)),
+            Err(raised) => Err(raised),
+        }
+    }
+
+    /// Returns `values`, of which the last may stand for several.
+    pub fn give_open(&self, values: &[View<'_>]) -> Result<Value> {
+        match values {
+            [values @ .., last] if last.is_marker() => self.give_before(values, last.to_value()),
+            _ => self.give_views(values),
+        }
+    }
+
+    /// The first `N` of the results that `results` is or stands for, padded with nil.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn spread_views<const N: usize>(&self, results: View<'_>) -> [View<'_>; N] {
+        let mut views = [View::NIL; N];
+        if !results.is_marker() {
+            views[0] = self.peek(results);
+        } else if !results.is(View::NONE) {
+            self.drain_results(&mut views);
+        }
+        views
     }
 }

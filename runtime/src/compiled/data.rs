@@ -1,15 +1,18 @@
 //! Constructors in generated code. Constant tables come as data, which costs rustc far less than
 //! statements do.
 
-use super::fast::mismatch;
-use super::program::Reader;
+use super::reader::Reader;
+use super::table as made;
 use crate::value::Loose;
 use crate::{Result, Site, Table, Value, View, Vm};
 
-/// The table that a constructor has made.
-#[inline(always)]
-pub(super) fn made(table: View<'_>) -> &Table {
-    table.as_table().unwrap_or_else(|| mismatch())
+/// Gives a table that was just made its metatable.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn with_metatable(table: Result<Value>, metatable: &Table) -> Result<Value> {
+    if let Ok(table) = &table {
+        made(table.view()).give_first_metatable(metatable);
+    }
+    table
 }
 
 impl Vm {
@@ -43,14 +46,36 @@ impl Vm {
         Ok(value)
     }
 
-    /// Stores the results that `rest` is or stands for as a constructor's last items.
-    pub fn initialize_results(&self, table: &Table, positional: u32, rest: View<'_>) -> Result<()> {
-        // Room comes first, so that a failure leaves the results where they are.
-        table.reserve_elements(self, positional as usize + self.count_results(rest))?;
-        let list = self.take_results(rest.to_value())?;
-        table.initialize_rest(self, positional, list.views())?;
-        self.recycle(list);
-        Ok(())
+    /// A closure of the function that `site` is in, made by `creator`.
+    #[inline]
+    pub fn inner_closure(
+        &self,
+        site: &Site,
+        creator: &crate::Closure,
+        upvalues: &[View<'_>],
+    ) -> Result<Value> {
+        self.closure(site.prototype(), creator.environment(self), upvalues)
+    }
+
+    /// Stores a constructor's last items, of which the last may stand for several.
+    pub fn initialize_results(
+        &self,
+        table: &Table,
+        positional: u32,
+        items: &[View<'_>],
+    ) -> Result<()> {
+        match *items {
+            [rest] => {
+                let mut outcome = Ok(());
+                // A failure leaves the results where they are.
+                self.lend_results(rest, |values| {
+                    outcome = table.initialize_rest(self, positional, values);
+                    outcome.ok()
+                });
+                outcome
+            }
+            _ => table.initialize_rest(self, positional, items),
+        }
     }
 
     /// Lua 5.0's `arg`.
@@ -61,24 +86,19 @@ impl Vm {
         Ok(value)
     }
 
-    /// A constant table. In `data` a value is `n`, `t` or `f` for nil, true or false; `i` and a whole
-    /// number; `d` and a double's bits; `s` and a string's site; or `{`, a constructor's site, its
-    /// counts of positional items and of all items, and those items. A named item starts with `.`
-    /// and its position in the layout, and a keyed one with `[` and its key.
+    /// A constant table. In `data` a value is a constant; or `{`, a constructor's site, its counts of
+    /// positional items and of all items, and those items. A named item starts with `.` and its
+    /// position in the layout, and a keyed one with `[` and its key.
     pub fn construct_data(&self, sites: &[Site], data: &[u8]) -> Result<Value> {
         let mut reader = Reader(data);
         self.read_value(sites, reader.letter(), &mut reader)
     }
 
     fn read_value(&self, sites: &[Site], letter: u8, reader: &mut Reader<'_>) -> Result<Value> {
-        Ok(match letter {
-            b't' | b'f' => Value::boolean(letter == b't'),
-            b'i' => Value::integer(reader.number() as i64),
-            b'd' => Value::number(f64::from_bits(reader.number())),
-            b's' => sites[reader.number() as usize].key().to_value(),
-            b'{' => self.read_table(sites, reader)?,
-            _ => Value::NIL,
-        })
+        match letter {
+            b'{' => self.read_table(sites, reader),
+            _ => Ok(reader.constant(letter).view(sites).to_value()),
+        }
     }
 
     /// The parser bounds how deeply this recurses.

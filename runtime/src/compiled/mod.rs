@@ -2,49 +2,46 @@
 //!
 //! What it calls is inlined only in release builds: in a debug build that would double rustc's time.
 
+mod access;
+mod baseline;
 mod calls;
 mod data;
-mod fast;
-mod handover;
-mod loops;
+mod entry;
+mod generic;
+mod holding;
+mod inlining;
 mod numbers;
 mod program;
+mod reader;
 mod record;
-mod scratch;
 
-pub use core::default::Default;
-pub use core::hint::black_box;
-pub use core::mem::drop;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 
-pub use fast::{argument, arguments_after, cell, closure_of, sites, upvalues};
-pub(crate) use handover::Handovers;
-pub use handover::{ABSENT, or_nil};
-pub use loops::{NO_CURSOR, ascending_limit, descending_limit, first_cursor};
+pub(crate) use baseline::PendingExits;
+pub use baseline::run_baseline;
+pub use data::with_metatable;
+pub use entry::{argument, arguments_after, cell, closure, closure_of, sites, table, upvalue};
+pub use holding::{NO_LEVEL, uncounted};
+pub(crate) use inlining::Inlining;
 pub use numbers::*;
-pub use program::Program;
+pub use program::{Function, LoopEntry, Program};
 pub use record::Record;
-pub use scratch::Scratch;
-pub(crate) use scratch::Scratches;
 
-pub use crate::cold_path;
+pub use crate::control::stack::frame_bytes;
 pub use crate::library::to_bits;
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
 pub use crate::{
-    Closure, Dialect, FunctionSpec, Intrinsic, Operator, Result, Site, Slot, Storage, Table, Value,
-    View, Vm,
+    Closure, Dialect, Event, Intrinsic, Operator, Registers, Result, Shared, Site, Storage, Table,
+    Type, Value, View, Vm,
 };
 
 /// Passes on an error. Generated code matches on results, which costs rustc less than `?` does.
 pub const RAISED: crate::Raised = crate::Raised(());
 
-/// How a part of a large function ended.
-pub enum Flow {
-    /// It ran to its end.
-    Next,
-    /// It leaves the loop or the block with this number.
-    Exit(u32),
-    /// The function returns these results.
-    Return(Value),
+/// Stops the program if generated code disagrees with its own data, which is a bug in mua.
+#[cold]
+#[inline(never)]
+extern "C" fn mismatch() -> ! {
+    panic!("generated code does not fit its program")
 }

@@ -1,5 +1,7 @@
 //! What generated code does in line on numbers, such as the functions of `math` and `bit`.
 
+use crate::number::{MAX_EXACT, truncate};
+
 /// `math.min` of two.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn minimum(first: f64, second: f64) -> f64 {
@@ -12,22 +14,53 @@ pub fn maximum(first: f64, second: f64) -> f64 {
     if second > first { second } else { first }
 }
 
-/// `math.min` of three.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn minimum_of_three(first: f64, second: f64, third: f64) -> f64 {
-    minimum(minimum(first, second), third)
-}
-
-/// `math.max` of three.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn maximum_of_three(first: f64, second: f64, third: f64) -> f64 {
-    maximum(maximum(first, second), third)
-}
-
 /// `math.fmod`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn remainder(left: f64, right: f64) -> f64 {
     left % right
+}
+
+macro_rules! functions {
+    ($($(#[$doc:meta])* $name:ident($($operand:ident),*): $type:ty = $result:expr;)*) => {$(
+        $(#[$doc])*
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub fn $name($($operand: $type),*) -> $type {
+            $result
+        }
+    )*};
+}
+
+functions! {
+    /// `math.abs`.
+    absolute(number): f64 = number.abs();
+    /// `math.cos`.
+    cosine(number): f64 = number.cos();
+    /// `math.sin`.
+    sine(number): f64 = number.sin();
+    /// `math.exp`.
+    exponential(number): f64 = number.exp();
+    /// `math.log`.
+    logarithm(number): f64 = number.ln();
+    /// `math.sqrt`.
+    square_root(number): f64 = number.sqrt();
+    /// `math.abs` of an integer.
+    integer_absolute(integer): i64 = integer.wrapping_abs();
+    /// `math.min` of two integers.
+    integer_minimum(first, second): i64 = if second < first { second } else { first };
+    /// `math.max` of two integers.
+    integer_maximum(first, second): i64 = if second > first { second } else { first };
+}
+
+/// Whether `number` is NaN, which generated code does not expect.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn is_nan(number: f64) -> bool {
+    number.is_nan()
+}
+
+/// `integer`, if it has at most `bits` bits with its sign.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn fitting(integer: i64, bits: u32) -> Option<i64> {
+    if fits(integer, bits) { Some(integer) } else { None }
 }
 
 macro_rules! bitwise {
@@ -57,39 +90,67 @@ bitwise! {
     shift_right_signed(word, count) = word.wrapping_shr(count as u32);
 }
 
-/// The whole number that `number` is, if it has at most `bits` bits and is not -0.
+/// The integer that `number` is, if it has at most `bits` bits with its sign and is not -0.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn to_whole(number: f64, bits: u32) -> Option<i64> {
-    let whole = crate::number::truncate(number);
-    ((whole as f64).to_bits() == number.to_bits() && fits(whole, bits)).then_some(whole)
+pub fn to_integer(number: f64, bits: u32) -> Option<i64> {
+    let integer = truncate(number);
+    if (integer as f64).to_bits() == number.to_bits() && fits(integer, bits) {
+        Some(integer)
+    } else {
+        None
+    }
 }
 
-/// Whether `whole` has at most `bits` bits with its sign.
+/// The same, for a key: -0 is 0.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn fits(whole: i64, bits: u32) -> bool {
-    whole << (i64::BITS - bits) >> (i64::BITS - bits) == whole
+pub fn to_key(number: f64, bits: u32) -> Option<i64> {
+    let integer = truncate(number);
+    if integer as f64 == number && fits(integer, bits) { Some(integer) } else { None }
 }
 
-/// `left * right`, if that [`fits`] and is not -0.
+/// Whether `integer` has at most `bits` bits with its sign.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn whole_product(left: i64, right: i64, bits: u32) -> Option<i64> {
-    left.checked_mul(right)
-        .filter(|&product| fits(product, bits) && (product != 0 || left | right >= 0))
+fn fits(integer: i64, bits: u32) -> bool {
+    bits == i64::BITS || integer << (i64::BITS - bits) >> (i64::BITS - bits) == integer
 }
 
-/// `number`, as a value that the compiler cannot connect with its source. A fast loop's numbers pass
-/// through this on their way in and out: otherwise calls outside the loop, which overwrite every
-/// floating-point register, would keep them in memory inside it too.
+/// `left * right`, if that has at most `bits` bits. It is 0 where the product of doubles is -0.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn separate(number: f64) -> f64 {
-    #[cfg(target_arch = "x86_64")]
-    let number = {
-        let copy;
-        // SAFETY: it only copies a register.
-        unsafe {
-            std::arch::asm!("movaps {}, {}", lateout(xmm_reg) copy, in(xmm_reg) number, options(pure, nomem, nostack, preserves_flags));
-        }
-        copy
-    };
-    number
+pub fn key_product(left: i64, right: i64, bits: u32) -> Option<i64> {
+    let (product, has_overflowed) = left.overflowing_mul(right);
+    if !has_overflowed && fits(product, bits) { Some(product) } else { None }
+}
+
+/// `left % right`, for a positive `right`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn integer_modulo(left: i64, right: i64) -> i64 {
+    if left >= 0 { (left as u64 % right as u64) as i64 } else { left.rem_euclid(right) }
+}
+
+/// `math.floor(left / right)`, for a positive `right`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn floor_divide(left: i64, right: i64) -> i64 {
+    left.div_euclid(right)
+}
+
+/// The last value of an integer counter that goes up to `limit`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn ascending_limit(limit: f64) -> i64 {
+    // This has no branch, so that rustc can move it out of a loop. NaN gives the least.
+    let most = MAX_EXACT as f64;
+    let limit = minimum(most, maximum(-most, limit));
+    let integer = truncate(limit);
+    integer - i64::from(integer as f64 > limit)
+}
+
+/// The last value of an integer counter that goes down to `limit`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn descending_limit(limit: f64) -> i64 {
+    -ascending_limit(-limit)
+}
+
+/// The double with these bits, for a constant that Rust has no literal for.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub const fn double(bits: u64) -> f64 {
+    f64::from_bits(bits)
 }

@@ -1,26 +1,80 @@
 //! Fields at positions that are known when the script is compiled.
 //!
-//! Where a table is expected to come from some constructor, one check of its shape serves for every
-//! name in that constructor's layout. A table that fails the check is read as any other is.
+//! Where a table is predicted to come from some constructor, one check of its shape serves for every
+//! name in that constructor's layout.
 
-use crate::aside::{aside, aside_at};
+use crate::aside::aside_at;
 use crate::value::Place;
 use crate::{Site, Table, Value, View, Vm};
 
-/// A table, and whether its fields begin with the `N` of a constructor's layout. That stays true,
-/// since a table never loses a field's place.
+/// A table whose fields begin with the `N` of a constructor's layout. That stays true, since a table
+/// never loses a field's place.
 #[derive(Clone, Copy)]
-pub struct Record<'t, const N: usize> {
-    table: &'t Table,
-    has_layout: bool,
-}
+pub struct Record<'t, const N: usize>(&'t Table);
 
 impl<const N: usize> Record<'_, N> {
     #[inline(always)]
-    fn place(&self, position: usize) -> Option<&Place> {
-        debug_assert!(!self.has_layout || self.table.shape().names.len() >= N);
+    fn place(&self, position: usize) -> &Place {
+        assert!(position < N);
+        debug_assert!(self.0.shape().names.len() >= N);
         // SAFETY: `check_layout` found `N` names in the shape, for a site always comes with one `N`.
-        (self.has_layout && position < N).then(|| unsafe { self.table.field(position) })
+        unsafe { self.0.field(position) }
+    }
+
+    /// The field at `position`, for a caller that exits on nil.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn get(self, vm: &Vm, position: usize) -> View<'_> {
+        self.place(position).get(vm)
+    }
+
+    /// The same, for a caller that exits on anything but a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number(self, position: usize) -> f64 {
+        self.place(position).as_float()
+    }
+
+    /// As [`Vm::try_field`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_get<'v>(self, vm: &'v Vm, position: usize, site: &Site) -> Option<View<'v>> {
+        let place = self.place(position);
+        if !place.is_nil() || !self.0.has_metatable() {
+            return Some(place.get(vm));
+        }
+        aside_at(site, move |site| vm.inherited_field(self.0, site))
+    }
+
+    /// As [`Vm::try_set_field`]. The name must not be that of an event.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_set(self, vm: &Vm, position: usize, site: &Site, value: Value) -> Option<()> {
+        let place = self.place(position);
+        if place.is_nil() {
+            return vm.set_other_field(self.0, site, value);
+        }
+        place.set(value);
+        Some(())
+    }
+
+    /// The same, for a field that is likely to hold a number or a boolean.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_set_plain(self, vm: &Vm, position: usize, site: &Site, value: Value) -> Option<()> {
+        let place = self.place(position);
+        if !place.get(vm).is_plain() {
+            return vm.set_other_field(self.0, site, value);
+        }
+        place.fill(value);
+        Some(())
+    }
+
+    /// Stores in a field that is known not to be nil.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn replace(self, position: usize, value: Value) {
+        self.place(position).set(value);
+    }
+
+    /// Stores in a field that is known to hold a number. If it held an object, that is leaked.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn replace_number(self, position: usize, value: Value) {
+        self.place(position).fill(value);
     }
 }
 
@@ -31,97 +85,16 @@ impl Vm {
         &self,
         table: &'t Table,
         constructor: &Site,
-    ) -> Record<'t, N> {
+    ) -> Option<Record<'t, N>> {
         // For a constructor, `lacking` is the last shape that was found to begin with its layout.
         let has_layout = table.shape.get() == constructor.lacking.get()
             || aside_at(constructor, move |site| self.check_layout(table, site, N));
-        Record { table, has_layout }
+        if has_layout { Some(Record(table)) } else { None }
     }
 
-    /// As [`try_field`](Self::try_field), for the name at `position` in the layout.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn try_field_of<const N: usize>(
-        &self,
-        record: Record<'_, N>,
-        position: usize,
-        site: &Site,
-    ) -> Option<View<'_>> {
-        match record.place(position) {
-            Some(place) if !place.is_nil() || !record.table.has_metatable() => {
-                Some(place.get(self))
-            }
-            _ => self.other_field(record.table, site),
-        }
-    }
-
-    /// As [`present_field`](Self::present_field).
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn present_field_of<const N: usize>(
-        &self,
-        record: Record<'_, N>,
-        position: usize,
-        site: &Site,
-    ) -> View<'_> {
-        match record.place(position) {
-            Some(place) => place.get(self),
-            None => self.other_field(record.table, site).unwrap_or(View::NIL),
-        }
-    }
-
-    /// As [`number_field`](Self::number_field).
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn number_field_of<const N: usize>(
-        &self,
-        record: Record<'_, N>,
-        position: usize,
-        site: &Site,
-    ) -> f64 {
-        match record.place(position) {
-            Some(place) => place.as_float(),
-            None => self.other_number_field(record.table, site),
-        }
-    }
-
-    /// As [`try_set_field`](Self::try_set_field). The name must not be that of an event.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn try_set_field_of<const N: usize>(
-        &self,
-        record: Record<'_, N>,
-        position: usize,
-        site: &Site,
-        value: Value,
-    ) -> Option<()> {
-        let table = record.table;
-        match record.place(position) {
-            Some(place) if !place.is_nil() => place.set(value),
-            Some(place) if table.takes_new_names(self) => place.fill(value),
-            _ => return self.set_other_field(table, site, value),
-        }
-        Some(())
-    }
-
-    /// As [`try_set_plain_field`](Self::try_set_plain_field).
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn try_set_plain_field_of<const N: usize>(
-        &self,
-        record: Record<'_, N>,
-        position: usize,
-        site: &Site,
-        value: View<'static>,
-    ) -> Option<()> {
-        match record.place(position) {
-            Some(place) if place.get(self).is_plain() => place.fill(value.to_value()),
-            _ => return self.set_other_field(record.table, site, value.to_value()),
-        }
-        Some(())
-    }
-
-    #[inline(always)]
+    #[inline(never)]
     fn check_layout(&self, table: &Table, constructor: &Site, count: usize) -> bool {
-        let Some(layout) = constructor.layout().or_else(|| aside(|| self.layout(constructor).ok()))
-        else {
-            return false;
-        };
+        let Ok(layout) = self.layout(constructor) else { return false };
         let names = &table.shape().names;
         let has_layout = layout.names.len() == count
             && names.len() >= count

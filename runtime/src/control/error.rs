@@ -178,7 +178,12 @@ impl Vm {
     pub fn unwind(&mut self, raised: Raised, site: &Site) -> Raised {
         self.note_site(site);
         self.place_and_handle(raised, Some(site));
-        self.amend_failure(|failure| failure.trace.push_site(site));
+        self.amend_failure(|failure| match crate::compiled::Inlining::of(site) {
+            None => failure.trace.push_site(site),
+            Some(inlining) => std::iter::once(inlining.original)
+                .chain(inlining.calls.iter().map(|call| call.site))
+                .for_each(|call| failure.trace.push_site(&site.prototype().sites()[call as usize])),
+        });
         raised
     }
 

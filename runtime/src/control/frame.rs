@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 
+use crate::compiled::Inlining;
 use crate::{Dialect, Site, SiteKind, Value, View, Vm};
 
 /// One running function.
@@ -76,11 +77,10 @@ pub struct Storage<const N: usize> {
     values: [Value; N],
 }
 
-impl<const N: usize> Default for Storage<N> {
-    #[inline(always)]
-    fn default() -> Self {
-        Self { frame: MaybeUninit::uninit(), values: [const { Value::NIL }; N] }
-    }
+impl<const N: usize> Storage<N> {
+    /// Room that holds nothing yet.
+    pub const EMPTY: Self =
+        Self { frame: MaybeUninit::uninit(), values: [const { Value::NIL }; N] };
 }
 
 /// A variable that lives in a frame. It is used as a [`Value`] is.
@@ -101,11 +101,19 @@ impl Slot<'_> {
         unsafe { self.0.as_mut() }.set(value);
     }
 
-    /// Gives it a value when it is known to hold nothing counted.
+    /// Keeps `value` alive, so that it can be used across a call.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn fill(&mut self, value: Value) {
-        // SAFETY: as in `set`. If it did hold something, that is leaked.
-        unsafe { self.0.write(value) };
+    pub fn hold(&mut self, value: View<'_>) -> View<'_> {
+        self.keep(value.to_value())
+    }
+
+    /// As [`hold`](Self::hold), for a value that is owned already.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn keep(&mut self, value: Value) -> View<'_> {
+        let bits = value.view().bits();
+        self.set(value);
+        // SAFETY: the slot owns it, and cannot change while it is borrowed.
+        unsafe { View::from_bits(bits) }
     }
 
     /// Drops its value.
@@ -119,6 +127,30 @@ impl Slot<'_> {
     pub fn take(&mut self) -> Value {
         // SAFETY: as in `set`.
         unsafe { self.0.as_mut() }.take()
+    }
+}
+
+/// The registers of a function that runs as baseline code. Its frame holds them.
+pub struct Registers<'f>(NonNull<[Value]>, PhantomData<&'f mut [Value]>);
+
+impl Registers<'_> {
+    /// Borrows the value of one.
+    #[inline(always)]
+    pub fn get(&self, register: usize) -> View<'_> {
+        // SAFETY: this is the one way to the values, and the collector only reads them.
+        (unsafe { self.0.as_ref() })[register].view()
+    }
+
+    /// Moves the value out of one, leaving nil.
+    #[inline(always)]
+    pub fn take(&mut self, register: usize) -> Value {
+        self.all()[register].take()
+    }
+
+    #[inline(always)]
+    pub(crate) fn all(&mut self) -> &mut [Value] {
+        // SAFETY: as in `get`; the collector cannot run during this borrow.
+        unsafe { self.0.as_mut() }
     }
 }
 
@@ -179,6 +211,21 @@ impl Vm {
         unsafe {
             (self.link(frame), std::array::from_fn(|index| Slot(values.add(index), PhantomData)))
         }
+    }
+
+    /// Runs `work` in a frame for `function`, whose registers are `values`.
+    #[inline(always)]
+    pub(crate) fn with_registers<T>(
+        &mut self,
+        function: View<'_>,
+        values: &mut [Value],
+        work: impl FnOnce(&mut Self, &Frame, Registers<'_>) -> T,
+    ) -> T {
+        let values = NonNull::from(values);
+        let frame = Frame::new(function, values.as_ptr());
+        // SAFETY: both are borrowed for the whole call.
+        let _guard = unsafe { self.link(&frame) };
+        work(self, &frame, Registers(values, PhantomData))
     }
 
     /// Runs `work` in a frame for `function` that holds `held`.
@@ -250,12 +297,25 @@ pub(crate) unsafe fn levels_from<'v>(top: *const Frame) -> impl Iterator<Item = 
     let frames = unsafe {
         let pointers = std::iter::once(top).chain(frames_from(top).map(|frame| frame.parent.get()));
         pointers.zip(frames_from(top)).flat_map(|(pointer, frame)| {
-            let function = View::from_bits(frame.function.get());
-            if function.is(View::MANY) {
-                let count = (*pointer.cast::<TailCalls>()).count.get();
-                return std::iter::repeat_n((View::TAIL, None), count.into());
-            }
-            std::iter::repeat_n((function, frame.site.get().as_ref()), 1)
+            let (function, site) =
+                (View::from_bits(frame.function.get()), frame.site.get().as_ref());
+            let inlining = site.filter(|_| function.as_closure().is_some()).and_then(Inlining::of);
+            let calls = inlining.map_or(&[][..], |inlining| &inlining.calls);
+            let count = match function.is(View::MANY) {
+                true => (*pointer.cast::<TailCalls>()).count.get().into(),
+                false => calls.len() + 1,
+            };
+            (0..count).map(move |depth| {
+                if function.is(View::MANY) {
+                    return (View::TAIL, None);
+                }
+                let held = |slot| (&*frame.held.get()).get(slot).map_or(View::NIL, Value::view);
+                let caller = depth.checked_sub(1).map(|inner: usize| calls[inner].site as usize);
+                (
+                    calls.get(depth).map_or(function, |call| held(call.slot as usize)),
+                    site.map(|site| caller.map_or(site, |call| &site.prototype().sites()[call])),
+                )
+            })
         })
     };
     frames.filter(|(function, _)| !function.is(View::NONE)).map(move |(function, site)| {

@@ -16,7 +16,7 @@ pub(crate) mod results;
 mod segment;
 #[cfg(feature = "coroutines")]
 pub(crate) mod shared_stack;
-mod stack;
+pub(crate) mod stack;
 #[cfg(feature = "coroutines")]
 pub(crate) mod thread;
 pub(crate) mod trace;

@@ -70,6 +70,12 @@ impl Values {
         Value::views(&self.0)
     }
 
+    /// The values, to be replaced.
+    #[inline(always)]
+    pub(crate) fn as_mut_slice(&mut self) -> &mut [Value] {
+        &mut self.0
+    }
+
     /// Adds a value.
     #[inline]
     pub fn push(&mut self, vm: &Vm, value: Value) -> Result<()> {
@@ -115,12 +121,11 @@ impl Vm {
         Values(self.buffers.with_spare(Vec::pop).unwrap_or_default())
     }
 
-    /// A list of `first` and then `rest`, which is too short to count against any limit.
+    /// A list of `values`, which is too short, or too brief, to count against any limit.
     #[inline(always)]
-    pub(crate) fn short_list(&self, first: View<'_>, rest: &[View<'_>]) -> Values {
+    pub(crate) fn short_list(&self, values: impl Iterator<Item = Value>) -> Values {
         let Values(mut list) = self.list();
-        list.push(first.to_value());
-        list.extend(rest.iter().map(|value| value.to_value()));
+        list.extend(values);
         Values(list)
     }
 
@@ -288,13 +293,26 @@ impl Vm {
         values
     }
 
+    /// Drops the results that wait in the state, and borrows the first of them.
+    #[inline]
+    pub(crate) fn drain_results<'v>(&'v self, views: &mut [View<'v>]) {
+        self.buffers.with_results(|waiting| {
+            views
+                .iter_mut()
+                .zip(&*waiting)
+                .for_each(|(view, value)| *view = self.peek(value.view()));
+            waiting.clear();
+        });
+    }
+
     #[inline(never)]
     fn drop_results_after(&self, count: usize) {
         self.buffers.with_results(|results| results.truncate(count));
     }
 
     /// How many values `results` is or stands for.
-    pub(crate) fn count_results(&self, results: View<'_>) -> usize {
+    #[inline(always)]
+    pub fn count_results(&self, results: View<'_>) -> usize {
         if results.is(View::MANY) {
             return self.buffers.with_results(|results| results.len());
         }

@@ -82,6 +82,13 @@ impl StackLimits {
     }
 }
 
+/// More than the frame of a compiled function with this many temporaries takes. With optimisation,
+/// most of them share their room.
+#[inline(always)]
+pub const fn frame_bytes(temporaries: usize) -> usize {
+    temporaries * if cfg!(debug_assertions) { 32 } else { 2 }
+}
+
 #[inline(always)]
 fn stack_pointer() -> usize {
     let marker = MaybeUninit::<[u8; BALLAST]>::uninit();
@@ -102,6 +109,12 @@ impl Vm {
     #[inline(always)]
     pub fn is_stack_low(&self) -> bool {
         stack_pointer() < self.context.stack.get().call
+    }
+
+    /// Whether the stack would be low in a compiled function with this many temporaries.
+    #[inline(always)]
+    pub fn lacks_room_for(&self, temporaries: usize) -> bool {
+        stack_pointer().saturating_sub(frame_bytes(temporaries)) < self.context.stack.get().call
     }
 
     /// Whether a tail call may still be made as a plain call.

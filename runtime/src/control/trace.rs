@@ -127,7 +127,7 @@ fn describe(site: &Site) -> String {
     let prototype = site.prototype();
     match (prototype.name(), prototype.lines()) {
         (_, [0, _]) => "main chunk".into(),
-        ("", [line, _]) => format!("function <{}:{line}>", prototype.unit().short_name()),
+        ("", [line, _]) => format!("function <{}:{line}>", prototype.short_source()),
         (name, _) => format!("function '{name:.256}'"),
     }
 }

@@ -17,6 +17,8 @@ use std::cell::Cell;
 pub use kernels::{random, substring, to_bits};
 #[cfg(all(feature = "coroutines", feature = "lua51"))]
 pub(crate) use lua::coroutine::{try_resume, try_wrapped, try_yield};
+#[cfg(feature = "lua51")]
+pub(crate) use lua::offer_module;
 
 use crate::{Builtin, Dialect, Intrinsic, Library, NativeFunction, Result, Table, Value, Vm};
 

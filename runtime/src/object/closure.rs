@@ -115,6 +115,12 @@ pub struct Shared {
 }
 
 impl Shared {
+    /// It as a value.
+    #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        View::of_object(tag::SHARED, self)
+    }
+
     /// The local's value.
     #[inline(always)]
     pub fn get<'v>(&self, vm: &'v Vm) -> View<'v> {

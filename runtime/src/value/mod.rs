@@ -262,6 +262,12 @@ impl<'a> View<'a> {
         self.0 < NIL
     }
 
+    /// The same value, free of any borrow, if it has no object.
+    #[inline(always)]
+    pub const fn uncounted(self) -> Option<View<'static>> {
+        if self.is_counted() { None } else { Some(View(self.0, PhantomData)) }
+    }
+
     /// Whether it has a reference count.
     #[inline(always)]
     pub const fn is_counted(self) -> bool {

@@ -189,6 +189,7 @@ impl<'a> Parser<'a, '_> {
     fn at_suffix(&self) -> bool {
         use TokenKind::{Colon, Dot, OpenBrace, OpenBracket, OpenParen, String};
         matches!(self.token.kind, Dot | OpenBracket | OpenParen | String | Colon | OpenBrace)
+            && !self.at_label()
     }
 
     /// suffix = "." NAME | "[" expression "]" | [ ":" NAME ] arguments

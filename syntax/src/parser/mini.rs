@@ -22,6 +22,8 @@ pub(super) enum LuaOnly {
     LongString,
     LoopVariables,
     Iterator,
+    Goto,
+    Label,
 }
 
 impl LuaOnly {
@@ -56,6 +58,8 @@ impl LuaOnly {
             Self::Iterator => {
                 ("iterators other than `ipairs(t)` and `pairs(t)`", "use one of those, or `while`")
             }
+            Self::Goto => ("`goto`", "use `break`, `return` or an `if`"),
+            Self::Label => ("labels", "use `break`, `return` or an `if`"),
         };
         Diagnostic::new(span, format!("mini-lua has no {construct}, but the Lua dialect does"))
             .with_help(format!(

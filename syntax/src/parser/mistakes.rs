@@ -134,9 +134,6 @@ impl Parser<'_, '_> {
         let help = match (self.previous.kind, self.token.kind) {
             (_, TokenKind::Semicolon) => Some("one `;` can follow a statement; remove this one"),
             (TokenKind::CloseParen, TokenKind::Assign) => Some("a call cannot be assigned to"),
-            (_, TokenKind::Colon) if self.next_token().kind == TokenKind::Colon => {
-                Some("there are no labels and no `goto`; those came with Lua 5.2")
-            }
             (TokenKind::Name, TokenKind::Less) if self.word(self.next_token()) == "const" => {
                 Some("`<const>` came with Lua 5.4; leave it out")
             }
@@ -237,7 +234,7 @@ const USE_THE_VALUE: &str = "a statement assigns or calls, as in `x = 1` or `pri
 fn foreign_word(word: &str) -> Option<&'static str> {
     Some(match word {
         "continue" => "put the rest of the loop's body in an `if`",
-        "goto" => "`goto` came with Lua 5.2; use `break`, `return` or an `if`",
+        "goto" => "a jump names its label, as in `goto done`",
         "elif" | "elsif" | "elseIf" => "write `elseif`",
         "let" | "var" | "const" => "declare a variable with `local`",
         "def" | "fn" | "func" => "declare a function with `function`",

@@ -24,7 +24,8 @@ impl<'a> Parser<'a, '_> {
         self.block(Some(opener))
     }
 
-    /// block = { statement [ ";" ] }, where only the last can be `return` or `break`
+    /// block = { statement [ ";" ] }, where only the last can be `return` or `break`; but a label
+    /// can follow `break`
     fn block(&mut self, opener: Option<usize>) -> Block<'a> {
         let mut block = Vec::new();
         if self.descend().is_err() {
@@ -38,8 +39,10 @@ impl<'a> Parser<'a, '_> {
             };
             block.push(Statement { kind, span: self.span_from(first.span) });
             self.accept(TokenKind::Semicolon);
+            let is_before_label = first.kind == TokenKind::Break && self.at_label_mark();
             if matches!(first.kind, TokenKind::Return | TokenKind::Break)
                 && !self.token.kind.ends_block()
+                && !is_before_label
                 && !self.goes_on_after_exit(start, opener)
             {
                 break;
@@ -63,6 +66,8 @@ impl<'a> Parser<'a, '_> {
             TokenKind::Local => self.local_statement(),
             TokenKind::Return => self.return_statement(),
             TokenKind::Break => Ok(self.break_statement()),
+            TokenKind::Name if self.at_goto() => Ok(self.goto_statement()),
+            TokenKind::Colon if self.at_label_mark() => self.label(),
             TokenKind::Name | TokenKind::Capture | TokenKind::OpenParen => self.call_or_assign(),
             _ => Err(self.missing_statement()),
         }
@@ -276,6 +281,47 @@ impl<'a> Parser<'a, '_> {
             self.break_outside_loop();
         }
         StatementKind::Break
+    }
+
+    /// `goto` is not reserved, but no other statement starts with two names.
+    fn at_goto(&self) -> bool {
+        self.token.text(self.source) == b"goto" && self.next_token().kind == TokenKind::Name
+    }
+
+    /// "goto" NAME
+    fn goto_statement(&mut self) -> StatementKind<'a> {
+        self.lua_only(LuaOnly::Goto, self.token.span);
+        self.advance();
+        StatementKind::Goto(self.take_name())
+    }
+
+    /// Whether `::` is next. It is two tokens, as it is to Lua 5.1 and to mini-lua.
+    pub(super) fn at_label_mark(&self) -> bool {
+        self.at(TokenKind::Colon)
+            && self.next_token().kind == TokenKind::Colon
+            && self.next_token().span.start == self.token.span.end
+    }
+
+    /// Whether a whole `::name::` is next, so that its `:` does not call a method.
+    pub(super) fn at_label(&self) -> bool {
+        let kind = |ahead: usize| self.tokens.get(self.position + ahead).map(|token| token.kind);
+        self.at_label_mark()
+            && kind(2) == Some(TokenKind::Name)
+            && kind(3) == Some(TokenKind::Colon)
+    }
+
+    /// "::" NAME "::"
+    fn label(&mut self) -> Parse<StatementKind<'a>> {
+        let start = self.token.span;
+        self.jump_to(self.position + 2);
+        let name = self.name()?;
+        if !self.at_label_mark() {
+            let error = self.expected("`::`").with_help("a label is written `::name::`");
+            return Err(self.reject(error, "'::' expected"));
+        }
+        self.jump_to(self.position + 2);
+        self.lua_only(LuaOnly::Label, self.span_from(start));
+        Ok(StatementKind::Label(name))
     }
 
     /// call | target { "," target } "=" expressions

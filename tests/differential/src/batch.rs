@@ -32,13 +32,16 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
         list += &format!("(Dialect::{dialect:?}, || vec![{files}]),\n");
     }
     let list_path = folder.join("list.rs");
-    update(&list_path, &format!("&[\n{list}]\n"))?;
+    // Short programs would be left to baseline code. Cargo does not watch the variable, but the list.
+    let optimizer = std::env::var("MUA_OPTIMIZER").unwrap_or("verify everything".into());
+    update(&list_path, &format!("// {optimizer}\n&[\n{list}]\n"))?;
 
     let status = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .args(["rustc", "--quiet", "--bin", "batch", "--", "--cfg=batch", "-Dwarnings"])
         .args(["-Cdebuginfo=0", &format!("-Copt-level={optimisation}")])
         .env("BATCH", list_path)
+        .env("MUA_OPTIMIZER", optimizer)
         .status()?;
     if !status.success() {
         return Err(Error::other(format!("the programs in {} do not compile", folder.display())));

@@ -119,7 +119,7 @@ impl<'v> Call<'v> {
 
     fn short_source(&self) -> String {
         match self.prototype() {
-            Some(prototype) => prototype.unit().short_name(),
+            Some(prototype) => prototype.short_source(),
             None if self.level.is_tail_call() => "(tail call)".into(),
             None => "[C]".into(),
         }
@@ -255,7 +255,7 @@ fn get_info(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
         match option {
             b'S' => {
                 match call.prototype() {
-                    Some(prototype) => set("source", prototype.unit().name().to_value())?,
+                    Some(prototype) => set("source", prototype.source().to_value())?,
                     None => set_text("source", &format!("={}", call.short_source()))?,
                 }
                 let lines = call.prototype().map(Prototype::lines);

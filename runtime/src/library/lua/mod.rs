@@ -197,3 +197,13 @@ fn after<'s, 'a>(arguments: &'s [View<'a>], count: usize) -> &'s [View<'a>] {
 fn before_zero(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())]
 }
+
+/// Makes `loader` the way to load the module `name`, unless the host has chosen another.
+pub(crate) fn offer_module(vm: &Vm, name: &str, loader: Value) -> Result<()> {
+    match vm.registry().get_named(vm, "preload")?.as_table() {
+        Some(preload) if preload.get_named(vm, name)?.is_nil() => {
+            preload.set_named(vm, name, loader)
+        }
+        _ => Ok(()),
+    }
+}

@@ -7,7 +7,7 @@ use crate::operations::cache::Binding;
 use crate::table::shape::{Rest, Shape};
 use crate::table::{flag, is_event};
 use crate::value::{Place, tag};
-use crate::{Dialect, Intrinsic, Site, Table, Value, View, Vm};
+use crate::{Dialect, Event, Site, Table, Value, View, Vm};
 
 /// The `holder` of a site that is bound to a method of strings.
 pub(crate) const STRINGS: u64 = 1;
@@ -29,7 +29,7 @@ impl Site {
     }
 
     #[inline(always)]
-    pub(super) fn remember(&self, shape: &Shape, position: usize) {
+    pub(crate) fn remember(&self, shape: &Shape, position: usize) {
         self.shape.set(shape);
         self.position.set(position as u32);
     }
@@ -101,18 +101,6 @@ impl Vm {
         aside_at(site, move |site| self.look_up_library_field(object, site))
     }
 
-    /// Whether [that](Self::try_library_field) is `intrinsic`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn has_intrinsic(&self, object: View<'_>, site: &Site, intrinsic: Intrinsic) -> bool {
-        object.bits() == site.holder.get()
-            && object.as_table().is_some()
-            && site.place().get(self).is_intrinsic(intrinsic)
-            || aside_at(site, move |site| {
-                self.look_up_library_field(object, site)
-                    .is_some_and(|found| found.is_intrinsic(intrinsic))
-            })
-    }
-
     #[cold]
     #[inline(never)]
     fn look_up_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
@@ -167,13 +155,57 @@ impl Vm {
                 return Some(own);
             }
         }
-        let Some(metatable) = table.metatable(self).filter(|_| site.dialect() == Dialect::Lua)
-        else {
-            return Some(View::NIL);
-        };
+        self.inherited_field(table, site)
+    }
+
+    /// What `table` inherits for the site's name, which it lacks.
+    #[inline(always)]
+    pub(crate) fn inherited_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        match table.metatable(self).filter(|_| site.dialect() == Dialect::Lua) {
+            Some(metatable) => self.inherited_through(metatable, site),
+            None => Some(View::NIL),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn inherited_through(&self, metatable: &Table, site: &Site) -> Option<View<'_>> {
+        if !self.is_worth_binding(metatable, site) {
+            let index = self.event_names[Event::Index as usize].get(self);
+            let class =
+                metatable.name_place(self, index).map_or(View::NIL, |place| place.get(self));
+            if let Some(class) = class.as_table() {
+                return Some(
+                    self.class_place(class, site)?.map_or(View::NIL, |place| place.get(self)),
+                );
+            }
+        }
         let Some(place) = self.inherited_place(metatable, site)? else { return Some(View::NIL) };
         self.bind(site, Binding::Inherited, ptr::from_ref(metatable).addr() as u64, place);
         Some(place.get(self))
+    }
+
+    /// A metatable that only one table has is seldom seen again, and freeing one that a cache
+    /// depends on voids them all.
+    #[inline(always)]
+    pub(crate) fn is_worth_binding(&self, metatable: &Table, site: &Site) -> bool {
+        metatable.view().header().is_some_and(|header| !header.is_release_slow())
+            || site.holder.get() == 0
+    }
+
+    /// As [`inherited_place`](Self::inherited_place), starting with `class` itself.
+    #[inline(always)]
+    pub(crate) fn class_place<'v>(
+        &'v self,
+        class: &'v Table,
+        site: &Site,
+    ) -> Option<Option<&'v Place>> {
+        site.key().has_tag(tag::SHORT_STRING).then_some(())?;
+        match class.name_place(self, site.key()).filter(|place| !place.is_nil()) {
+            None => {
+                class.metatable(self).map_or(Some(None), |next| self.inherited_place(next, site))
+            }
+            found => Some(found),
+        }
     }
 
     /// A field of a library's table, or one with a long name.
@@ -241,9 +273,10 @@ impl Vm {
         if !is_plain {
             let old = table.get(self, site.key());
             // Constructors often say `self.__index = self`, which must not void every cache.
-            if old.is_nil() || !is_cacheable {
-                return (!old.is_nil() && old.is(value.view())).then_some(());
+            if !old.is_nil() && old.is(value.view()) {
+                return Some(());
             }
+            (!old.is_nil() || table.lacks(self, Event::NewIndex)).then_some(())?;
         }
         table.set_field(self, site.key(), value).ok()?;
         let after = table.shape();

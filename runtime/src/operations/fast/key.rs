@@ -107,7 +107,7 @@ impl Vm {
         table.set_integer(self, index, value).ok()
     }
 
-    /// `table[key] = value`. It never changes a global or a method, so loops may keep those.
+    /// `table[key] = value`. It never changes a global, so loops may keep those.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_index(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
         match to_index(key.as_float()) {

@@ -1,0 +1,220 @@
+//! Calls of the library that are done in line.
+
+use super::Builder;
+use super::control::Open;
+use crate::baseline::{Operator, Wanted};
+use crate::explain::Outcome;
+use crate::ir::intrinsics::{MAX, MIN, SET_METATABLE};
+use crate::ir::{Check, Expansion, Form, Input, Intrinsic, Op, Type, ValueId};
+use crate::symbols::Constant;
+
+impl Builder<'_, '_> {
+    /// The results of the library's function `path`, if it has an inline form for these arguments.
+    pub(super) fn intrinsic(
+        &mut self,
+        path: &str,
+        callee: ValueId,
+        arguments: &[ValueId],
+        open: Open,
+    ) -> Option<Option<Vec<ValueId>>> {
+        let mut ways = Intrinsic::of(path, self.plan.chunk.dialect).peekable();
+        let Some(&first) = ways.peek() else { return Some(None) };
+        let check = Check::Intrinsic(first.variant);
+        let mut arguments = arguments.to_vec();
+        if let Form::Expanded(expansion) = first.form {
+            return self.expand(expansion, callee, check, arguments, open);
+        }
+        // A call at the end of the arguments is all but certain to give just one.
+        let packed = match open {
+            Open::Packed(packed) if !first.is(&MIN) && !first.is(&MAX) && path != "string.char" => {
+                Some(packed)
+            }
+            Open::Nothing => None,
+            _ => return Some(None),
+        };
+        arguments.extend(packed);
+        let last = arguments.len().wrapping_sub(1);
+        match (path, arguments.len()) {
+            ("string.sub", 2) => arguments.push(self.graph.number(-1.0)),
+            ("string.byte", 1) => arguments.push(self.graph.number(1.0)),
+            _ => {}
+        }
+        let is_from_one = (path, arguments.len()) == ("math.random", 1);
+        let is_folded = (first.is(&MIN) || first.is(&MAX))
+            && self.plan.chunk.dialect == mua_analysis::Dialect::Lua;
+        let count = if is_folded {
+            arguments.len().min(2)
+        } else {
+            arguments.len() + usize::from(is_from_one)
+        };
+        let Some(intrinsic) = ways.find(|way| way.inputs.len() == count) else { return Some(None) };
+        if !self.suits(intrinsic, &arguments) {
+            return Some(None);
+        }
+        self.guard(callee, check)?;
+        if let Some(packed) = packed {
+            arguments[last] = self.guard(packed, Check::Count(1))?;
+        }
+        if is_from_one {
+            arguments.insert(0, self.graph.number(1.0));
+        }
+        self.note(Outcome::Inlined, format!("`{path}` is done in line"));
+        self.apply(intrinsic, arguments).map(Some)
+    }
+
+    /// Whether the inline form is likely to serve: where it does not, it takes a side exit.
+    fn suits(&self, intrinsic: &Intrinsic, arguments: &[ValueId]) -> bool {
+        use mua_analysis::flow::Kinds;
+        let prediction = |position: usize| self.operand(arguments[position], position + 1);
+        let inputs = intrinsic.inputs.iter().zip(0..arguments.len());
+        let fit = inputs.into_iter().all(|(input, position)| match input {
+            Input::Float | Input::Word => !prediction(position).is(Kinds::STRING),
+            Input::Integer => {
+                let is_missing = prediction(position).may_be(Kinds::NIL | Kinds::STRING);
+                !is_missing
+                    && (self.type_of(arguments[position]).range().is_some()
+                        || !prediction(position).may_be(Kinds::FRACTION)
+                        || !prediction(position).is_complete)
+            }
+            Input::Table | Input::View | Input::Owned => true,
+        });
+        fit && match intrinsic.path {
+            "tostring" => {
+                prediction(0).kinds.is_only(Kinds::NUMBER | Kinds::STRING)
+                    && prediction(0).is_complete
+            }
+            "string.sub" | "string.byte" | "string.len" => !prediction(0).may_be(Kinds::NUMBER),
+            // Only a new table is likely to have no metatable yet.
+            "setmetatable" => {
+                self.is_new_table(arguments[0]) && !prediction(1).kinds.is_only(Kinds::NIL)
+            }
+            // An empty list gives no result, for which the inline form gives nil.
+            "table.remove" => matches!(self.final_wanted(), Wanted::Count(_)),
+            _ => true,
+        }
+    }
+
+    fn is_new_table(&self, value: ValueId) -> bool {
+        matches!(
+            self.graph.definition(value),
+            Some((Op::NewTable(_) | Op::BlankTable { .. } | Op::Data { .. }, _))
+        )
+    }
+
+    /// What is wanted of the current call, by the first frame that does not just return it.
+    pub(super) fn final_wanted(&self) -> Wanted {
+        let mut wanted = (0..self.frames.len()).rev().map(|depth| self.wanted_by(depth));
+        wanted.find(|&wanted| wanted != Wanted::Tail).unwrap_or(Wanted::Tail)
+    }
+
+    fn apply(
+        &mut self,
+        intrinsic: &'static Intrinsic,
+        arguments: Vec<ValueId>,
+    ) -> Option<Vec<ValueId>> {
+        let mut operands = Vec::new();
+        for (position, argument) in arguments.into_iter().enumerate() {
+            operands.push(match intrinsic.inputs[position.min(intrinsic.inputs.len() - 1)] {
+                Input::Float | Input::Word => self.expect(argument, Type::NUMBER)?,
+                Input::Integer => self.integer(argument)?,
+                Input::Table => self.expect(argument, Type::TABLE)?,
+                Input::View | Input::Owned => argument,
+            });
+        }
+        let op = Op::Intrinsic(intrinsic);
+        let Some(output) = intrinsic.output else {
+            let results = if intrinsic.is(&SET_METATABLE) { vec![operands[0]] } else { Vec::new() };
+            return self.emit(op, operands).map(|()| results);
+        };
+        let more = operands.split_off(intrinsic.inputs.len());
+        let first = self.pure(op, operands, output);
+        let result =
+            more.into_iter().fold(first, |result, next| self.pure(op, vec![result, next], output));
+        // Past the end it gives no result, for which the inline form gives nil.
+        if intrinsic.path == "string.byte" && !matches!(self.final_wanted(), Wanted::Count(_)) {
+            return Some(vec![self.expect(result, Type::NUMBER)?]);
+        }
+        Some(vec![self.predict_result(result, 0)])
+    }
+
+    fn expand(
+        &mut self,
+        expansion: Expansion,
+        callee: ValueId,
+        check: Check,
+        mut arguments: Vec<ValueId>,
+        open: Open,
+    ) -> Option<Option<Vec<ValueId>>> {
+        if expansion == Expansion::Select {
+            return self.select(callee, check, &arguments, open);
+        }
+        let is_first_enough =
+            expansion != Expansion::Assert || matches!(self.final_wanted(), Wanted::Count(0 | 1));
+        let needed = if expansion == Expansion::RawGet { 2 } else { 1 };
+        match open {
+            Open::Packed(packed)
+                if arguments.is_empty() && expansion != Expansion::Assert && needed == 1 =>
+            {
+                arguments.push(self.guard(packed, Check::Count(1))?);
+            }
+            Open::Nothing if arguments.len() >= needed => {}
+            Open::Varargs if arguments.len() >= needed && is_first_enough => {}
+            _ => return Some(None),
+        }
+        self.guard(callee, check)?;
+        if expansion == Expansion::Assert {
+            arguments[0] = self.guard(arguments[0], Check::Truthy)?;
+            return Some(Some(arguments));
+        }
+        let table = self.expect(arguments[0], Type::TABLE)?;
+        Some(Some(match expansion {
+            Expansion::Ipairs => {
+                vec![self.graph.constant(Constant::IpairsStep), table, self.graph.number(0.0)]
+            }
+            Expansion::Pairs => vec![self.graph.constant(Constant::Next), table, self.graph.nil()],
+            _ => vec![self.pure(Op::RawIndex, vec![table, arguments[1]], Type::ANY)],
+        }))
+    }
+
+    fn select(
+        &mut self,
+        callee: ValueId,
+        check: Check,
+        arguments: &[ValueId],
+        open: Open,
+    ) -> Option<Option<Vec<ValueId>>> {
+        let Some((&selector, values)) = arguments.split_first() else { return Some(None) };
+        let counts = matches!(self.graph.value(selector).constant, Some(Constant::String(name)) if self.symbols.bytes(name) == b"#");
+        let position = self.graph.as_number(selector).filter(|&at| at >= 1.0 && at.fract() == 0.0);
+        let wants_first = matches!(self.final_wanted(), Wanted::Count(0 | 1));
+        let is_possible = match open {
+            Open::Nothing => counts || position.is_some(),
+            Open::Varargs => {
+                counts
+                    || values.is_empty()
+                        && wants_first
+                        && self.graph.value(selector).constant.is_none_or(|_| position.is_some())
+            }
+            Open::Packed(_) => false,
+        };
+        if !is_possible {
+            return Some(None);
+        }
+        self.guard(callee, check)?;
+        let listed = self.graph.number(values.len() as f64);
+        Some(Some(match (open, counts) {
+            (Open::Nothing, true) => vec![listed],
+            (Open::Nothing, false) => {
+                values.get(position? as usize - 1..).unwrap_or_default().to_vec()
+            }
+            (_, true) => {
+                let count = self.pure(Op::VarargCount, Vec::new(), Type::LENGTH);
+                vec![self.pure(Op::Arithmetic(Operator::Add), vec![count, listed], Type::NUMBER)]
+            }
+            (_, false) => {
+                let position = self.integer(selector)?;
+                vec![self.pure(Op::SelectVararg, vec![position], Type::ANY)]
+            }
+        }))
+    }
+}

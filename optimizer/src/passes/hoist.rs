@@ -1,0 +1,160 @@
+//! Moves what is the same on every turn of a loop to just before the loop.
+//!
+//! A guard that is moved also runs when the loop would never have reached it. That is safe, but a
+//! failure is slow, so it is moved only if it is likely to pass.
+
+use mua_analysis::flow::Kinds;
+
+use crate::bits::BitSet;
+use crate::ir::{Check, Effects, Graph, Instruction, Op, Places, Type, ValueId, walk};
+
+/// What must hold for a place in a loop to be reached.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reached {
+    /// Nothing: the loop's own test is still to come.
+    Always,
+    OnEveryTurn,
+    OnSomeTurns,
+    /// A condition that never changes, which may well be there to protect it.
+    Conditionally,
+}
+
+struct Hoister<'h> {
+    graph: &'h Graph,
+    writes: Places,
+    /// The values that are still defined inside the loop.
+    varying: BitSet,
+    hoisted: Vec<Instruction>,
+}
+
+/// Tells whether anything moved.
+pub fn run(graph: &mut Graph, effects: Effects<'_>) -> bool {
+    let mut body = std::mem::take(&mut graph.body);
+    let has_moved = list(graph, effects, &mut body);
+    graph.body = body;
+    has_moved
+}
+
+fn list(graph: &Graph, effects: Effects<'_>, instructions: &mut Vec<Instruction>) -> bool {
+    let mut has_moved = false;
+    for instruction in instructions.iter_mut().filter(|instruction| !instruction.body.is_empty()) {
+        has_moved |= list(graph, effects, &mut instruction.body);
+    }
+    if let Some(mut repeated) = instructions.pop_if(|last| matches!(last.op, Op::Loop(_))) {
+        let mut varying = BitSet::default();
+        walk(std::slice::from_mut(&mut repeated), &mut |inner| {
+            inner.results.iter().for_each(|result| varying.insert(result.index()))
+        });
+        let writes = effects.writes_in(graph, &repeated.body);
+        let mut hoister = Hoister { graph, writes, varying, hoisted: Vec::new() };
+        hoister.take_from(&mut repeated.body, Reached::Always);
+        has_moved |= !hoister.hoisted.is_empty();
+        instructions.extend(hoister.hoisted.into_iter().chain([repeated]));
+    }
+    has_moved
+}
+
+impl Hoister<'_> {
+    fn is_invariant(&self, value: ValueId) -> bool {
+        !self.varying.contains(value.index())
+    }
+
+    fn take_from(&mut self, instructions: &mut Vec<Instruction>, mut reached: Reached) {
+        let mut old = std::mem::take(instructions).into_iter();
+        while let Some(mut instruction) = old.next() {
+            match instruction.op {
+                Op::If(_) => {
+                    let is_fixed = self.is_invariant(instruction.operands[0]);
+                    let inside = if is_fixed {
+                        Reached::Conditionally
+                    } else {
+                        reached.max(Reached::OnSomeTurns)
+                    };
+                    // What ends in a return or a side exit runs at most once.
+                    if !matches!(
+                        instruction.body.last().map(|last| last.op),
+                        Some(Op::Return | Op::Exit)
+                    ) {
+                        self.take_from(&mut instruction.body, inside);
+                    }
+                    reached = if reached == Reached::Always && !is_fixed {
+                        Reached::OnEveryTurn
+                    } else {
+                        inside
+                    };
+                }
+                Op::Block(_) => {
+                    self.take_from(&mut instruction.body, reached.max(Reached::OnEveryTurn))
+                }
+                _ if self.can_move(&instruction, old.as_slice(), reached) => {
+                    instruction
+                        .results
+                        .iter()
+                        .for_each(|result| self.varying.remove(result.index()));
+                    self.hoisted.push(instruction);
+                    continue;
+                }
+                _ => {}
+            }
+            instructions.push(instruction);
+        }
+    }
+
+    fn can_move(
+        &self,
+        instruction: &Instruction,
+        following: &[Instruction],
+        reached: Reached,
+    ) -> bool {
+        let op = instruction.op;
+        if !op.is_repeatable()
+            || !instruction.operands.iter().all(|&operand| self.is_invariant(operand))
+        {
+            return false;
+        }
+        let reads = Effects::reads(self.graph, op, &instruction.operands);
+        if reads.overlaps(self.writes) && !self.is_row(instruction, following, reads, reached) {
+            return false;
+        }
+        !instruction.may_exit() || self.is_likely_to_pass(instruction, reached)
+    }
+
+    /// Whether `read` gives a table, as a guard that moves with it proves, and the loop replaces none.
+    fn is_row(
+        &self,
+        read: &Instruction,
+        following: &[Instruction],
+        reads: Places,
+        reached: Reached,
+    ) -> bool {
+        let mut straight = following.iter().take_while(|next| next.body.is_empty());
+        matches!(read.op, Op::GetIndex | Op::RawIndex)
+            && !reads.without(Places::PLAIN_ELEMENTS).overlaps(self.writes)
+            && straight.any(|next| {
+                next.op == Op::Guard(Check::Type(Type::TABLE))
+                    && next.operands == read.results
+                    && self.is_likely_to_pass(next, reached)
+            })
+    }
+
+    fn is_likely_to_pass(&self, instruction: &Instruction, reached: Reached) -> bool {
+        let expected = match instruction.op {
+            _ if reached == Reached::Conditionally => return false,
+            Op::Guard(Check::Type(Type::NUMBER)) => Kinds::NUMBER,
+            Op::Guard(Check::Type(Type::STRING)) => Kinds::STRING,
+            Op::Guard(Check::Type(Type::TABLE)) => Kinds::TABLE,
+            Op::Guard(Check::Function(_) | Check::Intrinsic(_) | Check::Type(Type::CLOSURE)) => {
+                Kinds::FUNCTION
+            }
+            Op::Guard(Check::Integer(_)) | Op::ToKey(_) => Kinds::INTEGER,
+            Op::Length => Kinds::TABLE | Kinds::STRING,
+            Op::Guard(Check::Type(Type::CELL)) => return true,
+            Op::Guard(_) | Op::TryCompare(_) | Op::Intrinsic(_) | Op::SelectVararg => {
+                return reached <= Reached::OnEveryTurn;
+            }
+            _ => return true,
+        };
+        reached <= Reached::OnEveryTurn
+            || self.graph.value(instruction.operands[0]).predicted.is_only(expected)
+    }
+}

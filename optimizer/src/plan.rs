@@ -1,0 +1,419 @@
+//! What is decided for each function before any is built: how much of it is compiled, and how it is
+//! called.
+
+use std::ops::Range;
+
+use mua_analysis::Dialect;
+use mua_analysis::flow::{Facts, Kinds, Values};
+use mua_analysis::ir::{Chunk, FunctionId, SiteId};
+use mua_analysis::program::Program;
+
+use crate::baseline::{Code, Instruction, Liveness, Operand, Operation, Register, Rest};
+use crate::ir::Entry;
+use crate::options::Options;
+
+/// rustc's time grows faster than a function does, so larger ones have only their loops compiled.
+pub const LARGEST_COMPILED: usize = 2500;
+/// A frame state may need every register, so functions with more stay baseline code.
+const MOST_REGISTERS: u32 = 400;
+/// A loop that goes round no more often than this in all is left to baseline code.
+const FEW_TURNS: f64 = 200.0;
+/// The largest top level without a loop that is compiled. A host may run such a chunk often.
+const LARGEST_SCRIPT: usize = 60;
+
+/// The library functions that give just one result, besides those of `math` and `bit`.
+const GIVE_ONE: [&str; 22] = [
+    "getmetatable",
+    "rawequal",
+    "rawget",
+    "rawset",
+    "require",
+    "setmetatable",
+    "tonumber",
+    "tostring",
+    "type",
+    "os.clock",
+    "string.char",
+    "string.format",
+    "string.len",
+    "string.lower",
+    "string.rep",
+    "string.reverse",
+    "string.sub",
+    "string.upper",
+    "table.concat",
+    "coroutine.create",
+    "coroutine.status",
+    "coroutine.wrap",
+];
+
+/// How much of a function becomes Rust.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    Whole,
+    /// It runs once, so only its loops are worth rustc's time.
+    RunsOnce,
+    /// Its loops, as far as they are small enough.
+    TooLarge,
+    /// None of it: it only raises an error, or has too many locals.
+    Baseline,
+}
+
+/// How many results a function is predicted to give.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Count {
+    /// It has not been seen to return.
+    Never,
+    Exactly(u32),
+    Varies,
+}
+
+impl Count {
+    fn join(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Never, either) | (either, Self::Never) => either,
+            _ if self == other => self,
+            _ => Self::Varies,
+        }
+    }
+}
+
+pub struct Outline {
+    pub tier: Tier,
+    pub liveness: Option<Liveness>,
+    /// For each instruction, whether it can only lead to a call of `error`.
+    pub is_cold: Vec<bool>,
+    /// Whether each instruction lies in a loop.
+    pub is_in_loop: Vec<bool>,
+    /// How many instructions do work, cold ones aside.
+    pub size: usize,
+    pub has_loop: bool,
+    /// For each parameter, whether the Rust function takes it as a double.
+    pub takes_number: Vec<bool>,
+    /// Whether nothing but code that runs once is seen to call it.
+    pub is_seldom_called: bool,
+    results: Count,
+}
+
+pub struct Plan<'p> {
+    pub chunk: &'p Chunk,
+    pub facts: &'p Facts,
+    pub options: &'p Options,
+    pub code: &'p [Code],
+    outlines: Vec<Outline>,
+}
+
+/// How many of `code`'s instructions in `range` do work.
+pub fn size_of(code: &Code, is_cold: &[bool], range: Range<usize>) -> usize {
+    let is_work = |position: &usize| {
+        let operation = &code.instructions[*position].operation;
+        !is_cold[*position]
+            && !matches!(
+                operation,
+                Operation::Block { .. } | Operation::Jump { .. } | Operation::Move
+            )
+    };
+    range.filter(is_work).count()
+}
+
+/// Whether an instruction in `range` asks if `register` is nil, or hands it on unseen.
+pub fn is_tested(code: &Code, register: Register, range: Range<usize>) -> bool {
+    let instructions = &code.instructions[range];
+    instructions.iter().enumerate().any(|(position, instruction)| {
+        let is_test = match instruction.operation {
+            Operation::Branch { .. } | Operation::Not => true,
+            Operation::Compare(_) => {
+                instruction.operands.contains(&Operand::Constant(crate::Constant::Nil))
+            }
+            Operation::Move => instructions
+                .get(position + 1)
+                .is_some_and(|next| matches!(next.operation, Operation::Branch { .. })),
+            _ => false,
+        };
+        is_test && instruction.operands.contains(&Operand::Register(register))
+    })
+}
+
+impl<'p> Plan<'p> {
+    pub fn new(
+        program: &'p Program,
+        facts: &'p Facts,
+        code: &'p [Code],
+        options: &'p Options,
+    ) -> Self {
+        let mut plan = Self { chunk: &program.chunk, facts, options, code, outlines: Vec::new() };
+        plan.outlines =
+            (0..code.len() as u32).map(|function| plan.outline_of(FunctionId(function))).collect();
+        plan.count_results();
+        if !options.compiles_everything {
+            plan.find_seldom_called(program);
+        }
+        plan
+    }
+
+    pub fn outline(&self, function: FunctionId) -> &Outline {
+        &self.outlines[function.index()]
+    }
+
+    /// Whether a guard may rely on `values` being all that there is.
+    pub fn is_complete(values: &Values) -> bool {
+        !values.is_unknown() && !values.is_empty()
+    }
+
+    fn outline_of(&self, function: FunctionId) -> Outline {
+        let code = &self.code[function.index()];
+        let length = code.instructions.len();
+        let (mut is_cold, mut is_in_loop) = (vec![false; length], vec![false; length]);
+        for (position, instruction) in code.instructions.iter().enumerate().rev() {
+            let successors = instruction.successors(position);
+            is_cold[position] = match instruction.operation {
+                Operation::Call { .. } if self.is_error(instruction.site) => true,
+                Operation::Return(_) => false,
+                _ => successors.into_iter().flatten().all(|next| is_cold[next]),
+            };
+            if let Operation::Loop { end, .. } = instruction.operation {
+                is_in_loop[position..end as usize].fill(true);
+            }
+        }
+        let size = size_of(code, &is_cold, 0..length);
+        let tier = match size {
+            _ if code.registers > MOST_REGISTERS || is_cold[0] => Tier::Baseline,
+            ..=LARGEST_COMPILED => Tier::Whole,
+            _ => Tier::TooLarge,
+        };
+        let parameters = (0..).zip(&self.chunk.function(function).parameters);
+        let takes_number = parameters.map(|(offset, &local)| {
+            let values = self.facts.local(local);
+            self.options.runs(crate::Pass::Specialise)
+                && values.likely().is_only(Kinds::NUMBER)
+                && (values.kinds() == values.likely()
+                    || !is_tested(code, Register::FIRST.plus(offset), 0..length))
+                && !values.is_unknown()
+        });
+        Outline {
+            tier,
+            liveness: (code.registers <= MOST_REGISTERS).then(|| Liveness::of(code)),
+            has_loop: is_in_loop.contains(&true),
+            takes_number: takes_number.collect(),
+            is_seldom_called: false,
+            results: Count::Never,
+            is_cold,
+            is_in_loop,
+            size,
+        }
+    }
+
+    fn is_error(&self, call: SiteId) -> bool {
+        let callee = self.facts.operand(call, 0);
+        callee.builtins() == ["error"]
+            && callee.functions().is_empty()
+            && self.chunk.dialect == Dialect::Lua
+    }
+
+    /// How many results the call at `site` is predicted to give, if that is always the same.
+    pub fn results_of_call(&self, site: SiteId) -> Option<u32> {
+        match self.count_of_call(site) {
+            Count::Exactly(count) => Some(count),
+            Count::Never | Count::Varies => None,
+        }
+    }
+
+    /// The same, for any call of `function`.
+    pub fn results_of(&self, function: FunctionId) -> Option<u32> {
+        match self.outline(function).results {
+            Count::Exactly(count) => Some(count),
+            Count::Never | Count::Varies => None,
+        }
+    }
+
+    fn count_of_call(&self, site: SiteId) -> Count {
+        let callee = self.facts.operand(site, 0);
+        if !Self::is_complete(callee) || callee.kinds().intersects(Kinds::TABLE | Kinds::USERDATA) {
+            return Count::Varies;
+        }
+        let builtins = callee.builtins().iter().map(|&path| match path {
+            "error" => Count::Never,
+            "math.modf" | "math.frexp" | "math.randomseed" => Count::Varies,
+            _ if path.starts_with("math.")
+                || path.starts_with("bit.")
+                || GIVE_ONE.contains(&path) =>
+            {
+                Count::Exactly(1)
+            }
+            _ => Count::Varies,
+        });
+        let functions = callee.functions().iter().map(|&function| self.outline(function).results);
+        builtins.chain(functions).fold(Count::Never, Count::join)
+    }
+
+    fn count_results(&mut self) {
+        let returns: Vec<Vec<_>> = self.code.iter().map(reachable_returns).collect();
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (function, returns) in returns.iter().enumerate() {
+                let outline = &self.outlines[function];
+                let counts = returns
+                    .iter()
+                    .filter(|&&position| !outline.is_cold[position - usize::from(position > 0)]);
+                let counts = counts.map(|&position| {
+                    let instructions = &self.code[function].instructions;
+                    let listed = instructions[position].operands.len() as u32;
+                    match instructions[position].operation {
+                        Operation::Return(Rest::Nothing) => Count::Exactly(listed),
+                        Operation::Return(Rest::Results) => {
+                            match self.count_of_call(instructions[position - 1].site) {
+                                Count::Exactly(more) => Count::Exactly(listed + more),
+                                other => other,
+                            }
+                        }
+                        _ => Count::Varies,
+                    }
+                });
+                let results = counts.fold(outline.results, Count::join);
+                has_changed |=
+                    std::mem::replace(&mut self.outlines[function].results, results) != results;
+            }
+        }
+    }
+
+    /// Finds the functions that run about once: top levels, and what only they call outside loops.
+    fn find_seldom_called(&mut self, program: &Program) {
+        /// A function with more callers than this is called too often.
+        const MOST_CALLS: usize = 3;
+        let mut callers = vec![Vec::new(); self.code.len()];
+        let mut is_busy = vec![false; self.code.len()];
+        for (function, code) in self.code.iter().enumerate() {
+            for (position, instruction) in code.instructions.iter().enumerate() {
+                if instruction.site.index() >= self.chunk.sites.len() {
+                    continue;
+                }
+                let site = instruction.site;
+                let mut mark = |values: &Values| {
+                    values.functions().iter().for_each(|id| is_busy[id.index()] = true)
+                };
+                mark(self.facts.handlers(site));
+                match instruction.operation {
+                    Operation::Next { .. } => mark(self.facts.operand(site, 0)),
+                    Operation::Call { .. } => {
+                        let callee = self.facts.operand(site, 0);
+                        if self.outlines[function].is_in_loop[position] {
+                            mark(callee);
+                        }
+                        if callee.is_unknown() || !callee.builtins().is_empty() {
+                            (1..instruction.operands.len())
+                                .for_each(|argument| mark(self.facts.operand(site, argument)));
+                        }
+                        callee
+                            .functions()
+                            .iter()
+                            .for_each(|callee| callers[callee.index()].push(function));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        program
+            .modules
+            .iter()
+            .for_each(|module| self.outlines[module.main.index()].is_seldom_called = true);
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (function, callers) in callers.iter().enumerate() {
+                if !self.outlines[function].is_seldom_called
+                    && !is_busy[function]
+                    && (1..=MOST_CALLS).contains(&callers.len())
+                    && callers.iter().all(|&caller| self.outlines[caller].is_seldom_called)
+                {
+                    (self.outlines[function].is_seldom_called, has_changed) = (true, true);
+                }
+            }
+        }
+        for (function, outline) in self.outlines.iter_mut().enumerate() {
+            let is_top_level = self.chunk.functions[function].first_line == 0;
+            let is_small_script =
+                function == 0 && outline.size <= LARGEST_SCRIPT && self.code.len() == 1;
+            let runs_once = outline.has_loop || is_top_level && !is_small_script;
+            if outline.tier == Tier::Whole && outline.is_seldom_called && runs_once {
+                outline.tier = Tier::RunsOnce;
+            }
+        }
+    }
+
+    /// The ways in which `function` is compiled.
+    pub fn entries(&self, function: FunctionId) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        match self.outline(function).tier {
+            Tier::Whole => entries.push(Entry::Call),
+            Tier::RunsOnce | Tier::TooLarge => {
+                let length = self.code[function.index()].instructions.len();
+                self.choose_loops(function, 0..length, 1.0, &mut entries);
+            }
+            Tier::Baseline => {}
+        }
+        entries
+    }
+
+    /// Adds the outermost loops in `range`, which runs `runs` times, that are worth compiling.
+    fn choose_loops(
+        &self,
+        function: FunctionId,
+        mut range: Range<usize>,
+        runs: f64,
+        entries: &mut Vec<Entry>,
+    ) {
+        let (code, outline) = (&self.code[function.index()], self.outline(function));
+        while let Some(head) = range.next() {
+            let Operation::Loop { end, .. } = code.instructions[head].operation else { continue };
+            let turns = match outline.tier {
+                Tier::RunsOnce => runs * constant_turns(code, head).unwrap_or(f64::INFINITY),
+                _ => f64::INFINITY,
+            };
+            range.start = end as usize;
+            if turns <= FEW_TURNS
+                || size_of(code, &outline.is_cold, head..range.start) > LARGEST_COMPILED
+            {
+                self.choose_loops(function, head + 1..range.start, turns, entries);
+            } else if !outline.is_cold[head] {
+                entries.push(Entry::Loop(head as u32));
+            }
+        }
+    }
+}
+
+/// About how often the loop at `head` goes round, if it counts between constants.
+fn constant_turns(code: &Code, head: usize) -> Option<f64> {
+    let number = |operand| match operand {
+        Operand::Constant(crate::Constant::Number(bits)) => Some(f64::from_bits(bits)),
+        _ => None,
+    };
+    let [Operand::Register(counter), limit, step] = code.instructions[head].operands[..] else {
+        return None;
+    };
+    // Lua's rounding of the start, which has the loop's own site, lies in between.
+    let is_rounding = |instruction: &&Instruction| {
+        matches!(instruction.operation, Operation::Arithmetic(_))
+            && instruction.site == code.instructions[head].site
+    };
+    let start =
+        code.instructions[..head].iter().rev().find(|instruction| !is_rounding(instruction))?;
+    (matches!(start.operation, Operation::Move) && start.to == counter).then_some(())?;
+    Some(((number(limit)? - number(start.operands[0])?) / number(step)?).abs() + 1.0)
+}
+
+fn reachable_returns(code: &Code) -> Vec<usize> {
+    let mut is_reached = vec![false; code.instructions.len()];
+    is_reached[0] = true;
+    let mut returns = Vec::new();
+    for (position, instruction) in code.instructions.iter().enumerate() {
+        if is_reached[position] {
+            instruction
+                .successors(position)
+                .into_iter()
+                .flatten()
+                .for_each(|next| is_reached[next] = true);
+            returns
+                .extend(matches!(instruction.operation, Operation::Return(_)).then_some(position));
+        }
+    }
+    returns
+}

@@ -1,0 +1,235 @@
+//! Reads and stores that only generated code makes. As with the other `try_` operations, `None`
+//! means that nothing has changed, and that the full operation must decide.
+
+use std::ptr;
+
+use crate::aside::{apart, aside, aside_at};
+use crate::number::to_index;
+use crate::operations::cache::Binding;
+use crate::table::flag;
+use crate::table::shape::Rest;
+use crate::{Cursor, Dialect, Event, Site, Table, Value, View, Vm};
+
+/// The longest chain of `__index` tables that a computed key is followed through.
+const LONGEST_CHAIN: usize = 32;
+
+impl Vm {
+    /// `object.name`, for an object that may well be a string.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_any_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        if object.as_string().is_some() {
+            self.try_string_method(site)
+        } else {
+            self.try_method(object, site)
+        }
+    }
+
+    /// Whether `metatable` has nothing for `event`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn lacks_event(&self, metatable: &Table, event: Event) -> bool {
+        metatable.event(self, event).is_nil()
+    }
+
+    /// Takes a step from the budget, and tells whether the script may go on.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn take_step(&self) -> bool {
+        self.hit_step().is_some() || aside(move || self.spend(1).is_ok())
+    }
+
+    /// `string.byte(text, position)`, with nil where that gives nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_any_byte(&self, text: View<'_>, position: i64) -> Option<View<'static>> {
+        let length = text.as_bytes()?.len() as i64;
+        let position = if position < 0 { position.saturating_add(length + 1) } else { position };
+        Some(self.try_byte(text, position).map_or(View::NIL, View::integer))
+    }
+
+    /// `table.remove(table)`, with nil where that gives nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_pop_any(&self, table: &Table) -> Option<Value> {
+        self.try_pop(table).or_else(|| aside(move || self.pop_other(table)))
+    }
+
+    #[inline(never)]
+    fn pop_other(&self, table: &Table) -> Option<Value> {
+        match table.length(self) {
+            0 => Some(Value::NIL),
+            length => table.remove(self, length, length).ok(),
+        }
+    }
+
+    /// What a table that lacks the site's name inherits through `metatable`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_inherited(&self, metatable: &Table, site: &Site) -> Option<View<'_>> {
+        if ptr::from_ref(metatable).addr() as u64 == site.holder.get() && !site.place().is_nil() {
+            return Some(site.place().get(self));
+        }
+        aside_at(site, move |site| self.inherited_through(metatable, site))
+    }
+
+    /// `table.name`, where each table is likely to have a metatable of its own with a common
+    /// `__index`. The cache is keyed on that class; `index` is a site for reading it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_class_method(&self, table: &Table, site: &Site, index: &Site) -> Option<View<'_>> {
+        if table.shape.get() == site.lacking.get()
+            && let Some(metatable) = table.metatable(self)
+            && let Some(class) = index.cached_place(metatable)
+            && class.bits() == site.holder.get()
+            && !site.place().is_nil()
+        {
+            return Some(site.place().get(self));
+        }
+        aside_at(site, move |site| match self.bind_to_class(table, site, index) {
+            None => self.try_field(table, site),
+            found => found,
+        })
+    }
+
+    #[inline(always)]
+    fn bind_to_class(&self, table: &Table, site: &Site, index: &Site) -> Option<View<'_>> {
+        let (shape, metatable) = (table.shape(), table.metatable(self)?);
+        if !ptr::eq(shape, site.lacking.get()) {
+            (shape.rest == Rest::Nowhere && shape.position(site.key()).is_none()).then_some(())?;
+            site.lacking.set(shape);
+        }
+        if index.cached_place(metatable).is_none() {
+            index.remember(metatable.shape(), metatable.shape().position(index.key())?);
+        }
+        let class = index.cached_place(metatable)?.get(self).as_table()?;
+        let place = self.class_place(class, site)??;
+        class.raise(flag::WATCHED | flag::INHERITED);
+        self.bind(site, Binding::Inherited, class.view().bits(), place);
+        Some(place.get(self))
+    }
+
+    /// What `metatable` has for `event`, for a caller that exits on nil.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn present_event(&self, metatable: &Table, event: Event, site: &Site) -> View<'_> {
+        if ptr::from_ref(metatable).addr() as u64 == site.holder.get() {
+            return site.place().get(self);
+        }
+        aside_at(site, move |site| self.bind_event(metatable, event, site))
+    }
+
+    #[inline(never)]
+    fn bind_event(&self, metatable: &Table, event: Event, site: &Site) -> View<'_> {
+        let name = self.event_names[event as usize].get(self);
+        let Some(place) = metatable.name_place(self, name) else { return View::NIL };
+        if self.is_worth_binding(metatable, site) {
+            metatable.raise(flag::WATCHED | flag::INHERITED);
+            self.bind(site, Binding::Inherited, ptr::from_ref(metatable).addr() as u64, place);
+        }
+        place.get(self)
+    }
+
+    /// What reading `key` from `table` gives, where the table itself has `found`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn or_inherited<'v>(
+        &'v self,
+        found: View<'v>,
+        table: &Table,
+        key: View<'_>,
+    ) -> Option<View<'v>> {
+        if !found.is_nil() || !table.has_metatable() {
+            return Some(found);
+        }
+        aside(move || self.inherited_key(table, key))
+    }
+
+    #[inline(never)]
+    fn inherited_key(&self, table: &Table, key: View<'_>) -> Option<View<'_>> {
+        let mut metatable = table.metatable(self);
+        for _ in 0..LONGEST_CHAIN {
+            let index = metatable.map_or(View::NIL, |table| table.event(self, Event::Index));
+            if index.is_nil() {
+                return Some(View::NIL);
+            }
+            let class = index.as_table()?;
+            let found = class.get(self, key);
+            if !found.is_nil() {
+                return Some(found);
+            }
+            metatable = class.metatable(self);
+        }
+        None
+    }
+
+    /// `table.name = value`, for a field that is likely to hold a number or a boolean.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_set_plain_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+        match site.cached_place(table) {
+            Some(place) if place.get(self).is_plain() => place.fill(value),
+            _ => return self.set_other_field(table, site, value),
+        }
+        Some(())
+    }
+
+    /// `table[index] = value`, for a number or a boolean. It never replaces a table, so loops may
+    /// keep the rows that they have read.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_set_plain_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
+        match table.element(index) {
+            Some(place) if place.get(self).is_plain() => place.fill(value),
+            Some(place) if place.is_nil() && !table.has_metatable() => {
+                table.fill_element(place, index, value);
+            }
+            _ => return aside(move || self.set_other_element(table, index, value)),
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn set_other_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
+        table.get_integer(self, index).as_table().is_none().then_some(())?;
+        self.try_set_element(table, index, value)
+    }
+
+    /// `table[key]` without metamethods, for a key that is likely to be a string.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn present_name(&self, table: &Table, key: View<'_>) -> View<'_> {
+        apart(move || table.get_likely_name(self, key))
+    }
+
+    /// The same, for a key that is a number.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn present_number(&self, table: &Table, key: f64) -> View<'_> {
+        match to_index(key) {
+            Some(index) => table.get_integer(self, index),
+            None => aside(move || table.get(self, View::number(key))),
+        }
+    }
+
+    /// The cursor after the next key as `pairs` goes, that key and its value; nil at the end.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn next_entry(&self, table: &Table, cursor: i64) -> (i64, View<'_>, View<'_>) {
+        let mut cursor = Cursor(cursor as u32);
+        let (key, value) = table.next(self, &mut cursor).unwrap_or((View::NIL, View::NIL));
+        (cursor.0.into(), key, value)
+    }
+
+    /// Whether numbers leave an operator to the metamethod of its other operand.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn numbers_are_plain(&self) -> bool {
+        self.metatables[crate::Type::Number as usize].is_nil()
+    }
+
+    /// `left == right`, unless that is for `__eq` to say.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_equal(&self, left: View<'_>, right: View<'_>, dialect: Dialect) -> Option<bool> {
+        match dialect {
+            Dialect::Lua => left.try_equals(right, self),
+            Dialect::Mini => Some(left.try_equals(right, self).unwrap_or(false)),
+        }
+    }
+}
+
+impl View<'static> {
+    /// A number for a side exit. It has no branch, so it costs rustc less than `number` does.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn spilled(number: f64) -> Self {
+        const LARGEST_NAN: u64 = 0xFFF8 << 48;
+        let bits = if number.to_bits() < LARGEST_NAN { number.to_bits() } else { LARGEST_NAN };
+        // SAFETY: every tag is above that.
+        unsafe { Self::from_bits(bits) }
+    }
+}
