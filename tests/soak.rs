@@ -1,14 +1,16 @@
 //! A game-like host that runs for many frames, with compiled and loaded code, userdata, coroutines,
 //! errors, hot reloading and limits that strike. Its memory and descriptors must stay flat.
 //!
-//! `FRAMES=108000 cargo test --release --test soak -- --nocapture` is half an hour at 60 frames a
-//! second, and prints the longest frame of each tenth. `SEED` picks another run.
+//! `MINUTES=30 cargo test --release --test soak -- --nocapture` runs a larger world flat out for that
+//! long, and prints the peaks and the longest frame of each tenth. `SEED` picks another run.
 
 use std::time::{Duration, Instant};
 
 use mua::{ErrorKind, Function, Lua, Result, UserData, UserDataMethods, lua};
 
-const PERIODS: u64 = 10;
+const PERIODS: usize = 10;
+/// The frames in each period of the short run.
+const SHORT_PERIOD: u64 = 400;
 
 struct Sprite(Vec<u8>);
 
@@ -104,11 +106,13 @@ fn strike_limit(lua: &Lua, turn: u64) -> Result<()> {
 /// The most that was seen in one period. What the system does not tell is zero.
 #[derive(Clone, Copy, Debug, Default)]
 struct Peaks {
+    frames: u64,
+    over_2_ms: u64,
     bytes: usize,
     resident_pages: usize,
     descriptors: usize,
-    frame: Duration,
-    frame_with_limit: Duration,
+    longest: Duration,
+    longest_with_limit: Duration,
 }
 
 impl Peaks {
@@ -124,21 +128,28 @@ impl Peaks {
 
 #[test]
 fn a_game_stays_flat() -> Result<()> {
-    let (frames, lua) = (setting("FRAMES", 4000), Lua::new());
+    let (lua, minutes) = (Lua::new(), setting("MINUTES", 0));
     lua.set_memory_limit(256 << 20)?;
-    let update = world(&lua, setting("SEED", 1), if frames > 10_000 { 3000 } else { 300 })?;
-    let mut periods = [Peaks::default(); PERIODS as usize];
-    for frame in 0..frames {
-        let (peaks, start) = (&mut periods[(frame * PERIODS / frames) as usize], Instant::now());
+    let update = world(&lua, setting("SEED", 1), if minutes > 0 { 3000 } else { 300 })?;
+    let (mut periods, began) = ([Peaks::default(); PERIODS], Instant::now());
+    for frame in 0.. {
+        let period = match minutes {
+            0 => frame / SHORT_PERIOD,
+            _ => began.elapsed().as_secs() * PERIODS as u64 / (minutes * 60),
+        };
+        let Some(peaks) = periods.get_mut(period as usize) else { break };
+        let start = Instant::now();
+        peaks.frames += 1;
         if frame % 5 == 0 {
             reload(&lua, frame)?;
         }
         update.call::<()>(frame)?;
-        peaks.frame = peaks.frame.max(start.elapsed());
+        peaks.longest = peaks.longest.max(start.elapsed());
+        peaks.over_2_ms += u64::from(start.elapsed() > Duration::from_millis(2));
         if frame % 300 == 299 {
             strike_limit(&lua, frame / 300)?;
             update.call::<()>(frame)?;
-            peaks.frame_with_limit = peaks.frame_with_limit.max(start.elapsed());
+            peaks.longest_with_limit = peaks.longest_with_limit.max(start.elapsed());
         }
         if frame % 8 == 0 {
             peaks.sample(&lua);

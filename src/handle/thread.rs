@@ -64,9 +64,9 @@ impl Thread {
         match inside.run(|vm| vm.resume_or_wake(self.raw(), arguments))? {
             (_, Some(_)) => Ok(None),
             (Resumed::Gave(results), _) => Ok(Some(results)),
-            (Resumed::Failed(failure), _) => Err(inside.caught(failure)),
+            (Resumed::Failed(failure), _) => Err(inside.caught(*failure)),
             (Resumed::Refused(reason), _) => {
-                Err(Error::runtime(reason).classified(ErrorVariant::CoroutineUnresumable))
+                Err(Error::runtime(*reason).classified(ErrorVariant::CoroutineUnresumable))
             }
         }
     }

@@ -63,9 +63,13 @@ fn enter_nested(
 #[inline(never)]
 fn enter_first(vm: &mut Vm, closure: &Closure, arguments: &[View<'_>]) -> Result<Value> {
     let stack = Stack::take(vm)?;
-    let run = |vm: &mut Vm| run_after(vm, stack.root(), closure, arguments);
-    // SAFETY: there was no borrower before.
-    let results = vm.restoring(run, |vm| unsafe { vm.set_borrower(ptr::null()) });
+    let results = vm.restoring(
+        // One frame, not two, in every suspended coroutine.
+        #[inline(always)]
+        |vm| run_after(vm, stack.root(), closure, arguments),
+        // SAFETY: there was no borrower before.
+        |vm| unsafe { vm.set_borrower(ptr::null()) },
+    );
     stack.give_back(vm);
     results
 }

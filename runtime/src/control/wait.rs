@@ -96,6 +96,6 @@ impl Vm {
                 (_, again) => signal = again,
             }
         }
-        Ok(Resumed::Refused("cannot resume waiting coroutine"))
+        Ok(Resumed::Refused(&"cannot resume waiting coroutine"))
     }
 }

@@ -21,20 +21,18 @@ impl Vm {
     pub(super) fn free_some(&mut self, objects: usize) -> bool {
         self.count_all_borrowed();
         self.heap.allowance.set(objects.try_into().unwrap_or(isize::MAX));
-        while self.heap.allowance.get() > 0
+        // Children come off the allowance. These are counted here, which keeps them out of memory.
+        let mut dequeued = 0;
+        while dequeued < self.heap.allowance.get()
             && let Some(object) = self.heap.dequeue()
         {
+            dequeued += 1;
             // SAFETY: an object is not freed while it is marked as queued.
             let header = unsafe { object.as_ref() };
             header.set_queued(false);
-            if header.color() == Color::Touched {
-                self.note_touched(header);
-            }
-            if header.count.get() == 0 {
+            if header.is_dead() || self.review(header) {
                 // SAFETY: nothing owns it, and `&mut self` shows that nothing views it.
                 unsafe { self.destroy_quickly(object, 0) };
-            } else {
-                self.heap.allowance.update(|left| left - 1);
             }
         }
         if self.heap.is_queue_stuck.replace(false) {
@@ -45,6 +43,15 @@ impl Vm {
         self.heap.usual_batch.set(backlog + QUEUE_BATCH);
         self.heap.reset_batch();
         backlog == 0
+    }
+
+    /// Takes a second look at an object from the queue, and gives whether it is to be freed.
+    #[inline(always)]
+    fn review(&self, header: &Header) -> bool {
+        if header.color() == Color::Touched {
+            self.note_touched(header);
+        }
+        header.count.get() == 0 && header.color() != Color::White
     }
 
     /// Drops a child of an object that is being destroyed.
@@ -58,8 +65,7 @@ impl Vm {
         if !header.decrement() {
             return;
         }
-        let is_due = header.count.get() == 0 && !header.is_queued();
-        if !is_due || depth >= MAX_DEPTH || self.heap.allowance.get() <= 0 {
+        if !header.is_dead() || depth >= MAX_DEPTH || self.heap.allowance.get() <= 0 {
             return header.report();
         }
         // SAFETY: that was the last reference.
@@ -70,6 +76,7 @@ impl Vm {
     /// As for `destroy`.
     #[inline(never)]
     unsafe fn destroy_child(&self, object: NonNull<Header>, depth: u32) {
+        self.heap.allowance.update(|left| left - 1);
         // SAFETY: the caller's promise.
         unsafe { self.destroy_quickly(object, depth) }
     }
@@ -80,7 +87,6 @@ impl Vm {
     /// As for `destroy`.
     #[inline(always)]
     unsafe fn destroy_quickly(&self, object: NonNull<Header>, depth: u32) {
-        self.heap.allowance.update(|left| left - 1);
         // SAFETY: as in `destroy`.
         unsafe {
             match Container::of(object.as_ref()) {

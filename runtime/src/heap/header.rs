@@ -91,6 +91,12 @@ impl Header {
         self.marks.update(|marks| marks & !QUEUED | u8::from(is_queued));
     }
 
+    /// Whether it has no reference left, and neither the queue nor the collector knows of it.
+    #[inline(always)]
+    pub(super) fn is_dead(&self) -> bool {
+        self.count.get() == 0 && self.marks.get() == 0
+    }
+
     #[inline(always)]
     pub fn retain(&self) {
         self.count.set(self.count.get().wrapping_add(1));

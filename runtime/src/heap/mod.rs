@@ -10,6 +10,8 @@ mod headroom;
 mod pace;
 #[cfg(not(feature = "stress"))]
 mod page;
+#[cfg(not(feature = "stress"))]
+mod page_source;
 #[cfg_attr(feature = "stress", path = "unpooled.rs")]
 mod pool;
 mod safe_point;

@@ -84,11 +84,11 @@ impl Pace {
     }
 
     /// The work that `bytes` of allocation pay for. At the usual speed, a collection ends before the
-    /// heap has grown by about a third.
+    /// heap has grown by about half.
     pub fn work_for(&self, bytes: usize) -> usize {
         match self.speed.get() {
             0 => usize::MAX,
-            speed => percent_of(bytes / 4, speed).max(1),
+            speed => percent_of(bytes / 6, speed).max(1),
         }
     }
 
@@ -110,7 +110,7 @@ impl Pace {
         }
         self.growth
             .update(|growth| growth.saturating_add(load.saturating_sub(self.load_before(grown))));
-        let is_behind = is_collecting && load > self.first_load.get() / 2 * 3;
+        let is_behind = is_collecting && load > self.first_load.get() / 4 * 7;
         let debt = self.debt.get().saturating_add(grown.max(LEAST_GROWTH));
         if debt < SHORTEST_STRIDE {
             self.debt.set(debt);

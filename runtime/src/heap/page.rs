@@ -1,8 +1,7 @@
 //! An aligned page of blocks of one size. A block finds its page by masking its address.
 
-use std::alloc::{self, Layout};
-use std::cell::{Cell, RefCell};
-use std::ptr::{self, NonNull};
+use std::cell::Cell;
+use std::ptr;
 
 use super::Heap;
 use super::header::Header;
@@ -10,10 +9,6 @@ use super::header::Header;
 pub(super) const ALIGNMENT: usize = 16 << 10;
 /// Leaves room for the system allocator's own header, so that pages can lie side by side.
 pub(super) const SIZE: usize = ALIGNMENT - 16;
-const LAYOUT: Layout = match Layout::from_size_align(SIZE, ALIGNMENT) {
-    Ok(layout) => layout,
-    Err(_) => unreachable!(),
-};
 pub(super) const SMALLEST_BLOCK: usize = 16;
 
 #[repr(C)]
@@ -77,36 +72,6 @@ impl Page {
     pub fn is_empty(&self) -> bool {
         usize::from(self.carved.get() - self.returned_bytes.get()) == size_of::<Self>()
     }
-
-    /// Memory for a page, whose start the caller writes.
-    pub fn allocate() -> Option<NonNull<Self>> {
-        let kept = KEPT.try_with(|kept| kept.borrow_mut().0.pop()).ok().flatten();
-        // SAFETY: the layout is not empty.
-        let page = kept.or_else(|| NonNull::new(unsafe { alloc::alloc(LAYOUT) }.cast()))?;
-        if page.as_ptr().expose_provenance() as u64 >> 48 != 0 {
-            // SAFETY: it was just allocated so. A value has no room for such an address.
-            unsafe { alloc::dealloc(page.as_ptr().cast(), LAYOUT) };
-            return None;
-        }
-        Some(page)
-    }
-
-    /// Gives a page to the thread's next state, or else to the system.
-    ///
-    /// # Safety
-    /// It came from `allocate`, its start is written, and nothing uses it again.
-    pub unsafe fn free(page: NonNull<Self>) {
-        // SAFETY: the caller's promise.
-        unsafe { page.drop_in_place() };
-        let is_kept = KEPT.try_with(|kept| {
-            let Kept(kept) = &mut *kept.borrow_mut();
-            (kept.len() < MOST_KEPT && kept.try_reserve(1).is_ok()).then(|| kept.push(page))
-        });
-        if !matches!(is_kept, Ok(Some(()))) {
-            // SAFETY: the caller's promise.
-            unsafe { alloc::dealloc(page.as_ptr().cast(), LAYOUT) };
-        }
-    }
 }
 
 /// Pages that are chained through their starts. A page is in one list at most, and leaves it before
@@ -136,24 +101,5 @@ impl PageList {
 
     pub fn pop(&self) -> Option<&Page> {
         Self::page(&self.0).inspect(|first| self.remove(first))
-    }
-}
-
-/// Pages that no state has.
-struct Kept(Vec<NonNull<Page>>);
-
-/// Enough for a new state, which the system would take longer to serve than it takes to fill.
-const MOST_KEPT: usize = 24;
-
-thread_local! {
-    static KEPT: RefCell<Kept> = const { RefCell::new(Kept(Vec::new())) };
-}
-
-impl Drop for Kept {
-    fn drop(&mut self) {
-        for page in &self.0 {
-            // SAFETY: it was allocated so, and no value outlives its state.
-            unsafe { alloc::dealloc(page.as_ptr().cast(), LAYOUT) };
-        }
     }
 }

@@ -11,6 +11,7 @@ use std::ptr::{self, NonNull};
 
 use super::header::{Header, Kind};
 use super::page::{self, FreeBlock, Page, PageList};
+use super::page_source::PageSource;
 use super::{Heap, Use};
 use crate::aside::aside;
 
@@ -59,6 +60,7 @@ pub(super) struct Pool {
     slots: RefCell<Vec<Slot>>,
     first_vacant: Cell<Option<u32>>,
     page_count: Cell<usize>,
+    source: RefCell<PageSource>,
 }
 
 impl Pool {
@@ -74,6 +76,7 @@ impl Pool {
             slots: RefCell::default(),
             first_vacant: Cell::new(None),
             page_count: Cell::new(0),
+            source: RefCell::default(),
         }
     }
 
@@ -181,8 +184,8 @@ impl Pool {
         heap.admit(page::ALIGNMENT)?;
         let mut slots = self.slots.borrow_mut();
         slots.try_reserve(1).ok()?;
-        let page = Page::allocate()?;
         let slot = self.first_vacant.get().map_or(slots.len(), |slot| slot as usize);
+        let page = self.source.borrow_mut().allocate(slot)?;
         match slots.get(slot) {
             Some(&Slot::Vacant(next)) => self.first_vacant.set(next),
             _ => slots.push(Slot::Vacant(None)),
@@ -283,7 +286,7 @@ impl Pool {
             if let Slot::Page(page) = std::mem::replace(&mut self.slots.borrow_mut()[slot], vacant)
             {
                 // SAFETY: none of its blocks is in use or on a list.
-                unsafe { Page::free(page) };
+                unsafe { self.source.borrow_mut().free(page) };
             }
             self.empty_count.update(|count| count - 1);
             self.page_count.update(|count| count - 1);
@@ -296,7 +299,7 @@ impl Drop for Pool {
         for slot in self.slots.take() {
             if let Slot::Page(page) = slot {
                 // SAFETY: no value outlives its state.
-                unsafe { Page::free(page) };
+                unsafe { self.source.get_mut().abandon(page) };
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::{Result, Vm};
 
 /// How many bytes the free lists may hold. Allocating from them passes no safe point, so it is less
 /// while there is work to do.
-const SLACK: usize = 1 << 20;
+const SLACK: usize = 2 << 20;
 const SLACK_WHEN_BUSY: usize = 64 << 10;
 /// How many pages one safe point gives back to the system.
 const PAGES_RELEASED: usize = 4;

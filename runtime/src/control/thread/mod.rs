@@ -15,7 +15,7 @@ use super::shared_stack::{Lease, StackCopy};
 use crate::heap::Use;
 use crate::heap::header::{Header, Kind};
 use crate::value::{Place, tag};
-use crate::{Failure, FailureKind, Frame, Level, Result, Table, Value, View, Vm};
+use crate::{Failure, FailureKind, Frame, Level, Result, Table, Value, Values, View, Vm};
 
 const ENVIRONMENT: usize = 0;
 const BODY: usize = 1;
@@ -55,14 +55,14 @@ impl ThreadStatus {
     }
 }
 
-/// How a resumption ended.
+/// How a resumption ended. Each case is one word, so that it is passed in registers.
 pub enum Resumed {
     /// With these results, from a yield or a return.
     Gave(Value),
     /// With an error inside the coroutine.
-    Failed(Failure),
+    Failed(Box<Failure>),
     /// It did not begin, for this reason.
-    Refused(&'static str),
+    Refused(&'static &'static str),
 }
 
 /// A coroutine.
@@ -201,14 +201,14 @@ impl Vm {
     pub fn resume(&mut self, thread: &Thread, arguments: &[View<'_>]) -> Result<Resumed> {
         match thread.status(self) {
             ThreadStatus::Running => {
-                return Ok(Resumed::Refused("cannot resume running coroutine"));
+                return Ok(Resumed::Refused(&"cannot resume running coroutine"));
             }
-            ThreadStatus::Normal => return Ok(Resumed::Refused("cannot resume normal coroutine")),
+            ThreadStatus::Normal => return Ok(Resumed::Refused(&"cannot resume normal coroutine")),
             ThreadStatus::Finished | ThreadStatus::Failed => {
-                return Ok(Resumed::Refused("cannot resume dead coroutine"));
+                return Ok(Resumed::Refused(&"cannot resume dead coroutine"));
             }
             _ if self.context.stack.get().resumers >= MOST_RESUMERS => {
-                return Ok(Resumed::Refused("stack overflow"));
+                return Ok(Resumed::Refused(&"stack overflow"));
             }
             ThreadStatus::Fresh | ThreadStatus::Suspended => {}
         }
@@ -224,7 +224,7 @@ impl Vm {
 
     #[cold]
     #[inline(never)]
-    fn note_failure(&self, thread: &Thread, raised: crate::Raised) -> Result<Failure> {
+    fn note_failure(&self, thread: &Thread, raised: crate::Raised) -> Result<Box<Failure>> {
         if thread.has_stack() {
             // There was no memory to bring it back to its stack.
             return Err(raised);
@@ -234,7 +234,7 @@ impl Vm {
         if self.heap.charge(footprint(&traceback)).is_some() {
             thread.traceback.replace(traceback);
         }
-        Ok(failure)
+        Ok(failure.into())
     }
 
     #[inline(never)]
@@ -250,20 +250,14 @@ impl Vm {
         }
         stack.0.set_occupant(Some(thread));
         thread.lease.replace(Some(stack.clone()));
-        let context = Context::new();
-        context.stack.set(self.context.stack.get().on(&stack, Segment::Coroutine.size()));
-        context.thread.set(thread);
-        let vm = ptr::from_mut(self);
+        let (vm, own) = (ptr::from_mut(self), ptr::from_ref(thread));
         let coroutine =
             Coroutine::with_stack(stack, move |yielder: &Yielder, arguments: Result<Value>| {
                 // SAFETY: this runs only inside `switch_to`, which has lent it the state and keeps the
                 // thread alive. The thread keeps its body for as long as it has a stack.
-                let (vm, body) = unsafe {
-                    (&mut *vm, View::from_bits((*context.thread.get()).places[BODY].bits()))
-                };
-                context.yielder.set(yielder);
-                vm.continue_in(&context);
-                let list = vm.take_results(arguments?)?;
+                let (vm, thread, body) =
+                    unsafe { (&mut *vm, &*own, View::from_bits((*own).places[BODY].bits())) };
+                let list = vm.begin_in(thread, yielder, arguments)?;
                 let results = vm.holding(list.as_slice(), |vm| vm.call(body, list.views()));
                 vm.recycle(list);
                 results
@@ -271,6 +265,25 @@ impl Vm {
         // SAFETY: a fresh thread is not being run.
         unsafe { *thread.coroutine.get() = Some(coroutine) };
         Ok(())
+    }
+
+    /// Gives a coroutine that has just started its context, and takes its arguments. It is out of line
+    /// because its caller's frame is part of every suspended coroutine.
+    #[inline(never)]
+    fn begin_in(
+        &mut self,
+        thread: &Thread,
+        yielder: &Yielder,
+        arguments: Result<Value>,
+    ) -> Result<Values> {
+        let context = Context::new();
+        if let Some(stack) = &*thread.lease.borrow() {
+            context.stack.set(self.context.stack.get().on(stack, Segment::Coroutine.size()));
+        }
+        context.thread.set(thread);
+        context.yielder.set(yielder);
+        self.continue_in(&context);
+        self.take_results(arguments?)
     }
 
     /// Takes up a coroutine's own context, one level deeper than its resumer.

@@ -62,7 +62,7 @@ fn resume(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 fn resume_wrapped(vm: &mut Vm, wrapper: &Closure, arguments: &[View<'_>]) -> Result<Value> {
     match vm.resume_for_script(thread(vm, wrapper.upvalues())?, arguments)? {
         Resumed::Gave(results) => Ok(results),
-        Resumed::Failed(failure) => Err(pass_on(vm, failure)),
+        Resumed::Failed(failure) => Err(pass_on(vm, *failure)),
         Resumed::Refused(reason) => Err(vm.library_error(reason)),
     }
 }
