@@ -1,4 +1,4 @@
-//! A large Rust value on its way to or from a script gets a stack with room for it.
+//! A large Rust value, or a large compiled function, gets a stack with room for it.
 
 use mua::{FromLua, Lua, Result, UserData, UserDataFields, UserDataMethods, Value};
 
@@ -40,4 +40,44 @@ fn values_of_any_size_pass() -> Result<()> {
     passes::<4000>()?;
     passes::<60_000>()?;
     passes::<3_000_000>()
+}
+
+/// Doubles a list of tokens once for each `+`, and gives it to `$then`.
+macro_rules! doubled {
+    ($then:ident [] $($item:tt)*) => { $then!($($item)*) };
+    ($then:ident [+ $($more:tt)*] $($item:tt)*) => { doubled!($then [$($more)*] $($item)* $($item)*) };
+}
+
+macro_rules! many_locals {
+    ($($one:tt)*) => { mua::mua! {
+        function next_of(n, step) return n + step end
+        function wide(n)
+            $(local n = next_of(n, $one))*
+            return n
+        end
+    } };
+}
+
+macro_rules! many_arguments {
+    ($($one:tt)*) => { mua::lua! {
+        function wide(n) return n + select("#" $(, tostring($one))*) end
+    } };
+}
+
+#[test]
+fn so_does_a_compiled_function_with_a_large_frame() -> Result<()> {
+    for (chunk, added) in [
+        (doubled!(many_locals [+ + + + + + + + + + +] 1), 2048),
+        (doubled!(many_arguments [+ + + + + + + +] 1), 256),
+    ] {
+        let lua = Lua::new();
+        lua.load(chunk).exec()?;
+        // Each level leaves less of the coroutine's stack.
+        let source = "local function dive(depth)
+                return depth == 0 and 0 or select(2, assert(pcall(dive, depth - 1))) + wide(0)
+            end
+            return coroutine.wrap(dive)(100)";
+        assert_eq!(eval::<u32>(&lua, source)?, 100 * added);
+    }
+    Ok(())
 }
