@@ -5,6 +5,7 @@
 //! always interprets it; a row says whether mua does too, or has compiled it.
 
 use std::error::Error;
+use std::hint::black_box;
 use std::time::Instant;
 
 #[path = "."]
@@ -36,13 +37,35 @@ fn nanoseconds_each(run: &Run, count: u32) -> Result<f64, Box<dyn Error>> {
     Ok(elapsed.as_secs_f64() * 1e9 / counted)
 }
 
+mua::lua_fn! {
+    fn typed_add(a: f64, b: f64) -> f64 { a + b }
+}
+
+/// A call from Rust to a script that is a typed function.
+fn call_typed() -> Run {
+    Box::new(|count| Ok((0..count).fold(0.0, |sum, _| typed_add(black_box(sum), 1.0))))
+}
+
+/// A call from a script to a Rust function that it has captured.
+fn call_captured() -> mua::Result<Run> {
+    let add = |a: f64, b: f64| a + b;
+    let repeat = mua::lua! {
+        local count, sum = ..., 0
+        for _ = 1, count do sum = $add(sum, 1) end
+        return sum
+    };
+    let repeat = repeat.into_function()?;
+    Ok(Box::new(move |count| Ok(repeat.call(count)?)))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     macro_rules! both {
         ($name:ident) => {
             [with_mua::operations::$name()?, with_mlua::operations::$name()?]
         };
     }
-    // Gives the runs of two rows: with the script interpreted by mua, and with it compiled.
+    // Gives the runs of two rows, with the script interpreted by mua and with it compiled, and one
+    // more run of mlua's.
     macro_rules! scripted {
         ($name:ident, $source:tt) => {{
             let theirs = || with_mlua::operations::$name(|lua| lua.load($source).into_function());
@@ -50,6 +73,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             (
                 [ours(|lua| lua.load($source).into_function())?, theirs()?],
                 [ours(|lua| lua.load(mua::lua!($source)).into_function())?, theirs()?],
+                theirs()?,
             )
         }};
     }
@@ -70,8 +94,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let rows = [
         ("a call from Rust to a script, interpreted", 200_000, call_script.0),
         ("a call from Rust to a script, compiled by `lua!`", 200_000, call_script.1),
+        (
+            "a call from Rust to a script, declared by `lua_fn!`",
+            200_000,
+            [call_typed(), call_script.2],
+        ),
         ("a call from a script to Rust, interpreted", 200_000, call_host.0),
         ("a call from a script to Rust, compiled by `lua!`", 200_000, call_host.1),
+        ("a call from a script to Rust, as `$add(a, b)`", 200_000, [call_captured()?, call_host.2]),
         ("a table field, read and written from Rust", 200_000, both!(table_field)),
         ("a userdata field, read and written by a script, interpreted", 100_000, userdata.0),
         ("a userdata field, read and written by a script, compiled by `lua!`", 100_000, userdata.1),
