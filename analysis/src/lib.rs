@@ -18,9 +18,7 @@ pub use check::{Checked, Setting, check};
 pub use definitions::Definitions;
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
-pub use warnings::{
-    Host, Warning, WarningKind, is_interruptible, program_warnings, warnings, warnings_with,
-};
+pub use warnings::{Host, Warning, WarningKind, is_interruptible, program_warnings, warnings};
 
 /// A source with no errors.
 #[derive(Clone, Debug)]

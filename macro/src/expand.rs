@@ -1,7 +1,7 @@
 //! From a macro's input to its expansion: the chunk, or errors and a value of the chunk's type.
 
-use mua_analysis::syntax::{MAX_DIAGNOSTICS, TokenKind, parse, tokenize};
-use mua_analysis::{Analysis, Dialect, WarningKind};
+use mua_analysis::syntax::{TokenKind, parse, tokenize};
+use mua_analysis::{Analysis, Dialect, Host, WarningKind};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Token;
@@ -12,8 +12,8 @@ use crate::driver::Driver;
 use crate::facade::Runtime;
 use crate::form::{self, Form};
 use crate::report::{self, Refusal};
-use crate::snippet::{Origin, Snippet};
-use crate::{file, string, surprises, tokens};
+use crate::snippet::Snippet;
+use crate::{check, file, string, surprises, tokens};
 
 /// `mua!` and `lua!`.
 pub(crate) fn inline(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
@@ -28,8 +28,12 @@ pub(crate) fn inline(input: proc_macro::TokenStream, dialect: Dialect) -> TokenS
         Form::Expression => expansion.compile(&snippet.returned()),
         Form::Call => {
             let before = [(format!("return {}(", form::RESULTS), snippet.span_at(0))];
-            let filtered = snippet.wrapped(&before, "\n)");
-            expansion.chunk(&filtered, expansion.warnings(&snippet), Reentry::Unlikely)
+            let filtered = snippet.wrapped(&before, &[("\n)".to_owned(), snippet.span_at(0))]);
+            expansion.chunk(
+                &filtered,
+                check::findings(&snippet, dialect, Host::Unknown),
+                Reentry::Unlikely,
+            )
         }
     }
 }
@@ -78,6 +82,12 @@ impl Expansion<'_> {
         }
         match tokens::read(input, self.dialect) {
             (snippet, Ok(())) => Ok(snippet),
+            // The editor cannot tell a capture from a `$name` in a comment, so none is named. It
+            // would then call them unused, but it does not look for that beside an `async` block.
+            (_, Err(_)) if Driver::current() == Driver::Editor => {
+                let runtime = self.runtime;
+                Err(quote!({ let _ = async {}; #runtime::stub() }))
+            }
             (snippet, Err(refusals)) => {
                 Err(self.stub(&snippet, refusals.iter().map(Refusal::to_error).collect()))
             }
@@ -85,7 +95,11 @@ impl Expansion<'_> {
     }
 
     pub fn compile(&self, snippet: &Snippet) -> TokenStream {
-        self.chunk(snippet, self.warnings(snippet), Reentry::Unlikely)
+        self.chunk(
+            snippet,
+            check::findings(snippet, self.dialect, Host::Unknown),
+            Reentry::Unlikely,
+        )
     }
 
     pub fn analyse(&self, snippet: &Snippet) -> Result<Analysis, TokenStream> {
@@ -102,25 +116,9 @@ impl Expansion<'_> {
         })
     }
 
-    /// A statement for each warning.
-    pub fn warnings(&self, snippet: &Snippet) -> TokenStream {
-        // With no lines, it is not known what an `allow` comment covers.
-        if Driver::current() == Driver::Editor && matches!(snippet.origin, Origin::Tokens(_)) {
-            return TokenStream::new();
-        }
-        let options = snippet.options(self.dialect);
-        let surprises = surprises::find(snippet, &options);
-        let mut warnings = mua_analysis::warnings_with(&snippet.text, &options, surprises);
-        warnings.retain_mut(|warning| {
-            warning.kind != WarningKind::UnsetGlobal
-                || surprises::lacks_dollar(snippet, &options, warning)
-        });
-        warnings.truncate(MAX_DIAGNOSTICS);
-        report::warnings(snippet, &warnings)
-    }
-
-    /// The chunk. It is no block, which would drop the temporaries that its captures borrow from.
-    pub fn chunk(&self, snippet: &Snippet, warnings: TokenStream, reentry: Reentry) -> TokenStream {
+    /// The expression for the chunk, with the checker's `findings` in it. It is not a block, since
+    /// that would drop the temporaries that its captures borrow from.
+    pub fn chunk(&self, snippet: &Snippet, findings: TokenStream, reentry: Reentry) -> TokenStream {
         let (runtime, options) = (self.runtime, snippet.options(self.dialect));
         let mut analysis = match self.analyse(snippet) {
             Ok(analysis) => analysis,
@@ -138,7 +136,7 @@ impl Expansion<'_> {
         });
         let captures = quote!([#(#captures),*]);
         if Driver::current() != Driver::Compiler {
-            return quote!(#runtime::checked_only({ #warnings }, #captures));
+            return quote!(#runtime::checked_only({ #findings }, #captures));
         }
         snippet.renumber(&mut analysis.chunk, options.first_line);
         let takes_steps = mua_analysis::is_interruptible(&snippet.text, &options);
@@ -148,7 +146,7 @@ impl Expansion<'_> {
         let program =
             mua_codegen::generate(&program, Default::default(), &optimizer, &quote!(#runtime));
         let (file, unset) = (&snippet.file, found.unset.iter());
-        let chunk = quote!(#runtime::chunk({ #warnings #program }, #file, #captures));
+        let chunk = quote!(#runtime::chunk({ #findings #program }, #file, #captures));
         if found.unset.is_empty() {
             chunk
         } else {

@@ -1,11 +1,12 @@
 //! `lua_fn!` and `mua_fn!`: Rust functions whose bodies are scripts.
 
-use mua_analysis::Dialect;
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
+use mua_analysis::{Dialect, Host};
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::captures::{self, Reentry};
+use crate::check;
 use crate::expand::Expansion;
 use crate::facade::Runtime;
 use crate::form::Form;
@@ -135,6 +136,15 @@ impl Declaration {
         })
     }
 
+    /// A text for each parameter, with commas between and a `)` after, each at its parameter's name.
+    fn list(&self, text: impl Fn(&Parameter) -> String) -> Vec<(String, Span)> {
+        let commas = std::iter::once("").chain(std::iter::repeat(", "));
+        let pieces = commas
+            .zip(&self.parameters)
+            .map(|(comma, parameter)| (comma.to_owned() + &text(parameter), parameter.name.span()));
+        pieces.chain([(")".to_owned(), self.name.span())]).collect()
+    }
+
     /// The checks of how the parameters are used, and the chunk that returns the function.
     fn compile(&self, expansion: &Expansion<'_>, body: Snippet) -> (TokenStream, TokenStream) {
         let body = match Form::of(&body, expansion.dialect) {
@@ -150,18 +160,17 @@ impl Declaration {
             Dialect::Mini => format!("local {name} function {name}("),
             Dialect::Lua => format!("local function {name}("),
         };
-        let mut header = vec![(start, self.name.span())];
-        for (position, Parameter { name, .. }) in self.parameters.iter().enumerate() {
-            let comma = if position == 0 { "" } else { ", " };
-            header.push((format!("{comma}{}", unraw(name)), name.span()));
-        }
-        header.push((")\n".to_owned(), Span::call_site()));
+        let piece = |text: String| vec![(text, self.name.span())];
+        let names = self.list(|parameter| unraw(&parameter.name));
+        let header = [piece(start), names, piece("\n".into())].concat();
+        let script = body.wrapped(&header, &piece(format!("\nend return {name}")));
 
         // The checker learns the parameters' types from a call.
-        let samples: Vec<_> = self.parameters.iter().map(Parameter::sample).collect();
-        let called = body.wrapped(&header, &format!("\nend {name}({})", samples.join(", ")));
-        let script = body.wrapped(&header, &format!("\nend return {name}"));
-        let chunk = expansion.chunk(&script, expansion.warnings(&called), Reentry::Likely);
+        let samples = self.list(|parameter| parameter.sample().into());
+        let called = body.wrapped(&header, &[piece(format!("\nend {name}(")), samples].concat());
+        // Nothing else can reach the function's state, so no host sets a global in it.
+        let findings = check::findings(&called, expansion.dialect, Host::None);
+        let chunk = expansion.chunk(&script, findings, Reentry::Likely);
 
         let block = parse(&script.text, &script.options(expansion.dialect)).block;
         let uses = captures::uses::find(&block, script.body.start).uses;
@@ -202,8 +211,9 @@ impl Parameter {
     /// An expression of the parameter's type, with no known value.
     fn sample(&self) -> &'static str {
         match self.kind.trim_start_matches('&') {
-            "f32" | "f64" | "i8" | "i16" | "i32" | "i64" | "i128" | "isize" => "math.abs($_)",
-            "u8" | "u16" | "u32" | "u64" | "u128" | "usize" => "math.abs($_)",
+            "f32" | "f64" => "#tostring($_) / 2",
+            "i8" | "i16" | "i32" | "i64" | "i128" | "isize" => "#tostring($_)",
+            "u8" | "u16" | "u32" | "u64" | "u128" | "usize" => "#tostring($_)",
             "str" | "'staticstr" | "String" | "char" => "tostring($_)",
             "bool" => "not $_",
             _ => "$_",

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod captures;
+mod check;
 #[cfg(feature = "derive")]
 mod derive;
 mod driver;

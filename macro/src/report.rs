@@ -38,12 +38,16 @@ pub(crate) fn errors(snippet: &Snippet, errors: &[Diagnostic]) -> TokenStream {
 }
 
 /// A statement for each warning. Stable Rust lets a macro warn only by using a deprecated item.
+/// In a strict script, each is an error.
 pub(crate) fn warnings(snippet: &Snippet, warnings: &[Warning]) -> TokenStream {
     let writer = Writer::new(snippet);
-    let warn = |Warning { kind, diagnostic, .. }: &Warning| {
+    let warn = |Warning { kind, diagnostic, is_error, .. }: &Warning| {
         let (span, name) = (writer.span(diagnostic), kind.name());
         let mut note = writer.message(diagnostic);
         _ = write!(note, "\nnote: the comment `-- mua: allow({name})` silences this");
+        if *is_error {
+            return Refusal::new(span, note).to_error();
+        }
         let name = Ident::new(name, span);
         quote!({
             #[deprecated(note = #note)]
@@ -72,7 +76,8 @@ impl<'a> Writer<'a> {
 
     /// rustc shows a token by itself, but cannot point into a string or another file.
     fn message(&self, diagnostic: &Diagnostic) -> String {
-        let quotes_source = !matches!(self.snippet.origin, Origin::Tokens(_));
+        let quotes_source = !matches!(self.snippet.origin, Origin::Tokens(_))
+            && diagnostic.span.start <= self.snippet.body.end;
         let mut text = diagnostic.message.clone();
         if quotes_source {
             self.quote(&mut text, diagnostic.span);

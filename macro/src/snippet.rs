@@ -1,9 +1,13 @@
 //! The source that a macro was given, and where each part of it is in the Rust program.
 
+use std::path::PathBuf;
+
 use mua_analysis::ir::Chunk;
 use mua_analysis::{Dialect, Options};
 use proc_macro2::{Span, TokenStream};
 
+use crate::driver::Driver;
+use crate::file;
 use crate::tokens::RustComment;
 
 /// Source text with the way back to the macro's input.
@@ -11,6 +15,8 @@ pub(crate) struct Snippet {
     pub text: Vec<u8>,
     /// The file that errors name.
     pub file: String,
+    /// The absolute path of that file's folder, unless it is unknown, as in an editor.
+    pub folder: Option<PathBuf>,
     /// For each line of the text, its line in that file.
     pub lines: LineMap,
     pub origin: Origin,
@@ -64,25 +70,46 @@ impl LineMap {
 }
 
 impl Snippet {
-    pub fn new(text: Vec<u8>, file: String, lines: LineMap, origin: Origin) -> Self {
-        let body = mua_analysis::Span::new(0, text.len());
-        Self { text, file, lines, origin, rust_comments: Vec::new(), expressions: Vec::new(), body }
+    /// Source that starts at `start` in a Rust file.
+    pub fn inline(text: Vec<u8>, start: proc_macro::Span, lines: LineMap, origin: Origin) -> Self {
+        let on_disk = start.local_file().filter(|_| Driver::current() != Driver::Editor);
+        let folder = on_disk.as_deref().and_then(file::folder_of);
+        Self { lines, origin, ..Self::of_file(text, start.file(), folder, start.into()) }
     }
 
-    /// The snippet between two texts. Each piece of the first has a span for its errors.
-    pub fn wrapped(&self, before: &[(String, Span)], after: &str) -> Self {
-        let (mut text, mut tokens) = (Vec::new(), Vec::new());
-        for (piece, span) in before {
-            tokens.push((text.len() as u32, *span));
-            text.extend(piece.bytes());
+    /// The text of a file. Its errors are shown at `span`.
+    pub fn of_file(text: Vec<u8>, file: String, folder: Option<PathBuf>, span: Span) -> Self {
+        Self {
+            body: mua_analysis::Span::new(0, text.len()),
+            text,
+            file,
+            folder,
+            lines: LineMap::starting_at(1),
+            origin: Origin::File(span),
+            rust_comments: Vec::new(),
+            expressions: Vec::new(),
         }
+    }
+
+    /// The snippet between two texts. Each piece of those has a span for its errors.
+    pub fn wrapped(&self, before: &[(String, Span)], after: &[(String, Span)]) -> Self {
+        let append = |text: &mut Vec<u8>, pieces: &[(String, Span)]| -> Vec<(u32, Span)> {
+            let place = |(piece, span): &(String, Span)| {
+                text.extend(piece.bytes());
+                ((text.len() - piece.len()) as u32, *span)
+            };
+            pieces.iter().map(place).collect()
+        };
+        let mut text = Vec::new();
+        let head = append(&mut text, before);
         let (shift, breaks) =
             (text.len() as u32, text.iter().filter(|&&byte| byte == b'\n').count());
-        text.extend(self.text.iter().chain(after.as_bytes()));
+        text.extend(&self.text);
+        let tail = append(&mut text, after);
         let origin = match self.origin {
             Origin::Tokens(ref own) => {
-                tokens.extend(own.iter().map(|&(offset, span)| (offset + shift, span)));
-                Origin::Tokens(tokens)
+                let own = own.iter().map(|&(offset, span)| (offset + shift, span));
+                Origin::Tokens(head.into_iter().chain(own).chain(tail).collect())
             }
             Origin::String(span) => Origin::String(span),
             Origin::File(span) => Origin::File(span),
@@ -94,6 +121,7 @@ impl Snippet {
         Self {
             text,
             file: self.file.clone(),
+            folder: self.folder.clone(),
             lines: LineMap([&vec![self.lines.0[0]; breaks][..], &self.lines.0].concat()),
             origin,
             rust_comments: self.rust_comments.iter().map(moved).collect(),
@@ -108,7 +136,7 @@ impl Snippet {
 
     /// The block that returns the snippet, which is an expression.
     pub fn returned(&self) -> Self {
-        self.wrapped(&[("return ".to_owned(), self.span_at(0))], "")
+        self.wrapped(&[("return ".to_owned(), self.span_at(0))], &[])
     }
 
     pub fn options(&self, dialect: Dialect) -> Options {

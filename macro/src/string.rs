@@ -23,7 +23,7 @@ pub(crate) fn read(input: &proc_macro::TokenStream) -> Option<Snippet> {
     };
     let span = token.span();
     let lines = lines_of(&token.to_string(), span);
-    Some(Snippet::new(text, span.unwrap().file(), lines, Origin::String(span)))
+    Some(Snippet::inline(text, span.unwrap(), lines, Origin::String(span)))
 }
 
 /// In a literal that is not raw, `\n` starts a line of the source but not of the Rust file, and a

@@ -112,17 +112,3 @@ fn escaped_bytes(text: &[u8]) -> Option<(usize, Vec<u8>)> {
         _ => None,
     }
 }
-
-/// Whether `warning` is about a global that the snippet also has as a `$name`; if so, it says that.
-pub(crate) fn lacks_dollar(snippet: &Snippet, options: &Options, warning: &mut Warning) -> bool {
-    let name = &snippet.text[warning.diagnostic.span.range()];
-    let is_captured =
-        |token: &Token| token.kind == TokenKind::Capture && token.text(&snippet.text)[1..] == *name;
-    let is_slip =
-        options.allows_captures && tokenize(&snippet.text, options).tokens.iter().any(is_captured);
-    if is_slip {
-        warning.diagnostic.help =
-            Some(format!("did you mean `${}`?", String::from_utf8_lossy(name)));
-    }
-    is_slip
-}

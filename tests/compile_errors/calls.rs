@@ -7,7 +7,6 @@ fn rate(_city: &str, _count: u32, _note: Option<String>) -> f64 {
 }
 
 mua_fn! {
-    fn label(count: u32) -> String { "count=" .. count }
     fn unfinished(n: f64) -> f64 { if n then return 1 }
 }
 

@@ -74,21 +74,12 @@ pub enum Host<'a> {
 
 /// The warnings for a script with no host and no modules, in order, but for those that comments
 /// allow; none if it has errors.
-pub fn warnings(source: &[u8], options: &Options) -> Vec<Warning> {
-    of_script(source, options, Host::None, Vec::new())
-}
-
-/// As [`warnings`], for a script whose host may set any global, together with those that the
-/// caller has `found`, which comments can allow too.
-pub fn warnings_with(source: &[u8], options: &Options, found: Vec<Warning>) -> Vec<Warning> {
-    of_script(source, options, Host::Unknown, found)
-}
-
-fn of_script(text: &[u8], options: &Options, host: Host<'_>, found: Vec<Warning>) -> Vec<Warning> {
+pub fn warnings(text: &[u8], options: &Options) -> Vec<Warning> {
     let Ok(analysis) = crate::analyse(text, options) else { return Vec::new() };
     let program = Program::new(analysis.chunk);
     let sources = [Source { name: String::new(), text: text.to_vec(), options: *options }];
-    program_warnings(&program, &flow::analyse(&program), &sources, host, found).swap_remove(0)
+    let facts = flow::analyse(&program);
+    program_warnings(&program, &facts, &sources, Host::None, Vec::new()).swap_remove(0)
 }
 
 /// The warnings for each module of `program`, whose sources are `sources`. `found` are the

@@ -10,7 +10,7 @@ use super::walk::{Use, Walker};
 use super::{Warning, WarningKind};
 
 pub(super) const IN_LUA_LIBRARY: &str =
-    "Lua's library has it; switch to Lua, with `lua!` or a `.lua` file";
+    "Lua's library has it; switch to Lua, with `lua!`, a `.lua` file or `mua --lua`";
 
 impl<'t> Walker<'t, '_> {
     /// Notes a read of a variable, and gives its type.

@@ -11,7 +11,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 use crate::report::Refusal;
-use crate::snippet::{LineMap, Origin, Snippet};
+use crate::snippet::Snippet;
 use callers::Caller;
 
 /// A file that a macro names.
@@ -90,12 +90,7 @@ impl Location {
         })?;
         let text =
             decode(&bytes).map_err(|error| Refusal::new(*span, format!("`{name}` {error}")))?;
-        let snippet = Snippet::new(
-            text.into_owned(),
-            name.clone(),
-            LineMap::starting_at(1),
-            Origin::File(*span),
-        );
+        let snippet = Snippet::of_file(text.into_owned(), name.clone(), folder_of(on_disk), *span);
         Ok((snippet, dependency(on_disk)))
     }
 }
@@ -105,6 +100,17 @@ pub(crate) fn dependency(path: &Path) -> TokenStream {
     let absolute = std::path::absolute(path).ok();
     let tracked = absolute.as_deref().and_then(Path::to_str).into_iter();
     quote!(#(const _: &[::core::primitive::u8] = ::core::include_bytes!(#tracked);)*)
+}
+
+/// The absolute path of the folder that `file` is in.
+pub(crate) fn folder_of(file: &Path) -> Option<PathBuf> {
+    std::path::absolute(file).ok()?.parent().map(Path::to_owned)
+}
+
+/// What messages call the file at the absolute `path`. Like rustc, they start at the working folder.
+pub(crate) fn shown_name(path: &Path) -> String {
+    let start = std::env::current_dir().unwrap_or_default();
+    tidy(path.strip_prefix(start).unwrap_or(path)).display().to_string()
 }
 
 fn beside(file: &Path, path: &str) -> PathBuf {

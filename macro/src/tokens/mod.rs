@@ -38,7 +38,7 @@ pub(crate) fn read(input: TokenStream, dialect: Dialect) -> (Snippet, Result<(),
     let snippet = Snippet {
         rust_comments: layout.comments,
         expressions: expressions.collect(),
-        ..Snippet::new(layout.text.into_bytes(), first.file(), layout.lines, Origin::Tokens(tokens))
+        ..Snippet::inline(layout.text.into_bytes(), first, layout.lines, Origin::Tokens(tokens))
     };
     let mut refusals = layout.refusals;
     if !is_in_editor {

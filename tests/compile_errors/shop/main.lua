@@ -1,0 +1,2 @@
+local cart = require "cart"
+return cart.totl({ 1, 2 })
