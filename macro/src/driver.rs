@@ -1,4 +1,6 @@
-//! Which program is expanding the macro, since not all of them need code.
+//! Tells which program is expanding the macro: rustc, Clippy or rust-analyzer.
+//!
+//! Only rustc's output is ever run, so the other two are given no generated code.
 
 use std::path::Path;
 

@@ -1,4 +1,6 @@
-//! From a macro's input to its expansion: the chunk, or errors and a value of the chunk's type.
+//! Turns a macro's input into its expansion, which is always an expression of type `Chunk`.
+//!
+//! If the script has errors, the expansion is those errors and a stub: a chunk that is never run.
 
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
 use mua_analysis::{Analysis, Dialect, Host, WarningKind};
@@ -61,14 +63,16 @@ pub(crate) fn include(input: proc_macro::TokenStream, dialect: Dialect) -> Token
         Err(refusal) => refuse(refusal.to_error()),
     };
     if Driver::current() == Driver::Editor {
-        return file::guess(&path).as_ref().map_or_else(|| refuse(TokenStream::new()), expand);
+        return file::locate_in_editor(&path)
+            .as_ref()
+            .map_or_else(|| refuse(TokenStream::new()), expand);
     }
     let chunk = file::locate(&path, input, expand);
     // The constant makes Cargo rebuild when a variable that `env!` reads changes.
     quote!({ const _: &::core::primitive::str = ::core::concat!(#written); #chunk })
 }
 
-/// One macro's call. A step that fails gives the whole expansion: its errors and a stub.
+/// One call of a macro. The `Err` of each method is a finished expansion, of errors and a stub.
 pub(crate) struct Expansion<'a> {
     pub runtime: &'a Runtime,
     pub dialect: Dialect,

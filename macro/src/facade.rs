@@ -1,4 +1,7 @@
-//! The way from an expansion to mua-lang, whose macros pass `$crate` as their first token.
+//! Finds the path by which an expansion names mua-lang.
+//!
+//! A user may rename that crate or reach it through a re-export. So its macros are `macro_rules!`
+//! wrappers, which pass `$crate` to the procedural macros as the first token.
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};

@@ -1,4 +1,5 @@
-//! Whether a snippet is a block of statements or an expression.
+//! Decides whether a snippet is a block of statements, such as `return 1`, or an expression, such
+//! as `$n * 2`. An expression is compiled with `return` in front of it.
 
 use mua_analysis::syntax::tree::{Statement, StatementKind};
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
@@ -6,7 +7,8 @@ use mua_analysis::{Diagnostic, Dialect};
 
 use crate::snippet::Snippet;
 
-/// The capture that a snippet of one call passes its results through. Only `eval` lets them out.
+/// A snippet that is one call is compiled as `return $__results(call)`. When the chunk is loaded, that
+/// capture becomes a function that returns its arguments for `eval`, and nothing for `exec` and `call`.
 pub(crate) const RESULTS: &str = "$__results";
 
 /// How a snippet reads.
@@ -18,7 +20,8 @@ pub(crate) enum Form {
 }
 
 impl Form {
-    /// A snippet that is neither gets the form whose errors say more.
+    /// If it parses as neither, it gets the form in which the parser read further, whose error is
+    /// more likely the right one.
     pub fn of(snippet: &Snippet, dialect: Dialect) -> Self {
         let options = snippet.options(dialect);
         let block = parse(&snippet.text, &options);

@@ -1,4 +1,9 @@
 //! `lua_fn!` and `mua_fn!`: Rust functions whose bodies are scripts.
+//!
+//! The Rust signature is copied as it was written. The body becomes the chunk
+//! `local function name(parameters) body end return name`, which each thread runs once, and the Rust
+//! function calls what that returned. Only the names and the simplest types are read from the
+//! signature, so syn's full parser is not needed.
 
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
 use mua_analysis::{Dialect, Host};
@@ -208,7 +213,7 @@ impl Parameter {
         }
     }
 
-    /// An expression of the parameter's type, with no known value.
+    /// A Lua expression of the parameter's type. It uses a capture, so the checker cannot know its value.
     fn sample(&self) -> &'static str {
         match self.kind.trim_start_matches('&') {
             "f32" | "f64" => "#tostring($_) / 2",

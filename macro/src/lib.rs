@@ -1,6 +1,17 @@
 //! The procedural macros of mua; use them through mua-lang, which documents them.
 //!
-//! Each form of input becomes a `Snippet`: source text, and the way back from it to Rust's spans.
+//! A macro's input goes through these steps:
+//!
+//! 1. `tokens`, `string` or `file` turns it into a `Snippet`: the script's source text, with a map
+//!    from each part of that text back to a Rust span.
+//! 2. `form` decides whether the text is statements or an expression. For a typed function,
+//!    `function` wraps it in a Lua function.
+//! 3. `check` runs the checker, and `report` turns its diagnostics into errors and warnings of rustc's.
+//! 4. `captures` makes the Rust expression for each `$name`, and code with which rustc checks its uses.
+//! 5. `expand` calls the compiler, and puts the expansion together.
+//!
+//! A macro that fails still expands to a value of the right type, its *stub*, so that no false error
+//! follows the real ones. The derives, in `derive`, involve no script.
 #![forbid(unsafe_code)]
 
 mod captures;

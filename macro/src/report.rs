@@ -1,4 +1,7 @@
-//! Shows errors and warnings through rustc.
+//! Turns the checker's diagnostics into code that makes rustc show them.
+//!
+//! rustc can point only at a Rust token. For a script in a string or a file, the message therefore
+//! quotes the script's line itself.
 
 use std::fmt::Write;
 
@@ -106,14 +109,14 @@ impl<'a> Writer<'a> {
         let inside = |offset: u32| offset.clamp(body.start, body.end) - body.start;
         let span = mua_analysis::Span { start: inside(span.start), end: inside(span.end) };
         let Position { line, column } = self.lines.position(span.start);
-        let whole = self.lines.spans()[line as usize - 1];
+        let line_span = self.lines.spans()[line as usize - 1];
         let part = |start: u32, end: u32| {
             printable(&self.snippet.text[body.range()][start as usize..end as usize])
         };
-        let (start, end) = (span.start.min(whole.end), span.end.min(whole.end));
-        let before = clip_start(&part(whole.start, start));
+        let (start, end) = (span.start.min(line_span.end), span.end.min(line_span.end));
+        let before = clip_start(&part(line_span.start, start));
         let width = part(start, end).chars().count().clamp(1, CONTEXT);
-        let rest = clip_end(&part(start, whole.end));
+        let rest = clip_end(&part(start, line_span.end));
 
         let added = self.snippet.text[..body.start as usize].iter().filter(|&&byte| byte == b'\n');
         let number = self.snippet.lines.get(added.count() as u32 + line - 1).to_string();

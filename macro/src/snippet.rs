@@ -1,4 +1,7 @@
 //! The source that a macro was given, and where each part of it is in the Rust program.
+//!
+//! Every offset in the text maps to a Rust span, for compile errors, and every line maps to a line
+//! of a file, for run-time errors. That stays true when the macro wraps the text in code of its own.
 
 use std::path::PathBuf;
 

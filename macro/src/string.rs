@@ -8,7 +8,7 @@ use crate::snippet::{LineMap, Origin, Snippet};
 
 /// The source in `input`, if that is one string literal. No script is only a string.
 pub(crate) fn read(input: &proc_macro::TokenStream) -> Option<Snippet> {
-    // Only a short input is handed to syn, which would copy all of it.
+    // More than a literal and a comma cannot be this form, and syn would copy all of it to find out.
     if input.clone().into_iter().nth(2).is_some() {
         return None;
     }

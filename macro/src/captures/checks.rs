@@ -11,7 +11,8 @@ use super::{identifier, is_path_keyword};
 use crate::facade::Runtime;
 use crate::snippet::Snippet;
 
-/// A statement that checks `uses` of the value whose `Of` is `root`.
+/// A statement that checks `uses` of one value. `root` is an expression of type `Of<T>`, where `T` is
+/// that value's type.
 pub(crate) fn checks<'a>(
     runtime: &Runtime,
     snippet: &Snippet,
@@ -46,7 +47,7 @@ pub(crate) fn checks<'a>(
     };)
 }
 
-/// The statements that take `it` one step further.
+/// The statements that check one step. The variable `it` stands for the value so far.
 fn check(snippet: &Snippet, step: &Step<'_>) -> TokenStream {
     // rustc blames the method's call as a whole, so all of that has the span of the script's token.
     let call = |method: &str, offset: u32| {

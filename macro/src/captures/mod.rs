@@ -1,4 +1,7 @@
-//! The Rust expression for each `$name` and `$(expression)`, with the checks of how it is used.
+//! Makes the Rust expression for each capture: a `$name` or a `$(expression)` in a script.
+//!
+//! A macro cannot see Rust's types. So `uses` lists what the script does with each capture, and
+//! `checks` writes that as Rust code for rustc to type-check.
 
 mod checks;
 pub(crate) mod uses;
@@ -13,7 +16,8 @@ use crate::snippet::{Origin, Snippet};
 pub(crate) use checks::checks;
 use uses::Use;
 
-/// Whether a captured function can be called again while it runs, whatever its parameters.
+/// Whether a captured function may be called again while it runs, even if it takes no callback. That
+/// is likely in a typed function, since two of them can call each other, and it rules out `FnMut`.
 #[derive(Clone, Copy)]
 pub(crate) enum Reentry {
     Unlikely,

@@ -28,7 +28,7 @@ struct Method {
     receiver: Receiver,
     /// Whether its first parameter after `self` is the state.
     takes_lua: bool,
-    /// The name and the type of each that a script gives.
+    /// The name and the type of each parameter that a script passes.
     parameters: Vec<(String, TokenStream)>,
     result: TokenStream,
 }

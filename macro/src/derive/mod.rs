@@ -1,4 +1,6 @@
 //! The derives, and the attribute `methods`.
+//!
+//! `model` reads a type's declaration, and each of the other modules writes one kind of `impl`.
 
 mod convert;
 mod describe;

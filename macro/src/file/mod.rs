@@ -61,7 +61,7 @@ pub(crate) fn locate(
 
 /// The file that `path` names under rust-analyzer, which does not say where a macro is called, if
 /// the crate's files leave no doubt.
-pub(crate) fn guess(path: &path::Text) -> Option<Location> {
+pub(crate) fn locate_in_editor(path: &path::Text) -> Option<Location> {
     let literal = format!("{:?}", path.value);
     let found: BTreeSet<_> = if Path::new(&path.value).is_absolute() {
         [PathBuf::from(&path.value)].into()

@@ -1,4 +1,6 @@
-//! Where Rust and Lua disagree about what is a comment or a string, so that code could be lost.
+//! Refuses a snippet in which Rust and Lua disagree about what is a comment or a string.
+//!
+//! Rust has already split the text by its own rules, so such a snippet would silently lose code.
 
 use mua_analysis::Dialect;
 use mua_analysis::syntax::{Span, TokenKind, tokenize};

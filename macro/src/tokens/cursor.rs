@@ -1,4 +1,5 @@
-//! A position in the Rust file that some tokens were written in.
+//! A position in the Rust file that some tokens were written in. The layout moves it from token to
+//! token, to read the white space and the comments that Rust's tokenizer dropped.
 
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -2,8 +2,8 @@
 //!
 //! While each token is the next thing in its file, the white space between them is copied. Inside a
 //! `macro_rules!`, a `$name` in the file stands for one tree of tokens from elsewhere, a *fragment*.
-//! Any other jump, as at each turn of a repetition, is a *seam*: its white space is unknown, and a
-//! `--` comment ends there.
+//! Anywhere else that the next token is not next in the file, as at each turn of a repetition, there
+//! is a *jump*: its white space is unknown, and a `--` comment ends there.
 
 use std::ops::Range;
 
@@ -48,12 +48,13 @@ struct Builder<'a> {
     files: Files<'a>,
     layout: Layout,
     /// The start of a token or comment, before which nothing has to be lexed again.
-    settled: usize,
+    lexed_up_to: usize,
 }
 
 pub(super) fn lay_out(leaves: &[Leaf], dialect: Dialect, first_line: usize) -> Layout {
     let layout = Layout::starting_at(first_line);
-    let mut builder = Builder { leaves, dialect, files: Files::new(leaves), layout, settled: 0 };
+    let mut builder =
+        Builder { leaves, dialect, files: Files::new(leaves), layout, lexed_up_to: 0 };
     if let Some(end) = builder.follow(0..leaves.len()) {
         builder.note_comment(&end);
     }
@@ -66,16 +67,16 @@ impl Builder<'_> {
         let (mut position, mut cursor) = (range.start, None);
         while position < range.end {
             let rest = position..range.end;
-            let step = cursor.as_ref().and_then(|cursor| self.go_on(cursor, rest));
+            let step = cursor.as_ref().and_then(|cursor| self.lay_out_next(cursor, rest));
             let (next, after) =
-                step.unwrap_or_else(|| self.start_afresh(cursor.as_ref(), position));
+                step.unwrap_or_else(|| self.lay_out_after_jump(cursor.as_ref(), position));
             (position, cursor) = (next, Some(after));
         }
         cursor
     }
 
     /// Lays out what is next in the file, if `rest` starts with that.
-    fn go_on(&mut self, cursor: &Cursor, rest: Range<usize>) -> Option<(usize, Cursor)> {
+    fn lay_out_next(&mut self, cursor: &Cursor, rest: Range<usize>) -> Option<(usize, Cursor)> {
         let (here, position) = (cursor.after_gap(), rest.start);
         if let Some(after) = here.after(&self.leaves[position]) {
             // A macro can make a capture only of a `$` that it was given, and a name.
@@ -101,11 +102,12 @@ impl Builder<'_> {
         }
     }
 
-    /// Lays out the first leaf of all or of a fragment, or else the one after a seam.
-    fn start_afresh(&mut self, before: Option<&Cursor>, position: usize) -> (usize, Cursor) {
+    /// Lays out a leaf that does not follow from the cursor: the very first, the first of a
+    /// fragment, or the one after a jump.
+    fn lay_out_after_jump(&mut self, before: Option<&Cursor>, position: usize) -> (usize, Cursor) {
         if let Some(before) = before {
             self.note_comment(before);
-            self.seam(position);
+            self.jump(position);
         }
         let leaf = &self.leaves[position];
         let length = if leaf.is_invisible { leaf.tree_length } else { 1 };
@@ -117,7 +119,8 @@ impl Builder<'_> {
         (position + length, self.files.end_of(leaf.span))
     }
 
-    fn seam(&mut self, position: usize) {
+    /// Adds the white space that is safest before the leaf at `position`, which follows a jump.
+    fn jump(&mut self, position: usize) {
         let (before, leaf) = (&self.leaves[position - 1], &self.leaves[position]);
         let line = leaf.span.line();
         match self.context() {
@@ -145,6 +148,7 @@ impl Builder<'_> {
         end.min(rest.end)
     }
 
+    /// Lays out the leaves that a `$name` of a `macro_rules!` stands for.
     fn fragment(&mut self, range: Range<usize>) {
         let context = self.context();
         if context == Context::LineComment {
@@ -176,7 +180,8 @@ impl Builder<'_> {
         separate(&mut self.layout.text);
     }
 
-    /// Leaves out the rest of a comment that has a `$( )*` in it: all before the next line's token.
+    /// Leaves out the rest of a comment that has a `$( )*` in it, which is every leaf before the
+    /// first token of the next line.
     fn repetition_in_comment(&mut self, here: &Cursor, rest: Range<usize>) -> (usize, Cursor) {
         let line_end = here.advanced(here.rest().find('\n').unwrap_or(here.rest().len()));
         let next = line_end.after_gap();
@@ -192,8 +197,8 @@ impl Builder<'_> {
     }
 
     fn context(&mut self) -> Context {
-        // What becomes of one more name tells.
-        let source = [&self.layout.text.as_bytes()[self.settled..], b" x"].concat();
+        // Lex the text with one more name after it, and see which token or comment takes that name.
+        let source = [&self.layout.text.as_bytes()[self.lexed_up_to..], b" x"].concat();
         let lexed = tokenize(&source, &Options::new(self.dialect));
         let tokens = lexed.tokens.iter().filter(|token| token.kind != TokenKind::EndOfInput);
         let spans = tokens.map(|token| token.span).chain(lexed.comments.iter().copied());
@@ -201,7 +206,7 @@ impl Builder<'_> {
         let Some(last) = spans.filter(before_name).max_by_key(|span| span.start) else {
             return Context::Code;
         };
-        self.settled += last.start as usize;
+        self.lexed_up_to += last.start as usize;
         let text = &source[last.range()];
         match text {
             _ if (last.end as usize) < source.len() => Context::Code,
@@ -258,7 +263,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Passes a leaf that has no text.
+    /// Leaves a leaf out of the text, but gives it an offset like the others.
     fn skip(&mut self) {
         self.layout.offsets.push(self.layout.text.len() as u32);
     }

@@ -1,4 +1,4 @@
-//! Flattens token trees into a list of the tokens as they were written.
+//! Flattens Rust's token trees into their leaves, in order. A bracket counts as a leaf too.
 
 use proc_macro::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
@@ -8,7 +8,8 @@ pub(super) struct Leaf {
     pub span: Span,
     /// Whether it is punctuation that touches the next.
     pub is_joint: bool,
-    /// Whether it is an end of a `macro_rules!` fragment. Its text is empty, or a parenthesis.
+    /// Whether it is one of the invisible brackets that rustc puts around a `macro_rules!` fragment.
+    /// Its text is empty, or a parenthesis if the fragment needs one.
     pub is_invisible: bool,
     /// How many leaves the tree that starts here has.
     pub tree_length: usize,
@@ -21,12 +22,12 @@ impl Leaf {
         Self { text, span, is_joint: false, is_invisible: false, tree_length: 1, expression: None }
     }
 
-    /// Whether this and `next` are marks that were written together.
+    /// Whether this and `next` are punctuation that were written together.
     pub fn touches(&self, next: &Self) -> bool {
         self.shares_place_with(next) || self.is_joint && point(self.span.end()) == point(next.span)
     }
 
-    /// Whether this and `next` are marks with one span, as `macro_rules!` may give those of `==`.
+    /// Whether this and `next` are punctuation with one span, as `macro_rules!` may give those of `==`.
     pub fn shares_place_with(&self, next: &Self) -> bool {
         self.is_joint && point(self.span) == point(next.span)
     }
@@ -84,8 +85,8 @@ fn append_group(group: &Group, leaves: &mut Vec<Leaf>) {
     leaves[start].tree_length = leaves.len() - start;
 }
 
-/// Whether a fragment from `macro_rules!` needs parentheses to stay whole, as `1 + 2` does in
-/// `$value * 3`. An assignment or a plain call may be meant as a statement, which cannot have them.
+/// Whether a fragment from `macro_rules!` needs parentheses to keep its precedence, as `1 + 2` does
+/// in `$value * 3`. An assignment or a plain call may be meant as a statement, which cannot have them.
 fn is_operation(fragment: &Group) -> bool {
     let mut marks = String::new();
     for tree in fragment.stream() {
