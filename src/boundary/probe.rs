@@ -59,17 +59,24 @@ impl<T> AsValue<T> {
         Capture::new(name, |inside| value.into_runtime(inside))
     }
 
-    pub fn capture_shared<'a, V: IntoLua + 'a>(self, name: &'static str, value: V) -> Capture<'a> {
-        self.capture(name, value)
+    pub fn reentrant(self) -> Self {
+        self
     }
 }
 
 /// A function with the parameters `List`.
 pub struct AsFunction<List>(PhantomData<List>);
 
+/// A function that may be called again while it runs, whatever its parameters.
+pub struct Reentrant<List>(PhantomData<List>);
+
 impl<List> AsFunction<List> {
     pub fn type_of(&self) -> Of<Self> {
         Of::new()
+    }
+
+    pub fn reentrant(self) -> Reentrant<List> {
+        Reentrant(PhantomData)
     }
 }
 
@@ -89,20 +96,6 @@ impl<List: Plain> AsFunction<List> {
             body::<List, _, _, _>(name, move |held| Ok(exclusive(&callee)?.call_mutable(held)));
         Capture::new(name, |inside| inside.leaf_callback(body))
     }
-
-    /// Captures a function that may well be called again while it runs.
-    pub fn capture_shared<Callee, Markers, Marker>(
-        self,
-        name: &'static str,
-        callee: Callee,
-    ) -> Capture<'static>
-    where
-        List: Parameters<Markers>,
-        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
-    {
-        let body = body::<List, _, _, _>(name, move |held| Ok(callee.call_shared(held)));
-        Capture::new(name, |inside| inside.leaf_callback(body))
-    }
 }
 
 /// Captures a function that is given a script's values, and so may call the script.
@@ -119,18 +112,7 @@ pub trait MayReenter<List>: Sized {
         let body = body::<List, _, _, _>(name, move |held| Ok(callee.call_shared(held)));
         Capture::new(name, |inside| inside.callback(body))
     }
-
-    fn capture_shared<Callee, Markers, Marker>(
-        self,
-        name: &'static str,
-        callee: Callee,
-    ) -> Capture<'static>
-    where
-        List: Parameters<Markers>,
-        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
-    {
-        self.capture(name, callee)
-    }
 }
 
 impl<List> MayReenter<List> for AsFunction<List> {}
+impl<List> MayReenter<List> for Reentrant<List> {}

@@ -39,9 +39,10 @@ pub(crate) fn capture(
     let checks = checks(runtime, snippet, &quote!(kind.type_of()), uses.iter().filter(is_this));
     let (expression, span) = expression(snippet, place);
     let value = Ident::new("value", span);
-    let method = match reentry {
-        Reentry::Unlikely => Ident::new("capture", span),
-        Reentry::Likely => Ident::new("capture_shared", span),
+    let method = Ident::new("capture", span);
+    let kind = match reentry {
+        Reentry::Unlikely => quote!(kind),
+        Reentry::Likely => quote!(kind.reentrant()),
     };
     // Unlike a `let`, a `match` keeps the expression's temporaries until the chunk has been used.
     quote!(match (#expression) {
@@ -49,7 +50,7 @@ pub(crate) fn capture(
             use #runtime::boundary::fallbacks::*;
             let kind = (&&&#runtime::boundary::probe::probe(&#value)).kind();
             #checks
-            kind.#method(#name, #value)
+            #kind.#method(#name, #value)
         }
     })
 }
