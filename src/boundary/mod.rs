@@ -11,6 +11,7 @@ pub(crate) mod function;
 pub mod members;
 pub mod parameter;
 pub mod probe;
+pub mod scalar;
 pub mod script;
 
 /// The traits that an expansion brings into scope, with no names that could hide the user's.

@@ -5,6 +5,8 @@
 //! function calls what that returned. Only the names and the simplest types are read from the
 //! signature, so syn's full parser is not needed.
 
+mod arithmetic;
+
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
 use mua_analysis::{Dialect, Host};
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
@@ -12,21 +14,27 @@ use quote::quote;
 
 use crate::captures::{self, Reentry};
 use crate::check;
+use crate::driver::Driver;
 use crate::expand::Expansion;
 use crate::facade::Runtime;
 use crate::form::Form;
 use crate::report::Refusal;
 use crate::snippet::Snippet;
+use arithmetic::Scalar;
 
 /// A tuple of more cannot be converted.
 const MAX_PARAMETERS: usize = 12;
+
+const INTEGERS: [&str; 12] =
+    ["i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128", "usize"];
 
 struct Declaration {
     /// All that comes before the body, as it was written.
     head: TokenStream,
     name: Ident,
     parameters: Vec<Parameter>,
-    has_result: bool,
+    /// The type after `->`, with no white space; empty if there is none.
+    result: String,
     body: Group,
 }
 
@@ -115,14 +123,14 @@ impl Declaration {
             head: trees[..trees.len() - 1].iter().cloned().collect(),
             name: name.clone(),
             parameters,
-            has_result: result.first().is_some_and(|tree| is_mark(tree, '-')),
+            result: result_type(result),
             body: body.clone(),
         })
     }
 
     fn expand(&self, expansion: &Expansion<'_>) -> TokenStream {
         let (head, runtime) = (&self.head, expansion.runtime);
-        let (checks, chunk) = match expansion.read(self.body.stream().into()) {
+        let (statements, chunk) = match expansion.read(self.body.stream().into()) {
             Ok(body) => self.compile(expansion, body),
             Err(stub) => (TokenStream::new(), stub),
         };
@@ -136,7 +144,7 @@ impl Declaration {
                 static __MUA_SCRIPT: #runtime::boundary::script::Script =
                     const { #runtime::boundary::script::Script::new() };
             }
-            #checks
+            #statements
             #runtime::boundary::script::call(&__MUA_SCRIPT, __mua_chunk, (#(#names,)*))
         })
     }
@@ -150,11 +158,11 @@ impl Declaration {
         pieces.chain([(")".to_owned(), self.name.span())]).collect()
     }
 
-    /// The checks of how the parameters are used, and the chunk that returns the function.
+    /// The statements that come before the call, and the chunk that returns the function.
     fn compile(&self, expansion: &Expansion<'_>, body: Snippet) -> (TokenStream, TokenStream) {
         let body = match Form::of(&body, expansion.dialect) {
             Form::Expression => body.returned(),
-            Form::Call if self.has_result => body.returned(),
+            Form::Call if !self.result.is_empty() => body.returned(),
             _ => body,
         };
         if let Err(stub) = expansion.analyse(&body) {
@@ -189,7 +197,26 @@ impl Declaration {
                 uses.iter().filter(|used| used.root.text == text),
             )
         });
-        (checks.collect(), chunk)
+        (checks.chain(self.shortcut(expansion, &script)).collect(), chunk)
+    }
+
+    /// The statement that returns without entering a state, if the body is only arithmetic.
+    fn shortcut(&self, expansion: &Expansion<'_>, script: &Snippet) -> Option<TokenStream> {
+        let parameters = self.parameters.iter();
+        let parameters = parameters.map(|Parameter { name, kind }| Some((name, scalar(kind)?)));
+        let parameters = parameters.collect::<Option<Vec<_>>>()?;
+        let result = match self.result.split_once('<') {
+            Some((path, inner)) if path.ends_with("Result") => inner.split([',', '>']).next()?,
+            _ => &self.result,
+        };
+        let result = scalar(result).filter(|_| Driver::current() == Driver::Compiler)?;
+        let (runtime, analysis) = (expansion.runtime, expansion.analyse(script).ok()?);
+        let computed = arithmetic::translate(runtime, &analysis.chunk, &parameters, result)?;
+        Some(quote! {
+            if let ::core::option::Option::Some(__result) = #runtime::boundary::scalar::outcome(#computed) {
+                return __result;
+            }
+        })
     }
 }
 
@@ -217,12 +244,26 @@ impl Parameter {
     fn sample(&self) -> &'static str {
         match self.kind.trim_start_matches('&') {
             "f32" | "f64" => "#tostring($_) / 2",
-            "i8" | "i16" | "i32" | "i64" | "i128" | "isize" => "#tostring($_)",
-            "u8" | "u16" | "u32" | "u64" | "u128" | "usize" => "#tostring($_)",
+            kind if INTEGERS.contains(&kind) => "#tostring($_)",
             "str" | "'staticstr" | "String" | "char" => "tostring($_)",
             "bool" => "not $_",
             _ => "$_",
         }
+    }
+}
+
+/// The type in `trees`, which follow a list of parameters.
+fn result_type(trees: &[TokenTree]) -> String {
+    let [minus, _, rest @ ..] = trees else { return String::new() };
+    let words = rest.iter().filter(|_| is_mark(minus, '-')).map(ToString::to_string);
+    words.take_while(|word| word != "where").collect()
+}
+
+fn scalar(kind: &str) -> Option<Scalar> {
+    match kind {
+        "bool" => Some(Scalar::Boolean),
+        "f32" | "f64" => Some(Scalar::Number),
+        _ => INTEGERS.contains(&kind).then_some(Scalar::Number),
     }
 }
 
