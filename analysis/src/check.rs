@@ -3,13 +3,13 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use mua_syntax::{Diagnostic, Dialect, Lines, Options, decode};
 
 use crate::program::{self, Loaded, Request, Source};
 use crate::warnings::{definition_files, program_warnings};
-use crate::{Definitions, Host, Warning, WarningKind, flow};
+use crate::{Definitions, Host, Warning, WarningKind};
 
 /// Where a script is, and what runs it.
 #[derive(Clone, Copy, Debug)]
@@ -57,20 +57,26 @@ pub fn check(
     mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
 ) -> Vec<Checked> {
     let mut open = |path: &Path| -> Result<Source, String> {
-        let bytes = read(path).map_err(|error| error.to_string())?;
+        let bytes = read(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => "no such file".to_owned(),
+            _ => error.to_string(),
+        })?;
         let text = decode(&bytes).map_err(|error| format!("it {error}"))?.into_owned();
         let mut options = Options::new(Dialect::Lua);
         options.is_file = true;
         Ok(Source { name: path.to_string_lossy().into_owned(), text, options })
     };
     let has_modules = script.options.dialect == Dialect::Lua;
-    // `net/zlib.lua` does not mean itself by `require "zlib"`.
+    // No file is two modules: `net/zlib.lua` does not mean itself by `require "zlib"`.
     let own_path = setting.folder.join(Path::new(&script.name).file_name().unwrap_or_default());
-    let is_other = |file: &PathBuf| has_modules && *file != own_path;
+    let mut taken = HashSet::from([plain(&own_path)]);
     let mut paths = HashMap::new();
     let loaded = program::load(script, |request| {
-        let files = files(request, setting).into_iter();
-        let source = files.filter(is_other).find_map(|file| open(&file).ok())?;
+        let files = files(request, setting).into_iter().map(|file| plain(&file));
+        let source = files
+            .filter(|file| has_modules && !taken.contains(file))
+            .find_map(|file| open(&file).ok())?;
+        taken.insert(PathBuf::from(&source.name));
         paths.insert(request.name.to_owned(), source.name.clone());
         // What stands in for a module of the host's has no code to follow.
         Some(source).filter(|source| !Definitions::is_definition_file(&source.text))
@@ -88,10 +94,7 @@ pub fn check(
         Err(refused) => return vec![Checked::refused(sources[0].clone(), Vec::new()), *refused],
     };
     let host = definitions.as_ref().map_or(setting.host, Host::Defined);
-    let facts = match host {
-        Host::Defined(definitions) => flow::analyse_with(&program, definitions),
-        _ => flow::analyse(&program),
-    };
+    let facts = host.analyse(&program);
     let warnings = program_warnings(&program, &facts, &sources, host, found);
     let prefixes =
         setting.package_path.split(';').filter_map(|template| template.split('?').next());
@@ -111,6 +114,11 @@ fn files(request: Request<'_>, setting: Setting<'_>) -> Vec<PathBuf> {
     let folders = [Some(setting.folder), root.and_then(Path::parent)].into_iter().flatten();
     let path = format!("{};?/init.lua", setting.package_path);
     folders.flat_map(|folder| request.files(&path, folder)).collect()
+}
+
+/// `path` with no `./` in it.
+fn plain(path: &Path) -> PathBuf {
+    path.components().filter(|part| *part != Component::CurDir).collect()
 }
 
 impl Checked {

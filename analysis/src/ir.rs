@@ -1,4 +1,4 @@
-//! The analysed form that both back ends read.
+//! The tree-shaped intermediate representation that both back ends read.
 //!
 //! Names are resolved and sugar is gone. Operands are evaluated from left to right, except as
 //! [`Chunk::reads_late`] says. No tree is deeper than [`MAX_DEPTH`], so passes may recurse: long

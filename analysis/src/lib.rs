@@ -1,6 +1,8 @@
-//! Name resolution, type inference and warnings for mua.
+//! The middle of mua's front end: name resolution, flow analysis and warnings.
 //!
-//! [`analyse`] turns source into the [`ir`] that both back ends read, and [`check()`] finds mistakes.
+//! [`analyse`] turns one source into the tree-shaped [`ir`] that both back ends read. [`program`]
+//! links a script and its modules, [`flow`] finds which values may reach each place in them, and
+//! [`check()`] reports mistakes from that. Nothing here reads a file or runs a script.
 #![forbid(unsafe_code)]
 
 mod check;

@@ -38,6 +38,9 @@ pub(crate) struct ObjectId(pub u32);
 pub(crate) struct Type {
     pub kinds: Kinds,
     pub objects: Vec<ObjectId>,
+    /// The constants among its strings, and whether it has the others too.
+    pub strings: Vec<String>,
+    pub is_any_string: bool,
     /// As it is written.
     pub text: String,
 }
@@ -75,7 +78,15 @@ pub(crate) struct Parameter {
 
 impl Type {
     fn of(kinds: Kinds) -> Self {
-        Self { kinds, ..Self::default() }
+        Self { kinds, is_any_string: kinds.intersects(Kinds::STRING), ..Self::default() }
+    }
+
+    /// Adds the values of `other`.
+    fn join(&mut self, other: Self) {
+        self.kinds = self.kinds | other.kinds;
+        self.objects.extend(other.objects);
+        self.strings.extend(other.strings);
+        self.is_any_string |= other.is_any_string;
     }
 
     fn unknown() -> Self {
@@ -131,23 +142,19 @@ impl Definitions {
         })
     }
 
-    /// The kinds and the objects that `value` stands for, with no alias among them.
-    pub(crate) fn expand(&self, value: &Type) -> (Kinds, Vec<ObjectId>) {
-        let (mut kinds, mut seen, mut objects) = (value.kinds, value.objects.clone(), Vec::new());
-        let mut next = 0;
-        while let Some(&id) = seen.get(next) {
+    /// `value` with each alias replaced by what it stands for.
+    pub(crate) fn expand(&self, value: &Type) -> Type {
+        let (mut all, mut objects, mut next) = (value.clone(), Vec::new(), 0);
+        while let Some(&id) = all.objects.get(next) {
             next += 1;
             match self.object(id) {
-                Object { is_declared: false, .. } => kinds = kinds | Kinds::UNKNOWN,
-                _ if next > MAX_CHAIN => return (kinds | Kinds::UNKNOWN, objects),
-                Object { alias: Some(alias), .. } => {
-                    kinds = kinds | alias.kinds;
-                    seen.extend(&alias.objects);
-                }
+                _ if next > MAX_CHAIN => return Type::unknown(),
+                Object { is_declared: false, .. } => all.join(Type::unknown()),
+                Object { alias: Some(alias), .. } => all.join(alias.clone()),
                 _ => objects.push(id),
             }
         }
-        (kinds, objects)
+        Type { objects, ..all }
     }
 
     /// An object and its ancestors, nearest first.

@@ -78,9 +78,7 @@ impl Reader<'_> {
         {
             _ = text.take(">") || text.take("+");
             let value = text.value()?;
-            let union = text.definitions.object_mut(alias).alias.get_or_insert_default();
-            union.kinds = union.kinds | value.kinds;
-            union.objects.extend(value.objects);
+            text.definitions.object_mut(alias).alias.get_or_insert_default().join(value);
         } else if text.take("@") {
             match text.word().unwrap_or_default() {
                 "meta" => self.module = text.word().map(str::to_owned),
@@ -252,8 +250,7 @@ impl Reader<'_> {
         };
         // A function that is declared again has each of its signatures.
         if let Some(old) = names.remove(name) {
-            value.kinds = value.kinds | old.kinds;
-            value.objects.extend(old.objects);
+            value.join(old);
         }
         names.insert(name.to_owned(), value);
     }

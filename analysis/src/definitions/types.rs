@@ -49,9 +49,7 @@ impl<'a> Annotation<'a> {
         let start = self.rest.trim_start();
         let mut union = self.suffixed()?;
         while self.take("|") {
-            let other = self.suffixed()?;
-            union.kinds = union.kinds | other.kinds;
-            union.objects.extend(other.objects);
+            union.join(self.suffixed()?);
         }
         union.text = start[..start.len() - self.rest.len()].trim().to_owned();
         self.depth -= 1;
@@ -82,8 +80,16 @@ impl<'a> Annotation<'a> {
     fn primary(&mut self) -> Option<Type> {
         for (quote, kinds) in [("\"", Kinds::STRING), ("'", Kinds::STRING), ("`", Kinds::UNKNOWN)] {
             if self.take(quote) {
-                self.rest = self.rest.split_once(quote)?.1;
-                return Some(Type::of(kinds));
+                let text;
+                (text, self.rest) = self.rest.split_once(quote)?;
+                // Older files put a string's own quotes inside the annotation's.
+                let strings = vec![text.trim_matches(['"', '\'']).to_owned()];
+                return Some(Type {
+                    kinds,
+                    strings,
+                    is_any_string: text.contains('\\'),
+                    ..Type::default()
+                });
             }
         }
         if self.take("(") {

@@ -1,4 +1,5 @@
-//! The results of the analysis, merged over calling contexts, by the numbers of [`crate::ir`].
+//! The results of the analysis, merged over calling contexts. They are looked up by the numbers of
+//! the sites, locals and functions in [`crate::ir`].
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,7 @@
-//! Sets of abstract values that only grow, and the uses that hear of each new value once.
+//! The constraint graph: sets of abstract values, the edges between them, and their uses.
+//!
+//! A set only grows, and is bounded in size, so solving ends. Only a set's new values are
+//! propagated, so each edge and each use sees each value once.
 
 use std::collections::VecDeque;
 
@@ -11,6 +14,11 @@ use crate::definitions::ObjectId;
 const MAX_OBJECTS: usize = 160;
 /// The most constant strings in one set, before it holds any string.
 const MAX_STRINGS: u8 = 12;
+
+/// The size of a set's hash table, and how many atoms it has before it gets one.
+const SLOTS: usize = 512;
+const MAX_SEARCHED: usize = 6;
+const _: () = assert!(MAX_OBJECTS + (MAX_STRINGS as usize) < u8::MAX as usize);
 
 /// Beside [`Kinds::STRING`]: the string may be other than the constants in the set.
 pub(super) const ANY_STRING: Kinds = Kinds(1 << 11);
@@ -94,10 +102,10 @@ struct Set {
     kinds: Kinds,
     /// In order of arrival.
     atoms: Vec<Atom>,
-    /// A Bloom filter of `atoms`.
-    filter: u64,
+    /// Once there are many atoms, a hash table with one more than the position of each.
+    slots: Option<Box<[u8; SLOTS]>>,
     strings: u8,
-    /// What the uses have heard: these kinds, and so many atoms.
+    /// What has been propagated: these kinds, and this many atoms.
     sent_kinds: Kinds,
     sent_atoms: usize,
     is_queued: bool,
@@ -107,8 +115,46 @@ struct Set {
     uses: Vec<Use>,
 }
 
-/// Values that some uses have yet to hear of.
-pub(super) struct News {
+impl Set {
+    /// Slice patterns, here and below, are many times as fast as iterators when nothing is inlined.
+    fn contains(&self, wanted: Atom) -> bool {
+        let mut atoms: &[Atom] = &self.atoms;
+        if let Some(slots) = &self.slots {
+            return slots[slot(slots, atoms, wanted)] != 0;
+        }
+        while let [others @ .., atom] = atoms {
+            if atom.0 == wanted.0 {
+                return true;
+            }
+            atoms = others;
+        }
+        false
+    }
+
+    fn push(&mut self, atom: Atom) {
+        self.atoms.push(atom);
+        let count = self.atoms.len();
+        if count > MAX_SEARCHED {
+            let first = if self.slots.is_some() { count - 1 } else { 0 };
+            let slots = self.slots.get_or_insert_with(|| Box::new([0; SLOTS]));
+            for position in first..count {
+                slots[slot(slots, &self.atoms, self.atoms[position])] = position as u8 + 1;
+            }
+        }
+    }
+}
+
+/// The slot that has `wanted`, or else the free one for it.
+fn slot(slots: &[u8; SLOTS], atoms: &[Atom], wanted: Atom) -> usize {
+    let mut slot = ((wanted.0 as u64 * 0x9e37_79b9) >> 23) as usize % SLOTS;
+    while slots[slot] != 0 && atoms[slots[slot] as usize - 1].0 != wanted.0 {
+        slot = (slot + 1) % SLOTS;
+    }
+    slot
+}
+
+/// New values, with the uses that have yet to be applied to them.
+pub(super) struct Delta {
     pub uses: Vec<Use>,
     pub kinds: Kinds,
     pub atoms: Vec<Atom>,
@@ -118,7 +164,7 @@ pub(super) struct Graph {
     sets: Vec<Set>,
     changed: VecDeque<Node>,
     /// For uses that came after their set's values.
-    backlog: VecDeque<News>,
+    backlog: VecDeque<Delta>,
     constants: Vec<Option<Node>>,
     /// The objects that found no room in a set.
     pub overflow: Vec<Atom>,
@@ -141,7 +187,7 @@ impl Graph {
         self.sets.push(Set {
             kinds: Kinds::NONE,
             atoms: Vec::new(),
-            filter: 0,
+            slots: None,
             strings: 0,
             sent_kinds: Kinds::NONE,
             sent_atoms: 0,
@@ -204,10 +250,9 @@ impl Graph {
             rest = others;
             let kind = atom.kind().0;
             let is_string = kind == Kinds::STRING.0;
-            let bit = 1 << ((atom.0 >> 3 ^ atom.0 << 3) & 63);
             if kind & mask.0 == 0
                 || is_string && set.kinds.0 & ANY_STRING.0 != 0
-                || set.filter & bit != 0 && contains(&set.atoms, *atom)
+                || set.contains(*atom)
             {
                 continue;
             }
@@ -218,8 +263,7 @@ impl Graph {
                 self.overflow.push(*atom);
             } else {
                 set.strings += is_string as u8;
-                set.filter |= bit;
-                set.atoms.push(*atom);
+                set.push(*atom);
                 has_grown = true;
             }
         }
@@ -229,12 +273,12 @@ impl Graph {
         }
     }
 
-    /// Has every value of `from` be one of `to`.
+    /// Adds an edge: every value of `from` is a value of `to`.
     pub fn flow(&mut self, from: Node, to: Node) {
         self.flow_only(from, ALL, to);
     }
 
-    /// Has every value of `from` with a kind in `mask` be one of `to`.
+    /// Adds an edge that only the values with a kind in `mask` pass.
     pub fn flow_only(&mut self, from: Node, mask: Kinds, to: Node) {
         if from.0 == to.0 {
             return;
@@ -260,7 +304,7 @@ impl Graph {
         node
     }
 
-    /// Has `user` hear of every value of `node`.
+    /// Applies `user` to every value of `node`, present and future.
     pub fn listen(&mut self, node: Node, user: Use) {
         self.work += 1;
         let set = &mut self.sets[node.0 as usize];
@@ -269,14 +313,14 @@ impl Graph {
         }
         if set.sent_kinds.0 != 0 {
             let atoms = set.atoms[..set.sent_atoms].to_vec();
-            self.backlog.push_back(News { uses: vec![user], kinds: set.sent_kinds, atoms });
+            self.backlog.push_back(Delta { uses: vec![user], kinds: set.sent_kinds, atoms });
         }
     }
 
     /// Passes on the new values of one set; `None` if no set has any.
-    pub fn step(&mut self) -> Option<News> {
-        if let Some(news) = self.backlog.pop_front() {
-            return Some(news);
+    pub fn step(&mut self) -> Option<Delta> {
+        if let Some(delta) = self.backlog.pop_front() {
+            return Some(delta);
         }
         let node = self.changed.pop_front()?;
         let set = &mut self.sets[node.0 as usize];
@@ -290,17 +334,6 @@ impl Graph {
             self.add(*to, kinds, fresh, *mask);
         }
         self.sets[node.0 as usize].edges = edges;
-        Some(News { uses, kinds, atoms })
+        Some(Delta { uses, kinds, atoms })
     }
-}
-
-/// Slice patterns, here and above, are many times as fast as iterators when nothing is inlined.
-fn contains(mut atoms: &[Atom], wanted: Atom) -> bool {
-    while let [others @ .., atom] = atoms {
-        if atom.0 == wanted.0 {
-            return true;
-        }
-        atoms = others;
-    }
-    false
 }

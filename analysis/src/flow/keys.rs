@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-/// How many positions of a table are kept apart, for tables that serve as tuples.
+/// How many positions of a table get a set of their own, for tables that serve as tuples.
 pub(super) const POSITIONS: usize = 8;
 
 /// A key, or a constant string.

@@ -1,12 +1,20 @@
-//! One flow analysis of a whole program: which values may reach each place.
+//! A flow analysis of a whole program: which values may reach each place.
 //!
-//! It is a 0-CFA. `build` turns a function's code into a graph whose nodes are sets of abstract
-//! values, `solver` pushes values through that graph and extends it as calls find their callees, and
-//! `collect` merges the result into [`Facts`]. A function that makes classes or containers is built
-//! once for each of its calls.
+//! It is a 0-CFA, solved as subset constraints. `build` turns a function's code into a graph whose
+//! nodes are sets of abstract values. `solver` propagates values along that graph, and extends it as
+//! calls find their callees. `collect` merges the result into [`Facts`].
 //!
-//! The facts are predictions. They take it that the library is as it was at the start, that a method
-//! is defined before it is used, and that outside code changes only the tables that it is given.
+//! | term | meaning |
+//! |---|---|
+//! | abstract table | all the tables that one constructor makes, in one instance |
+//! | instance | a copy of a function's graph for one calling context. Functions that make classes or containers get one for each call |
+//! | use | a constraint that is applied to each value of a set, such as "read this field of it" |
+//! | escape | to reach code outside the program, which may then change or call the value |
+//! | pack | a list of values of unknown length: results, or `...` |
+//!
+//! The facts are predictions, not proofs, so compiled code must guard what it takes from them. They
+//! assume that the library is as it was at the start, that a method is defined before it is used,
+//! and that outside code changes only the tables that it is given.
 
 mod build;
 mod collect;

@@ -1,4 +1,5 @@
-//! What each function's text shows, which decides whether its calls are analysed apart.
+//! A syntactic summary of each function, made before solving. It decides whether the function is
+//! analysed once, or once for each calling context.
 
 use crate::ir::{Call, Chunk, Expression, Item, LocalId, SiteId, Statement, Target};
 use crate::visit;

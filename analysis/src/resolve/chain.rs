@@ -1,4 +1,5 @@
-//! Builds `a + b + c` and `a.b.c` link by link, and cuts them into steps where they would be deep.
+//! Builds left-nested chains such as `a + b + c` and `a.b.c`. A long one is cut into steps that pass
+//! their result through a temporary, so that no tree is too deep for a recursive pass.
 
 use super::Resolver;
 use crate::ir::{Expression, LocalId};

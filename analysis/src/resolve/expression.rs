@@ -137,7 +137,7 @@ impl<'t> Resolver<'t> {
             if operation.operator == BinaryOperator::Concat && !self.is_mini() {
                 self.lua_concat(&mut chain, operation);
             } else {
-                // The right side is measured apart, so that only the left decides on a cut.
+                // The right side's height is kept separate: only the left's decides whether to cut.
                 let left_height = std::mem::take(&mut self.height);
                 let right = match is_logical(operation) {
                     true => self.marked(&operation.operand),

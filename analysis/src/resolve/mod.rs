@@ -1,4 +1,5 @@
-//! The syntax tree to the analysed form: names resolved, sugar removed, and dialects made explicit.
+//! Lowers the syntax tree to the [`ir`](crate::ir): resolves names, removes sugar, and makes the
+//! differences between the dialects explicit. It also enforces Lua's limits, in Lua's words.
 
 mod chain;
 mod expression;
@@ -23,7 +24,7 @@ use scope::{Frame, Variable};
 pub(crate) struct Place {
     /// Its name, its operator or its brackets.
     pub span: Span,
-    /// Its arguments, for a call.
+    /// A call's arguments, or a constructor's keys and positional items.
     pub arguments: Vec<Span>,
 }
 

@@ -1,4 +1,5 @@
-//! Makes sites, and names their operands as Lua's errors do.
+//! Makes a site for each operation that can fail, with its line and with the names that Lua's
+//! errors give its operands.
 
 use mua_syntax::{Span, tree};
 
@@ -44,16 +45,18 @@ impl<'t> Resolver<'t> {
         self.place_site(self.chunk.sites.len() - 1, span, arguments);
     }
 
-    pub(super) fn place_site(
+    pub(super) fn place_site<'e>(
         &mut self,
         site: usize,
         span: Span,
-        arguments: &[tree::Expression<'_>],
+        arguments: impl IntoIterator<Item = &'e tree::Expression<'e>>,
     ) {
         if let Some(places) = &mut self.places {
             places.resize(self.chunk.sites.len(), Place::default());
-            places[site] =
-                Place { span, arguments: arguments.iter().map(|argument| argument.span).collect() };
+            places[site] = Place {
+                span,
+                arguments: arguments.into_iter().map(|argument| argument.span).collect(),
+            };
         }
     }
 

@@ -7,7 +7,7 @@ use super::label::{Ending, first_label};
 use super::table::Holder;
 use crate::ir::{Block, Chunk, Expression, KeyOrder, LocalId, SiteKind, Statement, Target};
 
-/// How many locals Lua sets aside for the state of a `for`.
+/// How many locals Lua reserves for the state of a `for`.
 const HIDDEN_LOOP_LOCALS: usize = 3;
 
 impl<'t> Resolver<'t> {

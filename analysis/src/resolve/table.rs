@@ -1,5 +1,6 @@
 //! Table constructors, and the fields that each should make room for.
 
+use mua_syntax::Span;
 use mua_syntax::tree::{self, ExpressionKind, SuffixKind};
 
 use super::Resolver;
@@ -27,6 +28,10 @@ impl<'t> Resolver<'t> {
                 }
                 None => Item::Positional(self.marked(&item.value)),
             });
+        }
+        if self.places.is_some() {
+            let parts = items.iter().map(|item| item.key.as_ref().unwrap_or(&item.value));
+            self.place_site(site.index(), Span::default(), parts);
         }
         Expression::Table(Box::new(Constructor { items: resolved, site }))
     }

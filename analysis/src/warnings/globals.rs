@@ -13,7 +13,7 @@ use super::walk::Walker;
 use super::{Host, Warning, WarningKind, library};
 use crate::flow;
 
-/// Only so many globals get a suggestion, since each search reads every name.
+/// Only this many globals get a suggestion, since each search reads every name.
 const MAX_SUGGESTIONS: usize = 300;
 
 /// What one source cannot tell about its globals.
@@ -139,12 +139,18 @@ impl<'t> Walker<'t, '_> {
                 .iter()
                 .any(|name| self.known.of(Variable::Global(name)).is_read)
             || self.known.of(Variable::Global(name.text)).is_tested;
-        if may_be_set && misspelt.is_none() && !is_captured {
+        let is_receiver = name.text == "self" && self.nesting > 0;
+        if may_be_set && misspelt.is_none() && !is_captured && !is_receiver {
             self.reported.insert(name.text);
             return None;
         }
         let help = if library::find(Dialect::Lua, "", name.text).is_some() {
             Some(IN_LUA_LIBRARY.to_owned())
+        } else if is_receiver && !is_captured {
+            Some(
+                "only a function that is declared with a colon, as `Name:method()`, has `self`"
+                    .to_owned(),
+            )
         } else if is_captured {
             Some(format!("did you mean `${}`?", name.text))
         } else {
@@ -171,6 +177,10 @@ impl<'t> Walker<'t, '_> {
         let is_read = surroundings.usage.read_names.contains(name.text.as_bytes());
         let is_set_up = self.known.of(Variable::Global(name.text)).set_from.is_some();
         let local = self.visible_locals().filter(|local| is_typo(name.text, local)).min();
+        // With no host to read it, such an assignment is useless, so a looser likeness will do.
+        let is_useless = !is_read && !is_set_up && !matches!(surroundings.host, Host::Unknown);
+        let local =
+            local.or_else(|| closest(name.text, self.visible_locals()).filter(|_| is_useless));
         let other = match local {
             Some(local) if !is_read || !is_set_up => local,
             None if !is_read => {
@@ -222,7 +232,7 @@ impl<'t> Walker<'t, '_> {
             mention.span.start >= self.scope_start
                 && (is_inner || mention.is_read && mention.span.start < statement.start)
         };
-        if !usage.is_tested
+        if (!usage.is_tested || mentions.iter().all(|mention| mention.nesting > self.nesting))
             && usage.set_from.is_none()
             && mentions.len() == usage.mentions
             && mentions.iter().all(is_meant)

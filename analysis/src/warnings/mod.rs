@@ -1,8 +1,8 @@
-//! Finds code that will surely fail or is almost surely a slip.
+//! Finds code that will surely fail, or is almost surely a mistake.
 //!
 //! `walk` reads the syntax tree, for what concerns names and scopes, and `values` reads the
-//! [facts](crate::flow) of the whole program. Both are apart from [`analyse`](crate::analyse), so
-//! that loading a chunk pays nothing for them. A false alarm is worse than a miss.
+//! [facts](crate::flow) of the whole program. Neither is part of [`analyse`](crate::analyse), so
+//! loading a chunk pays nothing for them. A false alarm is worse than a miss.
 
 mod directives;
 mod facts;
@@ -72,6 +72,16 @@ pub enum Host<'a> {
     Defined(&'a Definitions),
 }
 
+impl Host<'_> {
+    /// The facts of `program` under this host.
+    pub(crate) fn analyse(self, program: &Program) -> flow::Facts {
+        match self {
+            Self::Defined(definitions) => flow::analyse_with(program, definitions),
+            Self::None | Self::Unknown => flow::analyse(program),
+        }
+    }
+}
+
 /// The warnings for a script with no host and no modules, in order, but for those that comments
 /// allow; none if it has errors.
 pub fn warnings(text: &[u8], options: &Options) -> Vec<Warning> {
@@ -109,7 +119,11 @@ pub fn program_warnings(
         is_strict: false,
         allows_captures: false,
     };
-    let mut of_values = values::check(program, facts, &usage, &trees, host);
+    let mut of_values = if facts.is_complete() || sources.len() == 1 {
+        values::check(program, facts, &usage, &trees, host)
+    } else {
+        sources.iter().zip(&trees).map(|(source, tree)| check_alone(source, tree, host)).collect()
+    };
     of_values.resize(sources.len(), Vec::new());
 
     let modules = sources.iter().zip(&trees).zip(&directives).zip(of_values);
@@ -131,6 +145,17 @@ pub fn program_warnings(
         warnings
     });
     modules.collect()
+}
+
+/// The warnings about one module's values, for a program that is too tangled to analyse in full.
+fn check_alone(source: &Source, tree: &Block<'_>, host: Host<'_>) -> Vec<Warning> {
+    let Ok(analysis) = crate::analyse(&source.text, &source.options) else { return Vec::new() };
+    let program = Program::new(analysis.chunk);
+    let facts = host.analyse(&program);
+    let usage = values::Usage::of(&program, &facts);
+    values::check(&program, &facts, &usage, std::slice::from_ref(tree), host)
+        .pop()
+        .unwrap_or_default()
 }
 
 /// Adds the warnings about values, but for those on a line that has one of their kind already.

@@ -57,7 +57,7 @@ impl<'t> Walker<'t, '_> {
     }
 
     /// The name of the global that `expression` is, if the source never sets it.
-    fn outside_global(&self, expression: &Expression<'t>) -> Option<&'t str> {
+    pub fn outside_global(&self, expression: &Expression<'t>) -> Option<&'t str> {
         let ExpressionKind::Name(name) = &expression.kind else { return None };
         let variable = self.variable(name);
         let is_replaced = self.surroundings.is_some_and(|around| around.replaces(name.text));

@@ -7,6 +7,7 @@ use mua_syntax::tree::{
 
 use super::WarningKind;
 use super::facts::Type;
+use super::spelling::{closest, listed};
 use super::walk::{Use, Walker};
 
 /// One side of an operator.
@@ -60,6 +61,7 @@ impl<'t> Walker<'t, '_> {
         if let Some(last) = operations.last().filter(|last| is_logic(last.operator)) {
             self.note_branch(first.span.to(last.operand.span));
         }
+        self.check_equality(first, &operations[0]);
         let first_use =
             use_by(operations[0].operator, [first, &operations[0].operand], Use::Tested);
         let mut left = Operand { value: self.expression(first, first_use), span: first.span };
@@ -112,6 +114,46 @@ impl<'t> Walker<'t, '_> {
                 self.result(Type::Number, left.value, right.value)
             }
         }
+    }
+
+    /// Checks for a comparison with a constant that the other side can never be.
+    fn check_equality(&mut self, first: &Expression<'t>, operation: &Operation<'t>) {
+        const TYPES: [&str; 9] = [
+            "boolean", "function", "nil", "number", "string", "table", "thread", "userdata",
+            "cdata",
+        ];
+        if !matches!(operation.operator, BinaryOperator::Equal | BinaryOperator::NotEqual) {
+            return;
+        }
+        let constant = &operation.operand;
+        let (message, help) = match (&first.kind, &constant.kind) {
+            (
+                ExpressionKind::Unary { operator: UnaryOperator::Not, .. },
+                ExpressionKind::Number(_) | ExpressionKind::String(_),
+            ) => (
+                "`not` goes first, so this is compared with a boolean".to_owned(),
+                "write `a ~= b` or `not (a == b)`".to_owned(),
+            ),
+            (ExpressionKind::Suffixed { first, suffixes }, ExpressionKind::String(name))
+                if !self.is_mini()
+                    && self.outside_global(first) == Some("type")
+                    && matches!(
+                        suffixes[..],
+                        [Suffix { kind: SuffixKind::Call { method: None, .. }, .. }]
+                    ) =>
+            {
+                let name = String::from_utf8_lossy(name);
+                let help = match closest(&name, TYPES.into_iter()) {
+                    _ if TYPES.contains(&&*name) => return,
+                    Some(other) => format!("did you mean `{other}`?"),
+                    // The last is only LuaJIT's.
+                    None => format!("the types are {}", listed(&TYPES[..TYPES.len() - 1])),
+                };
+                (format!("`type` never gives {name:?}"), help)
+            }
+            _ => return,
+        };
+        self.warn(WarningKind::WrongType, constant.span, message, Some(help));
     }
 
     /// `plain`, unless a metamethod could give the result.
@@ -214,7 +256,7 @@ impl<'t> Walker<'t, '_> {
                     | ExpressionKind::Capture(_)
                     | ExpressionKind::Suffixed { .. }
             );
-        let is_slip = match right {
+        let is_mistake = match right {
             Type::Boolean => false,
             Type::Unknown => {
                 let is_default = operation.operator == BinaryOperator::Or && is_variable;
@@ -222,7 +264,7 @@ impl<'t> Walker<'t, '_> {
             }
             _ => usage != Use::Tested,
         };
-        if is_slip {
+        if is_mistake {
             let word = operation.operator.spelling();
             let message = format!("mini-lua's `{word}` gives `true` or `false`, never an operand");
             let help = "choose the value with `if`, as in `if x == nil then x = default end`";

@@ -11,11 +11,11 @@ pub(super) fn closest<'a>(
     if name.len() > MAX_SUGGESTED_LENGTH {
         return None;
     }
-    let limit = (name.len() / 3).min(2);
-    let near =
-        candidates.filter(|other| *other != name && other.len().abs_diff(name.len()) <= limit);
+    let limit = |other: &str| (name.len().max(other.len()) / 3).min(2);
+    let near = candidates
+        .filter(|other| *other != name && other.len().abs_diff(name.len()) <= limit(other));
     let scored = near.map(|other| (edit_distance(name.as_bytes(), other.as_bytes()), other));
-    scored.filter(|&(distance, _)| distance <= limit).min().map(|(_, other)| other)
+    scored.filter(|&(distance, other)| distance <= limit(other)).min().map(|(_, other)| other)
 }
 
 /// How many insertions, deletions, changes and swaps turn one name into the other. Case is free.
@@ -37,12 +37,16 @@ fn edit_distance(from: &[u8], to: &[u8]) -> usize {
     above[to.len()]
 }
 
-/// Whether `name` differs from `other` by a slip of the finger, and not as related names do:
+/// Whether `name` differs from `other` by a typing error, and not as related names do:
 /// `players` and `player`, `Box` and `box`, `min_x` and `min_y`, `left` and `lift`.
 pub(super) fn is_typo(name: &str, other: &str) -> bool {
     let (short, long) = if name.len() <= other.len() { (name, other) } else { (other, name) };
     let (short, long) = (short.as_bytes(), long.as_bytes());
-    if long.len() < 4 || long.len() > short.len() + 1 || short == long {
+    if long.len() < 4 || short == long {
+        return false;
+    } else if long.len() > short.len() && differ_in_style(short, long) {
+        return true;
+    } else if long.len() > short.len() + 1 {
         return false;
     }
     let at = short.iter().zip(long).take_while(|(one, other)| one == other).count();
@@ -50,17 +54,49 @@ pub(super) fn is_typo(name: &str, other: &str) -> bool {
     if at == 0 || !is_letter(at) {
         return false;
     }
-    let ends_word = !long.get(at + 1).is_some_and(u8::is_ascii_lowercase);
-    let is_word = ends_word && (!is_letter(at - 1) || long[at].is_ascii_uppercase());
+    let is_capitals = !long.iter().any(u8::is_ascii_lowercase);
+    let continues_word = |position: usize| {
+        is_letter(position) && (is_capitals || long[position].is_ascii_lowercase())
+    };
+    let ends_word = !continues_word(at + 1);
+    let is_word = ends_word && (!is_letter(at - 1) || !continues_word(at));
     if short.len() < long.len() {
-        let is_ending = ends_word && b"sdrnixyz".contains(&long[at]);
-        return short[at..] == long[at + 1..] && long.len() > 4 && !is_word && !is_ending;
+        let is_ending = ends_word && b"sdrnixyz".contains(&long[at].to_ascii_lowercase());
+        let is_doubled = long[at] == long[at - 1];
+        return short[at..] == long[at + 1..]
+            && (long.len() > 4 || is_doubled)
+            && !is_word
+            && !is_ending;
     }
     if short[at + 1..] == long[at + 1..] {
         let is_case = short[at].eq_ignore_ascii_case(&long[at]);
         return is_case || long.len() >= 6 && !ends_word && short[at].is_ascii_alphabetic();
     }
     short[at] == long[at + 1] && short[at + 1] == long[at] && short[at + 2..] == long[at + 2..]
+}
+
+/// Whether two names have the same words, as `isDone` and `is_done` do.
+fn differ_in_style(name: &[u8], other: &[u8]) -> bool {
+    fn letters(name: &[u8]) -> impl Iterator<Item = u8> {
+        name.iter().filter(|&&byte| byte != b'_').map(u8::to_ascii_lowercase)
+    }
+    name.first() == other.first()
+        && name.first() != Some(&b'_')
+        && name.last() == other.last()
+        && letters(name).eq(letters(other))
+}
+
+/// Whether two neighbouring letters have changed places, which no two related names differ by.
+pub(super) fn is_transposed(name: &str, other: &str) -> bool {
+    name.len() == other.len()
+        && !name.eq_ignore_ascii_case(other)
+        && is_typo(name, other)
+        && !differs_in_one_letter(name, other)
+}
+
+/// Whether one name is the other with an `s`.
+pub(super) fn is_plural(name: &str, other: &str) -> bool {
+    name.strip_suffix('s') == Some(other) || other.strip_suffix('s') == Some(name)
 }
 
 /// Whether one letter stands for another, as it often does in two related names.

@@ -1,4 +1,4 @@
-//! The graph of a table constructor.
+//! Generates the constraints for a table constructor, and decides which abstract table it makes.
 
 use super::Builder;
 use crate::flow::TableId;

@@ -1,4 +1,4 @@
-//! The graph of each expression.
+//! Generates the constraints for expressions, and records the sets at each site for the facts.
 
 use super::Builder;
 use crate::flow::Kinds;
@@ -7,7 +7,7 @@ use crate::flow::keys::Key;
 use crate::flow::solver::{Access, CallId, GLOBALS, List, Operator, Origin, Record, Tail, Use};
 use crate::ir::{Call, Expression, FunctionId, LocalId, SiteId};
 
-/// The greatest integer below which all are numbers.
+/// Every integer up to this one is exact as a float.
 const MAX_EXACT_INTEGER: f64 = (1u64 << 53) as f64;
 
 impl Builder<'_, '_> {

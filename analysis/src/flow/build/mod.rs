@@ -1,4 +1,5 @@
-//! Turns the code of one instance into sets and uses.
+//! Generates the constraints for one instance of a function: a set for each expression, and an
+//! edge or a use for each operation.
 
 mod constructor;
 mod expression;

@@ -1,4 +1,4 @@
-//! The graph of each statement.
+//! Generates the constraints for statements, and follows the control flow between them.
 
 use super::{Builder, Traversal};
 use crate::flow::Kinds;

@@ -158,7 +158,7 @@ impl Builder<'_, '_> {
         Join { fork: self.fork(), paths: 0, has_dead_path: false, changed, positions }
     }
 
-    /// Has the path that is being built lead to `join`.
+    /// Adds the path that is being built to those that meet at `join`.
     pub(super) fn arrive(&mut self, join: &mut Join) {
         if !self.is_reachable || self.solver.is_exhausted() {
             join.has_dead_path = true;
@@ -185,7 +185,7 @@ impl Builder<'_, '_> {
         self.is_reachable = join.paths > 0;
         for (local, _, mut values) in join.changed {
             let is_partial = values.len() < join.paths;
-            // What tests have split comes together again.
+            // A local that was only narrowed by tests gets back its set from before them.
             if !self.chunk.local(local).is_assigned && (is_partial || !join.has_dead_path) {
                 continue;
             }

@@ -118,8 +118,8 @@ impl Solver<'_> {
         node
     }
 
-    /// Has the reads that wait look further, unless their field hides the rest. Tells whether
-    /// there were any.
+    /// Extends each deferred read to `__index` and computed keys, unless the table surely has the
+    /// field itself. Tells whether any was deferred.
     pub(super) fn settle_reads(&mut self) -> bool {
         let reads = std::mem::take(&mut self.tables.waiting_reads);
         for &(id, access) in &reads {
@@ -139,7 +139,7 @@ impl Solver<'_> {
         !reads.is_empty()
     }
 
-    /// Has a read of a constant key also find what is stored under keys that are not constant.
+    /// Extends a read of a constant key to what is stored under keys that are not constant.
     fn read_computed(&mut self, id: FieldId, access: Access) {
         let &Field { table, key, reads, .. } = self.tables.field(id);
         let Some(into) = reads[access as usize] else { return };
@@ -153,7 +153,7 @@ impl Solver<'_> {
         }
     }
 
-    /// Has a read look beyond what is stored under its key.
+    /// Extends a read to what it finds when the field is absent: computed keys and `__index`.
     pub(super) fn reveal(&mut self, id: FieldId, access: Access) {
         let field = self.tables.field_mut(id);
         let Field { table, key, reads, .. } = *field;

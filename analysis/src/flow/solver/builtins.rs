@@ -286,7 +286,7 @@ impl Solver<'_> {
         Some(self.results(inner).after(&[self.graph.constant(Kinds::TRUE)]))
     }
 
-    /// Has `call` give `false` and `error`. Code that is not seen may raise anything.
+    /// Adds `false` and `error` to the results of `call`. Code that is not seen may raise anything.
     fn fail(&mut self, call: CallId, error: Node) {
         let value = self.graph.node();
         self.graph.flow(error, value);

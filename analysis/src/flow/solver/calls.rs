@@ -82,7 +82,7 @@ impl Solver<'_> {
         self.position(self.calls[call.0 as usize].results, 0)
     }
 
-    /// Has `call` give `results`, among others.
+    /// Adds `results` to those that `call` may give.
     pub(super) fn give(&mut self, call: CallId, results: List) {
         self.packs.feed(self.calls[call.0 as usize].results, results);
     }

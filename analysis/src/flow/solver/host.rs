@@ -1,6 +1,6 @@
 //! The values that a host's definitions declare.
 
-use super::{CallId, GLOBALS, List, Solver, Tail, Writer};
+use super::{CallId, GLOBALS, List, Solver, Tail, Use, Writer};
 use crate::definitions::{ObjectId, Type};
 use crate::flow::Kinds;
 use crate::flow::graph::{Node, Object, TEXT};
@@ -32,7 +32,7 @@ impl Solver<'_> {
 
     /// The values of a type.
     pub(super) fn declared(&mut self, value: &Type) -> Node {
-        let (mut kinds, objects) = self.definitions.expand(value);
+        let Type { mut kinds, objects, .. } = self.definitions.expand(value);
         let opaque = Kinds::TABLE | Kinds::FUNCTION | Kinds::USERDATA;
         if kinds.intersects(opaque) {
             kinds = kinds.without(opaque) | Kinds::UNKNOWN;
@@ -56,9 +56,33 @@ impl Solver<'_> {
         }
     }
 
+    /// Hands `argument` to the host, which calls it with what `wanted` says, if that is a function.
+    fn pass_to_host(&mut self, call: CallId, argument: Node, wanted: &Type) {
+        let signatures = match self.definitions.expand(wanted).objects[..] {
+            [object] if self.definitions.object(object).is_function => {
+                &self.definitions.object(object).signatures[..]
+            }
+            _ => &[],
+        };
+        let [signature] = signatures else { return self.escape(argument) };
+        let passed: Vec<Node> =
+            signature.parameters.iter().map(|parameter| self.declared(&parameter.value)).collect();
+        let rest = Tail::Repeat(self.graph.constant(Kinds::UNKNOWN));
+        if let Some(callback) = self.inner_call(call, List::with_tail(&passed, rest)) {
+            self.graph.listen(argument, Use::Call { call: callback, receiver: None });
+            self.escape_all(&self.results(callback));
+        }
+    }
+
     pub(super) fn call_host(&mut self, call: CallId, callee: ObjectId) {
-        self.escape_all(&self.arguments(call));
-        let signatures = &self.definitions.object(callee).signatures;
+        let (arguments, signatures) =
+            (self.arguments(call), &self.definitions.object(callee).signatures);
+        let parameters = if let [only] = &signatures[..] { &only.parameters[..] } else { &[] };
+        for (position, parameter) in parameters.iter().enumerate() {
+            let argument = self.value_at(&arguments, position);
+            self.pass_to_host(call, argument, &parameter.value);
+        }
+        self.escape_all(&arguments.skip(parameters.len()));
         let rest = self.graph.constant(Kinds::UNKNOWN);
         if signatures.is_empty() {
             self.give(call, List::repeat(rest));

@@ -1,4 +1,7 @@
-//! Closures, and their instances: the copies of a function's graph, one for each calling context.
+//! Context sensitivity: closures, and the instances of their functions, one for each calling context.
+//!
+//! Without it, all the classes that one `class()` helper makes would be one abstract table. The
+//! copies are limited in depth, in number and in total size.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -25,7 +28,7 @@ const BASE_COPY_ROOM: usize = 4000;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::flow) struct InstanceId(u32);
 
-/// What sets the calls of one instance apart.
+/// What the calls that share an instance have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Context {
     /// All that have no other context.

@@ -6,7 +6,7 @@ use super::Solver;
 use crate::flow::Kinds;
 use crate::flow::graph::Node;
 
-/// How many positions of a [`Pack`] are kept apart.
+/// How many positions of a [`Pack`] get a set of their own.
 const MAX_POSITIONS: usize = 12;
 
 /// A list whose length is not known: the union of some [`List`]s. It gets a set for a position
@@ -18,7 +18,7 @@ pub(in crate::flow) struct Pack(u32);
 #[derive(Clone, Copy)]
 pub(in crate::flow) enum Tail {
     Nothing,
-    /// The values of a pack, less so many at its start.
+    /// The values of a pack, after this many have been skipped.
     Pack(Pack, usize),
     /// Any number of values of one set.
     Repeat(Node),
@@ -89,7 +89,7 @@ impl Packs {
         &self.packs[pack.0 as usize].positions
     }
 
-    /// Has `list` be one of those that `pack` stands for.
+    /// Adds `list` to the lists that `pack` stands for.
     pub fn feed(&mut self, pack: Pack, list: List) {
         let sets = &mut self.packs[pack.0 as usize];
         for (position, &node) in sets.positions.iter().enumerate() {

@@ -1,7 +1,8 @@
-//! Pushes values through the graph until nothing changes.
+//! The worklist solver: propagates values through the graph until nothing changes.
 //!
 //! Some rules depend on what is *not* there: a read goes on to `__index` only if the table has no
-//! such method itself. Those wait until all else has settled.
+//! such method itself. Those are deferred until the worklist is empty. The work is limited by a
+//! budget that is linear in the size of the program.
 
 mod access;
 mod builtins;
@@ -15,7 +16,7 @@ mod tables;
 use std::collections::HashSet;
 
 use super::build::{self, Variables};
-use super::graph::{Atom, Graph, News, Node, Object};
+use super::graph::{Atom, Delta, Graph, Node, Object};
 use super::hash::IdMap;
 use super::keys::{Key, Names};
 use super::summary::{Summary, summarise};
@@ -38,7 +39,7 @@ pub(super) use tables::{GLOBALS, Writer};
 const WORK_PER_PART: usize = 400;
 const BASE_WORK: usize = 200_000;
 
-/// What is done with each value of a set.
+/// A constraint that is applied to each value of a set. "It" below is that value.
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     /// It is a table that is read.
@@ -161,8 +162,8 @@ impl<'p> Solver<'p> {
 
     pub fn solve(&mut self) {
         while !self.is_exhausted() {
-            if let Some(news) = self.graph.step() {
-                self.tell(&news);
+            if let Some(delta) = self.graph.step() {
+                self.apply(&delta);
             } else if let Some(atom) = self.graph.overflow.pop() {
                 self.escape_object(atom.object());
             } else if self.meet_demands() {
@@ -183,23 +184,23 @@ impl<'p> Solver<'p> {
         self.graph.work > self.budget
     }
 
-    fn tell(&mut self, news: &News) {
-        let (mut rest, atoms) = (&news.uses[..], &news.atoms[..]);
+    fn apply(&mut self, delta: &Delta) {
+        let (mut rest, atoms) = (&delta.uses[..], &delta.atoms[..]);
         while let [user, others @ ..] = rest {
             rest = others;
             self.graph.work += 2 + 2 * atoms.len();
-            if news.kinds.0 != 0 {
-                self.tell_kinds(*user, news.kinds);
+            if delta.kinds.0 != 0 {
+                self.apply_kinds(*user, delta.kinds);
             }
             let mut atoms: &[Atom] = atoms;
             while let [atom, others @ ..] = atoms {
                 atoms = others;
-                self.tell_object(*user, atom.object());
+                self.apply_object(*user, atom.object());
             }
         }
     }
 
-    fn tell_kinds(&mut self, user: Use, kinds: Kinds) {
+    fn apply_kinds(&mut self, user: Use, kinds: Kinds) {
         let is_unknown = kinds.intersects(Kinds::UNKNOWN);
         match user {
             Use::Read { key, access, into } => self.read_kinds(kinds, key, access, into),
@@ -229,7 +230,7 @@ impl<'p> Solver<'p> {
         }
     }
 
-    fn tell_object(&mut self, user: Use, object: Object) {
+    fn apply_object(&mut self, user: Use, object: Object) {
         match (user, object) {
             (Use::Read { key, access, into }, _) => self.read_object(object, key, access, into),
             (Use::Call { call, receiver }, _) => self.call_object(call, object, receiver),
@@ -274,7 +275,7 @@ impl<'p> Solver<'p> {
             (
                 Use::CopyFrom { .. } | Use::CopyTo { .. } | Use::Metamethod { .. },
                 Object::Host(_),
-            ) => self.tell_kinds(user, Kinds::UNKNOWN),
+            ) => self.apply_kinds(user, Kinds::UNKNOWN),
             (Use::Escape, _) => self.escape_object(object),
             _ => {}
         }

@@ -187,7 +187,7 @@ impl Solver<'_> {
     }
 
     /// Calls the metamethods of each operand once the other has a value, which for the right
-    /// operand must be of a kind outside `taken`. The two sides are kept apart, so that the number
+    /// operand must be of a kind outside `taken`. The two sides get separate calls, so that the number
     /// in `2 * vector` is not taken for the vector in `vector * 2`.
     fn call_handlers(&mut self, number: u32, taken: Kinds) {
         let Operation { operator, left, right, result, sides, .. } =

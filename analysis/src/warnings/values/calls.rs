@@ -3,7 +3,7 @@
 use super::Checker;
 use super::needs::Wanted;
 use super::uses::{Reach, Role, Use};
-use crate::flow::Kinds;
+use crate::flow::{Kinds, Values};
 use crate::ir::{Call, Expression, FunctionId, Statement};
 use crate::library::{self, ANY, Entry};
 use crate::warnings::library::{Given, check_count};
@@ -13,6 +13,11 @@ pub(super) fn given(call: &Call) -> Given {
     let is_method = call.method.is_some();
     let is_open = call.arguments.last().is_some_and(Expression::is_open);
     Given { count: call.arguments.len() + usize::from(is_method), is_open, is_method }
+}
+
+/// The receiver of a method, and then the arguments.
+pub(super) fn written_operands(call: &Call) -> impl Iterator<Item = &Expression> {
+    call.method.map(|_| &call.callee).into_iter().chain(&call.arguments)
 }
 
 impl<'p> Checker<'p> {
@@ -86,6 +91,10 @@ impl<'p> Checker<'p> {
         if found.reach == Reach::Never {
             return;
         }
+        if let Some(site) = call.method.filter(|_| !self.may_be_guarded(&call.callee, found.reach))
+        {
+            self.check_method_value(call, site);
+        }
         let is_reported = match self.builtin(call) {
             Some(path) => self.check_library_call(call, path, found),
             None => self.check_punctuation(call) || self.check_count(call),
@@ -140,6 +149,9 @@ impl<'p> Checker<'p> {
         if let "pairs" | "ipairs" = path {
             self.check_ignored_metamethod(call.site, 1, path, &format!("__{path}"), found);
         }
+        if path == "table.concat" && found.reach == Reach::Always {
+            self.check_joined_elements(call);
+        }
         if path == "load"
             && call.arguments.len() > 2
             && self.facts.operand(call.site, 1).kinds().without(Kinds::ABSENT) == Kinds::FUNCTION
@@ -184,6 +196,9 @@ impl<'p> Checker<'p> {
         };
         let is_wrong = functions.iter().all(is_wrong);
         if is_wrong {
+            if call.method.is_some() {
+                self.stray_receivers.extend(self.facts.operand(call.site, 1).tables());
+            }
             self.warn_of_punctuation(call);
         }
         is_wrong
@@ -213,6 +228,11 @@ impl<'p> Checker<'p> {
             && !is_self
             && self.need_of_argument(call, count + 1).is_some()
             && !self.has_method(receiver, self.callee_name(call));
+        let is_on_instance = matches!(&call.callee, Expression::Field { table, site }
+            if self.are_instances(self.facts.operand(*site, 0))
+                && call.arguments.first().is_none_or(|first| self.written(first) != self.written(table)));
+        let is_short =
+            is_short || is_on_instance && count < code.parameters.len() && !is_open && !is_self;
         need.is_some_and(|&need| count == 0 || self.misfit(receiver, need).is_some())
             || is_method
                 && !self.usage.tested_locals.contains(&first)
@@ -221,7 +241,17 @@ impl<'p> Checker<'p> {
                     || is_short)
     }
 
-    fn has_method(&self, values: &crate::flow::Values, name: &str) -> bool {
+    /// Whether `values` are objects that inherit all their methods, and so are not classes.
+    fn are_instances(&self, values: &Values) -> bool {
+        let is_instance = |&id| {
+            let table = self.facts.table(id);
+            let mut fields = table.names().filter_map(|name| table.field(name));
+            table.field(b"__index").is_none() && fields.all(|field| field.functions().is_empty())
+        };
+        !values.is_unknown() && values.tables().iter().all(is_instance)
+    }
+
+    fn has_method(&self, values: &Values, name: &str) -> bool {
         values.tables().iter().any(|&id| !self.facts.table(id).lookup(name.as_bytes()).is_empty())
     }
 
@@ -260,8 +290,13 @@ impl<'p> Checker<'p> {
             .unwrap_or(ANY);
         let declared =
             functions.first().map_or(0, |&function| self.chunk.function(function).parameters.len());
-        let missing = (given.count + 1..=declared)
-            .find_map(|position| Some((position, self.need_of_argument(call, position)?)));
+        let missing = (given.count + 1..=declared).find_map(|position| {
+            let as_field = || {
+                self.shared_need(&self.needs_as_field, call, position)
+                    .filter(|_| !call.arguments.is_empty())
+            };
+            Some((position, self.need_of_argument(call, position).or_else(as_field)?))
+        });
         let title = self.callee_title(call);
         if let Some((position, need)) = missing.filter(|_| !given.is_open) {
             let message = format!(
@@ -303,7 +338,7 @@ impl<'p> Checker<'p> {
                     && self.callee_name(call) == path.trim_start_matches("table.")
             }
             None => self.named_functions(call).is_some_and(|all| {
-                all.iter().all(|function| !self.usage.givers.contains(function))
+                all.iter().all(|function| !self.usage.functions_with_result.contains(function))
             }),
         }
     }
@@ -311,7 +346,11 @@ impl<'p> Checker<'p> {
     /// Checks that a call whose result is used has one, and tells whether it is reported.
     pub(super) fn check_result(&mut self, call: &Call, found: &Use<'_>) -> bool {
         let is_used = match found.role {
-            Role::Discarded | Role::Returned | Role::Tested => false,
+            Role::Discarded | Role::Returned | Role::Compared => false,
+            // A method may be a hook, whose overrides do give something.
+            Role::Tested => {
+                self.written(&call.callee).is_some_and(|callee| !callee.starts_with("self"))
+            }
             Role::Kept(Some(local)) => {
                 !self.usage.tested_locals.contains(&local)
                     && !self.chunk.local(local).name.starts_with('_')
@@ -322,7 +361,7 @@ impl<'p> Checker<'p> {
                     || matches!(self.builtin(outer), Some("print" | "tostring"))
             }
 
-            Role::Kept(None) | Role::Argument(..) | Role::Operand(..) => true,
+            Role::Kept(None) | Role::Field(_) | Role::Argument(..) | Role::Operand(..) => true,
         };
         if !is_used || found.reach == Reach::Never || !self.gives_nothing(call) {
             return false;

@@ -1,4 +1,5 @@
-//! Conditions that always come out one way, by the facts.
+//! Classifies conditions: those that the facts decide, so that one branch is dead, and those that
+//! only compare sizes.
 
 use crate::flow::{Facts, Kinds, Values};
 use crate::ir::{Chunk, Comparison, Expression};
@@ -11,6 +12,21 @@ const NILS: Kinds = Kinds(Kinds::NIL.0 | Kinds::ABSENT.0);
 /// Whether `condition` holds, if that is always the same.
 pub(super) fn truth(chunk: &Chunk, facts: &Facts, condition: &Expression) -> Option<bool> {
     Judge { chunk, facts }.truth(condition, MAX_DEPTH)
+}
+
+/// Whether `condition` is made of `<`, `<=`, `>` and `>=` alone, and counts no arguments.
+pub(super) fn is_range_check(condition: &Expression) -> bool {
+    match condition {
+        Expression::Not(operand) => is_range_check(operand),
+        Expression::And(left, right) | Expression::Or(left, right) => {
+            is_range_check(left) && is_range_check(right)
+        }
+        Expression::Compare { operator, left, .. } => {
+            !matches!(operator, Comparison::Equal | Comparison::NotEqual)
+                && !matches!(**left, Expression::Call(_))
+        }
+        _ => false,
+    }
 }
 
 struct Judge<'a> {

@@ -3,17 +3,19 @@
 use std::collections::HashSet;
 
 use super::Checker;
-use super::uses::{Operation, Role, Use};
+use super::uses::{Operation, Reach, Role, Use};
 use crate::flow::{Facts, Kinds, TableId, Values};
 use crate::ir::{Expression, SiteId};
 use crate::library;
 use crate::warnings::WarningKind;
-use crate::warnings::spelling::{closest, differs_in_one_letter, is_typo, listed};
+use crate::warnings::spelling::{
+    closest, differs_in_one_letter, is_plural, is_transposed, is_typo, listed,
+};
 
 /// The most tables that are searched for one name.
 const MAX_TABLES: usize = 200;
 /// The most names that are compared with misspelt ones, in a whole program.
-const MAX_COMPARISONS: usize = 200_000;
+pub(super) const MAX_COMPARISONS: usize = 200_000;
 
 /// Who else could give a value a field.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -98,10 +100,12 @@ impl<'p> Checker<'p> {
             Role::Kept(Some(local)) => self.usage.tested_locals.contains(&local),
             _ => false,
         };
-        if is_tested
-            || name.is_empty()
-            || self.usage.tested_names.contains(name.as_bytes())
+        let is_optional = is_tested || self.usage.optional_names.contains(name.as_bytes());
+        let is_tested = is_optional || self.usage.tested_names.contains(name.as_bytes());
+        let is_elsewhere = self.usage.stored_names.contains(name.as_bytes());
+        if name.is_empty()
             || values.is_unknown()
+            || is_tested && (is_elsewhere || !values.declared.is_empty() && is_optional)
         {
             return;
         }
@@ -132,11 +136,30 @@ impl<'p> Checker<'p> {
         let misspelt = names.iter().copied().find(|other| is_typo(name, other));
         let near = misspelt.or_else(|| closest(name, names.iter().copied()));
         let is_needed = self.need(found.role).is_some();
-        let is_elsewhere = self.usage.stored_names.contains(name.as_bytes());
+        let is_like = near.is_some_and(|other| !differs_in_one_letter(name, other));
+        let is_given = !self.is_self(table)
+            && Self::root(table).is_some_and(|local| self.usage.parameters.contains_key(&local));
         let is_sure = match exposure {
+            // Which of two spellings is wrong in an option that is passed, `misspellings` decides.
+            _ if is_optional => {
+                exposure == Exposure::Nobody
+                    && !is_given
+                    && misspelt.is_some_and(|other| is_transposed(name, other))
+            }
+            _ if is_tested => {
+                exposure != Exposure::Escaped && misspelt.is_some()
+                    || exposure == Exposure::Nobody
+                        && !is_given
+                        && near.is_some_and(|other| !is_plural(name, other))
+            }
+            Exposure::Nobody
+                if is_needed && !is_elsewhere && found.reach <= Reach::InRangeCheck =>
+            {
+                true
+            }
             _ if self.may_be_guarded(table, found.reach) => misspelt.is_some() && !is_elsewhere,
             Exposure::Nobody if noun != "table" => true,
-            Exposure::Nobody => is_needed || misspelt.is_some(),
+            Exposure::Nobody => is_needed || misspelt.is_some() || is_like && !is_elsewhere,
             Exposure::Public => {
                 is_needed && (near.is_some() || self.is_top_level(found))
                     || misspelt.is_some() && !is_elsewhere
@@ -160,7 +183,9 @@ impl<'p> Checker<'p> {
         } else {
             "field"
         };
+        let missing_index = self.missing_index(&tables, name);
         let help = match near {
+            _ if missing_index.is_some() => missing_index,
             Some(other) => Some(format!("did you mean `{other}`?")),
             None if matches!(name, "length" | "size" | "len") => {
                 Some("write `#` before it for its length".to_owned())
@@ -182,36 +207,10 @@ impl<'p> Checker<'p> {
             && found.function == self.program.modules[self.program.module_of(found.function)].main
     }
 
-    /// Checks for a store under a name that nothing reads, beside a field of nearly that name.
-    pub(super) fn check_store(&mut self, site: SiteId) {
-        let (values, name) = (self.facts.operand(site, 0), self.name(site));
-        if !values.declared.is_empty() {
-            return self.check_declared_field(site, true);
-        }
-        if self.usage.read_names.contains(name.as_bytes()) || self.comparisons > MAX_COMPARISONS {
-            return;
-        }
-        let Some((names, _)) = self.names_but(values.tables(), "") else { return };
-        // A library's functions have similar names, and no callers in it. One that nearly
-        // overrides an inherited method is another matter.
-        let is_function = self.facts.operand(site, 1).kinds().intersects(Kinds::FUNCTION);
-        let is_own = |other: &str| {
-            values.tables().iter().any(|&id| self.facts.table(id).field(other.as_bytes()).is_some())
-        };
-        let is_meant = |other: &&str| {
-            is_typo(name, other)
-                && !differs_in_one_letter(name, other)
-                && self.usage.read_names.contains(other.as_bytes())
-                && !(is_function && is_own(other))
-        };
-        if let Some(other) = names.into_iter().find(is_meant) {
-            let message = format!("this sets a new field, `{name}`, which nothing reads");
-            self.warn(
-                WarningKind::UnknownField,
-                site,
-                message,
-                Some(format!("did you mean `{other}`?")),
-            );
-        }
+    /// Advice for `tables` whose metatable has `name`, but no `__index` that would find it.
+    fn missing_index(&self, tables: &[TableId], name: &str) -> Option<String> {
+        let is_there = |&id| self.facts.table(id).metamethods(name.as_bytes()).next().is_some();
+        let help = "its metatable has it, but no `__index`: write `Class.__index = Class`";
+        tables.iter().any(is_there).then(|| help.to_owned())
     }
 }

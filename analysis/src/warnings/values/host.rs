@@ -1,11 +1,11 @@
 //! Uses of a host's objects and functions that do not fit its definitions.
 
 use super::Checker;
-use super::calls::given;
+use super::calls::{given, written_operands};
 use super::needs::{may_spell_number, refused};
 use crate::Definitions;
-use crate::definitions::{Parameter, Signature};
-use crate::flow::Kinds;
+use crate::definitions::{Parameter, Signature, Type};
+use crate::flow::{Kinds, Values};
 use crate::ir::{Call, Expression, SiteId};
 use crate::library::ANY;
 use crate::warnings::spelling::{closest, is_typo, listed};
@@ -16,7 +16,7 @@ enum Misfit {
     Punctuation,
     Count(String),
     /// The operand at a position.
-    Type(usize, String),
+    Type(usize, String, Option<String>),
 }
 
 impl<'p> Checker<'p> {
@@ -66,14 +66,16 @@ impl<'p> Checker<'p> {
         let signatures = objects.flat_map(|object| &object.signatures);
         let misfits: Option<Vec<_>> =
             signatures.map(|signature| self.compare(call, signature, definitions)).collect();
-        let (kind, position, message) = match misfits.and_then(|all| all.into_iter().next()) {
+        let (kind, position, message, help) = match misfits.and_then(|all| all.into_iter().next()) {
             None => return,
             Some(Misfit::Punctuation) => return self.warn_of_punctuation(call),
-            Some(Misfit::Count(message)) => (WarningKind::ArgumentCount, 0, message),
-            Some(Misfit::Type(position, message)) => (WarningKind::WrongType, position, message),
+            Some(Misfit::Count(message)) => (WarningKind::ArgumentCount, 0, message, None),
+            Some(Misfit::Type(position, message, help)) => {
+                (WarningKind::WrongType, position, message, help)
+            }
         };
         let span = self.argument_span(call, position);
-        self.report(call.site, Warning::new(kind, span, message, None));
+        self.report(call.site, Warning::new(kind, span, message, help));
     }
 
     fn compare(
@@ -91,7 +93,7 @@ impl<'p> Checker<'p> {
             .kinds()
             .intersects(Kinds::USERDATA | Kinds::TABLE | Kinds::UNKNOWN);
         let is_needed = |parameter: &Parameter| {
-            !definitions.expand(&parameter.value).0.intersects(Kinds::NIL | Kinds::UNKNOWN)
+            !definitions.expand(&parameter.value).kinds.intersects(Kinds::NIL | Kinds::UNKNOWN)
         };
         let fewest = parameters.iter().rposition(is_needed).map_or(0, |last| last + 1);
         let most = if signature.is_variadic { ANY } else { parameters.len() };
@@ -105,33 +107,52 @@ impl<'p> Checker<'p> {
         } else if let Some(message) = count {
             return Some(Misfit::Count(message));
         }
-        let receiver = call.method.map(|_| &call.callee);
-        receiver.into_iter().chain(&call.arguments).zip(parameters).zip(1..).find_map(
-            |((argument, parameter), position)| {
-                let (values, (kinds, objects)) =
-                    (self.facts.operand(call.site, position), definitions.expand(&parameter.value));
-                let mut accepted = kinds;
-                for object in objects.into_iter().map(|object| definitions.object(object)) {
-                    accepted =
-                        accepted | if object.is_function { Kinds::FUNCTION } else { Kinds::TABLE };
-                }
-                if kinds.intersects(Kinds::NUMBER | Kinds::STRING) {
-                    accepted = accepted
-                        | Kinds::NUMBER
-                        | if may_spell_number(values) { Kinds::STRING } else { Kinds::NONE };
-                }
-                if kinds.intersects(Kinds::NIL | Kinds::BOOLEAN) {
-                    accepted = accepted | Kinds::NIL | Kinds::ABSENT;
-                }
-                let noun =
-                    refused(values, accepted).filter(|_| !kinds.intersects(Kinds::UNKNOWN))?;
-                let (wanted, parameter, subject) =
-                    (&parameter.value.text, &parameter.name, self.subject(argument));
-                Some(Misfit::Type(
-                    position,
-                    format!("`{name}` needs `{wanted}` as `{parameter}`, but {subject} is {noun}"),
-                ))
-            },
-        )
+        let mut operands = written_operands(call).zip(parameters).zip(1..);
+        operands.find_map(|((argument, parameter), position)| {
+            let (values, wanted) =
+                (self.facts.operand(call.site, position), definitions.expand(&parameter.value));
+            let (found, help) = match refused(values, accepted(&wanted, values, definitions)) {
+                _ if wanted.kinds.intersects(Kinds::UNKNOWN) => return None,
+                Some(noun) => (noun.to_owned(), None),
+                None => unlisted_string(&wanted, values)?,
+            };
+            let (wanted, parameter, subject) =
+                (&parameter.value.text, &parameter.name, self.subject(argument));
+            let message =
+                format!("`{name}` needs `{wanted}` as `{parameter}`, but {subject} is {found}");
+            Some(Misfit::Type(position, message, help))
+        })
     }
+}
+
+/// The kinds among `values` that a host takes for `wanted`, with Lua's conversions.
+fn accepted(wanted: &Type, values: &Values, definitions: &Definitions) -> Kinds {
+    let mut accepted = wanted.kinds;
+    for object in wanted.objects.iter().map(|&object| definitions.object(object)) {
+        accepted = accepted | if object.is_function { Kinds::FUNCTION } else { Kinds::TABLE };
+    }
+    if wanted.kinds.intersects(Kinds::NUMBER | Kinds::STRING) {
+        accepted = accepted
+            | Kinds::NUMBER
+            | if may_spell_number(values) { Kinds::STRING } else { Kinds::NONE };
+    }
+    if wanted.kinds.intersects(Kinds::NIL | Kinds::BOOLEAN) {
+        accepted = accepted | Kinds::NIL | Kinds::ABSENT;
+    }
+    accepted
+}
+
+/// The constant string that `values` is, if it is none of those that `wanted` lists; and advice.
+fn unlisted_string(wanted: &Type, values: &Values) -> Option<(String, Option<String>)> {
+    let ([text], Kinds::STRING) = (values.strings(), values.kinds()) else { return None };
+    let text = String::from_utf8_lossy(text);
+    let choices: Vec<&str> = wanted.strings.iter().map(String::as_str).collect();
+    let help = match closest(&text, choices.iter().copied()) {
+        _ if wanted.is_any_string || choices.is_empty() || choices.contains(&&*text) => {
+            return None;
+        }
+        Some(other) => format!("did you mean `{other}`?"),
+        None => format!("the choices are {}", listed(&choices)),
+    };
+    Some((format!("{text:?}"), Some(help)))
 }

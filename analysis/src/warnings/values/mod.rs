@@ -1,12 +1,14 @@
 //! The warnings that follow values through the whole program.
 //!
-//! The facts list more values than really get to a place, so each rule reports only when *every*
-//! one of them is wrong, and never when one came from outside.
+//! `uses` lists every expression with what is done with it, `needs` works out what each parameter
+//! must be, and each other module is one family of rules. The facts over-approximate: they list
+//! more values than really get to a place. So a rule reports only when *every* one is wrong.
 
 mod calls;
 mod certainty;
 mod fields;
 mod host;
+mod misspellings;
 mod needs;
 mod strings;
 mod types;
@@ -36,8 +38,16 @@ struct Checker<'p> {
     trees: &'p [Block<'p>],
     /// Those of each module's sites, once a warning needs them.
     places: Vec<Option<Vec<Place>>>,
-    /// What the first use that always runs needs of each local that is never tested or assigned.
+    /// For each local that is never tested, what its first unconditional use needs of its value.
     needs: HashMap<LocalId, Need>,
+    /// For each parameter with only conditional uses, what they all need.
+    needs_if_given: HashMap<LocalId, Need>,
+    /// For each parameter that is stored in a field, what a use of that field needs.
+    needs_as_field: HashMap<LocalId, Need>,
+    /// The parameters that are patterns or formats.
+    templates: HashMap<LocalId, strings::Template>,
+    /// The tables that a wrong `:` passes, which then turn up where they do not belong.
+    stray_receivers: HashSet<TableId>,
     /// The tables that can be reached from the globals.
     public_tables: HashSet<TableId>,
     /// Whether the program runs code that is not part of it.
@@ -71,6 +81,10 @@ pub(super) fn check<'p>(
         trees,
         places: vec![None; trees.len()],
         needs: HashMap::new(),
+        needs_if_given: HashMap::new(),
+        needs_as_field: HashMap::new(),
+        templates: HashMap::new(),
+        stray_receivers: HashSet::new(),
         public_tables: fields::public_tables(facts),
         loads_code: loaders.iter().any(|name| usage.read_names.contains(name))
             || !program.missing_modules().is_empty(),
@@ -83,17 +97,19 @@ pub(super) fn check<'p>(
         *most = (*most).max(if code.is_variadic { usize::MAX } else { code.parameters.len() });
     }
     checker.find_needs();
-    for found in &usage.uses {
-        checker.check_use(found);
-    }
-    for &site in &usage.stores {
-        checker.check_store(site);
-    }
+    checker.find_templates();
+    let operands: Vec<_> = usage.uses.iter().filter(|found| !checker.check_use(found)).collect();
+    operands
+        .into_iter()
+        .filter(|found| found.reach != Reach::Never)
+        .for_each(|found| checker.check_operand(found));
+    checker.check_misspellings();
     checker.warnings
 }
 
 impl<'p> Checker<'p> {
-    fn check_use(&mut self, found: &Use<'p>) {
+    /// Checks an expression itself, and tells whether it is reported as having no value.
+    fn check_use(&mut self, found: &Use<'p>) -> bool {
         match found.expression {
             Expression::Field { table, site } => self.check_read(table, *site, found),
             Expression::Length { site, .. } => {
@@ -105,15 +121,11 @@ impl<'p> Checker<'p> {
                     self.check_read(&call.callee, site, &Use { role, ..*found });
                 }
                 self.check_call(call, found);
-                if self.check_result(call, found) {
-                    return;
-                }
+                return self.check_result(call, found);
             }
             _ => {}
         }
-        if found.reach != Reach::Never {
-            self.check_operand(found);
-        }
+        false
     }
 
     fn is_mini(&self) -> bool {
@@ -164,15 +176,15 @@ impl<'p> Checker<'p> {
         }
     }
 
-    /// Whether code that runs only sometimes may do so just when `expression` has a value that this
-    /// program never gives it.
+    /// Whether a condition may keep this code from running with the values that the facts list for
+    /// `expression`, as `if shape.kind == "circle"` does for `shape.radius`.
     fn may_be_guarded(&self, expression: &Expression, reach: Reach) -> bool {
         let is_variable = |local| {
             self.usage.parameters.contains_key(&local)
                 || self.usage.examined_locals.contains(&local)
         };
         reach == Reach::Never
-            || reach == Reach::Sometimes && Self::root(expression).is_some_and(is_variable)
+            || reach >= Reach::InRangeCheck && Self::root(expression).is_some_and(is_variable)
     }
 
     fn module(&self, site: SiteId) -> usize {
@@ -195,7 +207,10 @@ impl<'p> Checker<'p> {
 
     fn report(&mut self, site: SiteId, warning: Warning) {
         let module = self.module(site);
-        self.warnings[module].push(warning);
+        let place = |warning: &Warning| (warning.kind, warning.diagnostic.span);
+        if self.warnings[module].last().is_none_or(|last| place(last) != place(&warning)) {
+            self.warnings[module].push(warning);
+        }
     }
 
     fn warn(&mut self, kind: WarningKind, site: SiteId, message: String, help: Option<String>) {

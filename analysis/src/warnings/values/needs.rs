@@ -1,6 +1,9 @@
 //! What operations need of their operands, and so what functions need of their arguments.
+//!
+//! This is a backward summary of each parameter. With it, one wrong call is found among right ones,
+//! although the facts merge them all. A parameter that its function tests needs nothing.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Checker;
 use super::uses::{Operation, Reach, Role, Use};
@@ -80,33 +83,101 @@ impl Checker<'_> {
     }
 
     pub(super) fn find_needs(&mut self) {
-        let mut uses: HashMap<LocalId, Vec<&Use<'_>>> = HashMap::new();
-        for found in self.usage.uses.iter().filter(|found| found.reach == Reach::Always) {
-            if let Expression::Local(id) = *found.expression
-                && let local = self.chunk.local(id)
-                && !local.is_assigned
-                && local.function == found.function
-                && !self.usage.tested_locals.contains(&id)
+        let (mut sure, mut all) = (HashMap::new(), HashMap::new());
+        for found in &self.usage.uses {
+            let Expression::Local(id) = *found.expression else { continue };
+            let local = self.chunk.local(id);
+            if found.follows_assignment
+                || local.is_shared()
+                || self.usage.tested_locals.contains(&id)
             {
-                uses.entry(id).or_default().push(found);
+                continue;
+            }
+            if found.reach <= Reach::AfterRangeCheck && local.function == found.function {
+                sure.entry(id).or_insert_with(Vec::new).push(found);
+            }
+            if self.usage.parameters.contains_key(&id) {
+                all.entry(id).or_insert_with(Vec::new).push(found);
             }
         }
         for _ in 0..MAX_CALLS {
             let mut settled = Vec::new();
-            uses.retain(|&local, uses| {
+            sure.retain(|&local, uses| {
                 let need = uses.iter().find_map(|found| self.need(found.role));
                 settled.extend(need.map(|need| (local, need)));
                 need.is_none()
             });
             self.needs.extend(settled);
         }
+        for (&parameter, uses) in
+            all.iter().filter(|(parameter, _)| !self.needs.contains_key(parameter))
+        {
+            let needs: Option<Vec<_>> = uses.iter().map(|found| self.need(found.role)).collect();
+            if let Some([first, others @ ..]) = needs.as_deref()
+                && others.iter().all(|other| other.wanted == first.wanted)
+            {
+                self.needs_if_given.insert(parameter, *first);
+            }
+        }
+        self.find_needs_as_field(&sure);
+    }
+
+    /// Finds the parameters that go into a field which is then computed with, untested.
+    fn find_needs_as_field(&mut self, uses: &HashMap<LocalId, Vec<&Use<'_>>>) {
+        let (mut of_names, mut have_tags) = (HashMap::new(), HashSet::new());
+        for found in &self.usage.uses {
+            // Records with a tag often leave out the fields that their kind does not have.
+            if let Role::Field(name) = found.role
+                && (self.usage.tested_names.contains(name)
+                    || matches!(name, b"kind" | b"op" | b"tag" | b"type"))
+            {
+                have_tags.insert(found.function);
+            }
+            if let Expression::Field { site, .. } = *found.expression
+                && found.reach == Reach::Always
+                && self.facts.result(site).kinds().intersects(Kinds::NIL)
+                && let Some(need) = self.need(found.role)
+                && matches!(need.wanted, Wanted::Number | Wanted::Text | Wanted::Ordered)
+            {
+                of_names.entry(&self.chunk.site(site).key[..]).or_insert(need);
+            }
+        }
+        // A field that other code sets may well start as nil.
+        for &(table, site) in &self.usage.stores {
+            if self.written(table).is_none_or(|name| name != "self") || self.is_setter(site) {
+                of_names.remove(&self.chunk.site(site).key[..]);
+            }
+        }
+        for (&local, uses) in uses {
+            let need = uses.iter().find_map(|found| match found.role {
+                Role::Field(name) if !have_tags.contains(&found.function) => of_names.get(name),
+                _ => None,
+            });
+            self.needs_as_field.extend(need.map(|&need| (local, need)));
+        }
+    }
+
+    /// Whether the store at `site` is in a function with a name such as `set_size`.
+    fn is_setter(&self, site: SiteId) -> bool {
+        self.usage
+            .names
+            .get(&self.chunk.site(site).function)
+            .is_some_and(|name| name.starts_with("set"))
     }
 
     /// What is needed of a value in `role`, which nil cannot give.
     pub(super) fn need(&self, role: Role<'_>) -> Option<Need> {
         match role {
             Role::Operand(operation, site, position) => {
-                Some(self.need_of(operation, site, position))
+                let need = self.need_of(operation, site, position);
+                let is_numeric = need.wanted == Wanted::Ordered
+                    && self
+                        .facts
+                        .operand(site, 1 - position)
+                        .kinds()
+                        .without(Kinds::ABSENT)
+                        .is_only(Kinds::NUMBER);
+                Some(if is_numeric { Need { wanted: Wanted::Number, ..need } } else { need })
             }
             Role::Argument(call, position) => self.need_of_argument(call, position),
             Role::Kept(local) => self.needs.get(&local?).copied(),
@@ -149,8 +220,18 @@ impl Checker<'_> {
             let (need, is_optional) = self.library_need(path, position, call.site)?;
             return (!is_optional).then_some(need);
         }
+        self.shared_need(&self.needs, call, position)
+    }
+
+    /// What `needs` has for the parameter at `position`, if each function of `call` has the same.
+    pub(super) fn shared_need(
+        &self,
+        needs: &HashMap<LocalId, Need>,
+        call: &Call,
+        position: usize,
+    ) -> Option<Need> {
         let mut needs = self.own_functions(call)?.iter().map(|&function| {
-            self.needs.get(self.chunk.function(function).parameters.get(position - 1)?).copied()
+            needs.get(self.chunk.function(function).parameters.get(position - 1)?).copied()
         });
         let first = needs.next()??;
         needs
@@ -182,7 +263,8 @@ impl Checker<'_> {
                 || table.metatables().is_unknown()
                 || !self.facts.handlers(need.site).is_empty()
         };
-        if need.has_event && values.tables().iter().any(may_have_event) {
+        let is_stray = values.tables().iter().any(|table| self.stray_receivers.contains(table));
+        if is_stray || need.has_event && values.tables().iter().any(may_have_event) {
             return None;
         }
         let noun = refused(values, accepted)?;

@@ -1,11 +1,11 @@
 //! Constant patterns, replacements and formats that are malformed or do not fit their arguments.
 
 use super::Checker;
-use super::calls::given;
+use super::calls::{given, written_operands};
 use super::needs::{may_spell_number, refused};
 use super::uses::Reach;
 use crate::flow::Kinds;
-use crate::ir::Call;
+use crate::ir::{Call, Expression};
 use crate::pattern;
 use crate::warnings::spelling::counted;
 use crate::warnings::{Warning, WarningKind};
@@ -13,14 +13,67 @@ use crate::warnings::{Warning, WarningKind};
 /// `find` looks for plain text if its pattern has none of these.
 const SPECIAL: &[u8] = b"^$*+?.([%-";
 
+/// What a function passes one of its parameters on as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Template {
+    Pattern,
+    /// A format, with `...` for its values.
+    Format,
+}
+
 impl<'p> Checker<'p> {
+    pub(super) fn find_templates(&mut self) {
+        for found in self.usage.uses.iter().filter(|found| found.reach == Reach::Always) {
+            let Expression::Call(call) = found.expression else { continue };
+            let operands: Vec<_> = written_operands(call).take(3).collect();
+            let (template, local) = match (self.builtin(call), &operands[..]) {
+                (
+                    Some("string.format"),
+                    [Expression::Local(local), Expression::Varargs { is_open: true }],
+                ) => (Template::Format, local),
+                (
+                    Some("string.match" | "string.gmatch" | "string.gsub"),
+                    [_, Expression::Local(local), ..],
+                ) => (Template::Pattern, local),
+                _ => continue,
+            };
+            let parameters = &self.chunk.function(found.function).parameters;
+            let is_parameter = match template {
+                Template::Format => parameters.last() == Some(local),
+                Template::Pattern => parameters.contains(local),
+            };
+            if is_parameter && !self.chunk.local(*local).is_assigned {
+                self.templates.insert(*local, template);
+            }
+        }
+    }
+
+    /// Checks the arguments that a function of the program's passes on as patterns or formats.
+    fn check_templates(&mut self, call: &'p Call, reach: Reach) {
+        let Some(&[function]) = self.own_functions(call) else { return };
+        for (parameter, position) in self.chunk.function(function).parameters.iter().zip(1..) {
+            match self.templates.get(parameter) {
+                Some(Template::Pattern) => _ = self.count_captures(call, position),
+                Some(Template::Format) => self.check_format(call, position, reach),
+                None => {}
+            }
+        }
+    }
+
     pub(super) fn check_strings(&mut self, call: &'p Call, reach: Reach) {
         let name = match self.builtin(call) {
             Some(path) => path.strip_prefix("string."),
             None => self.likely_string_method(call),
         };
+        let is_passed_on = |position| {
+            matches!(written_operands(call).nth(position),
+            Some(Expression::Local(local)) if self.templates.contains_key(local))
+        };
         match name {
-            Some("format") => self.check_format(call, reach),
+            None => self.check_templates(call, reach),
+            Some("format") if is_passed_on(0) => {}
+            Some("format") => self.check_format(call, 1, reach),
+            Some(_) if is_passed_on(1) => {}
             Some(name @ ("find" | "match" | "gmatch" | "gfind" | "gsub")) => {
                 self.check_pattern(call, name)
             }
@@ -56,6 +109,17 @@ impl<'p> Checker<'p> {
         self.report(call.site, Warning::new(kind, span, message, help.map(str::to_owned)));
     }
 
+    /// How many captures the operand at `position` has, if it is a constant pattern. Reports one
+    /// that is malformed.
+    fn count_captures(&mut self, call: &Call, position: usize) -> Option<usize> {
+        let captures = pattern::parse(self.constant(call, position)?).map_err(|fault| {
+            let message = format!("the pattern is malformed: {fault}");
+            let help = Some("to match a symbol itself, put `%` before it");
+            self.warn_of_argument(WarningKind::BadPattern, call, position, message, help);
+        });
+        captures.ok().map(|captures| captures.len())
+    }
+
     fn check_pattern(&mut self, call: &Call, name: &str) {
         let Some(text) = self.constant(call, 2) else { return };
         let may_be_plain = given(call).count > 3
@@ -64,19 +128,26 @@ impl<'p> Checker<'p> {
         if name == "find" && may_be_plain {
             return;
         }
-        let captures = match pattern::parse(text) {
-            Ok(captures) => captures.len(),
-            Err(fault) => {
-                let help = "to match a symbol itself, put `%` before it";
-                return self.warn_of_argument(
-                    WarningKind::BadPattern,
-                    call,
-                    2,
-                    format!("the pattern is malformed: {fault}"),
-                    Some(help),
-                );
-            }
-        };
+        let Some(captures) = self.count_captures(call, 2) else { return };
+        let taken = self.usage.result_counts.get(&call.site).copied().unwrap_or_default();
+        if matches!(name, "match" | "gmatch") && taken > captures.max(1) {
+            let message = format!(
+                "the pattern has {}, but {taken} variables take them",
+                counted(captures, "capture")
+            );
+            let help = Some("put each part to capture in parentheses");
+            return self.warn_of_argument(WarningKind::BadPattern, call, 2, message, help);
+        }
+        if name == "gsub" && self.facts.operand(call.site, 3).kinds().is_only(Kinds::BOOLEAN) {
+            let message = "a replacement is a string, a table or a function, but this is a boolean";
+            return self.warn_of_argument(
+                WarningKind::WrongType,
+                call,
+                3,
+                message.to_owned(),
+                None,
+            );
+        }
         let mut rest = self.constant(call, 3).filter(|_| name == "gsub").unwrap_or_default();
         while let Some(position) = rest.iter().position(|&byte| byte == b'%') {
             let (message, help) = match rest.get(position + 1) {
@@ -101,8 +172,9 @@ impl<'p> Checker<'p> {
         }
     }
 
-    fn check_format(&mut self, call: &'p Call, reach: Reach) {
-        let Some(text) = self.constant(call, 1) else { return };
+    /// Checks the format that is the operand at `start`, and the values after it.
+    fn check_format(&mut self, call: &'p Call, start: usize, reach: Reach) {
+        let Some(text) = self.constant(call, start) else { return };
         let conversions = match conversions(text) {
             Ok(conversions) => conversions,
             Err(fault) => {
@@ -110,17 +182,17 @@ impl<'p> Checker<'p> {
                 return self.warn_of_argument(
                     WarningKind::BadFormat,
                     call,
-                    1,
+                    start,
                     format!("the format is malformed: {fault}"),
                     help,
                 );
             }
         };
         let (given, wanted) = (given(call), conversions.len());
-        let count = given.count - 1;
+        let count = given.count.saturating_sub(start);
         // A format that is chosen elsewhere may leave values out.
-        let first = if given.is_method { Some(&call.callee) } else { call.arguments.first() };
-        let is_literal = matches!(first, Some(crate::ir::Expression::String(_)));
+        let is_literal =
+            matches!(written_operands(call).nth(start - 1), Some(Expression::String(_)));
         if count < wanted && !given.is_open
             || count > wanted + usize::from(given.is_open) && is_literal
         {
@@ -129,13 +201,15 @@ impl<'p> Checker<'p> {
             return self.warn_of_argument(
                 WarningKind::BadFormat,
                 call,
-                if count < wanted { 1 } else { wanted + 2 },
+                if count < wanted { start } else { start + wanted + 1 },
                 message,
                 None,
             );
         }
-        let values = &call.arguments[usize::from(!given.is_method).min(call.arguments.len())..];
-        for ((conversion, argument), position) in conversions.into_iter().zip(values).zip(2..) {
+        let values = written_operands(call).skip(start);
+        for ((conversion, argument), position) in
+            conversions.into_iter().zip(values).zip(start + 1..)
+        {
             let (values, is_text) =
                 (self.facts.operand(call.site, position), b"sq".contains(&conversion));
             let accepted = if is_text || may_spell_number(values) {

@@ -1,6 +1,8 @@
 //! Values of a type that an operation refuses, and metamethods that it ignores.
 
 use super::Checker;
+use super::calls::written_operands;
+use super::needs::refused;
 use super::uses::{Operation, Reach, Role, Use};
 use crate::flow::Kinds;
 use crate::ir::{Call, Expression, SiteId};
@@ -12,7 +14,8 @@ impl<'p> Checker<'p> {
         let values = self.facts.operand(site, position);
         // A parameter's values are reported where they are passed.
         let is_parameter = matches!(*found.expression, Expression::Local(local)
-            if self.usage.parameters.contains_key(&local) && self.needs.contains_key(&local));
+            if !found.follows_assignment && self.usage.parameters.contains_key(&local)
+                && (self.needs.contains_key(&local) || self.needs_if_given.contains_key(&local) && !values.kinds().intersects(Kinds::NIL)));
         if is_parameter || self.is_doubtful(found.expression, found.reach) {
             return;
         }
@@ -36,6 +39,8 @@ impl<'p> Checker<'p> {
             }
             _ if noun == "a function" => Some("to call it, add `()`"),
             Operation::Concat => Some("convert it with `tostring`"),
+            Operation::Arithmetic("+") if noun == "a string" => Some("join strings with `..`"),
+            Operation::Count if noun == "a table" => Some("write `#t` for the length of a table"),
             _ => None,
         };
         let message = format!("{rule}, but {} is {noun}", self.subject(found.expression));
@@ -92,8 +97,7 @@ impl<'p> Checker<'p> {
 
     /// Checks the type of each argument that is written, and tells whether one is wrong.
     pub(super) fn check_argument_types(&mut self, call: &'p Call, reach: Reach) -> bool {
-        let receiver = call.method.map(|_| &call.callee);
-        for (argument, position) in receiver.into_iter().chain(&call.arguments).zip(1..) {
+        for (argument, position) in written_operands(call).zip(1..) {
             let values = self.facts.operand(call.site, position);
             let need = match self.builtin(call) {
                 Some(path) => self
@@ -102,7 +106,10 @@ impl<'p> Checker<'p> {
                         !is_optional || !values.kinds().intersects(Kinds::NIL | Kinds::ABSENT)
                     })
                     .map(|found| found.0),
-                None => self.need_of_argument(call, position),
+                None => self.need_of_argument(call, position).or_else(|| {
+                    let is_given = !values.kinds().intersects(Kinds::NIL | Kinds::FALSE);
+                    self.shared_need(&self.needs_if_given, call, position).filter(|_| is_given)
+                }),
             };
             let is_passed_on = matches!(*argument, Expression::Local(local)
                 if self.usage.parameters.contains_key(&local) && self.needs.contains_key(&local));
@@ -130,6 +137,33 @@ impl<'p> Checker<'p> {
             }
         }
         false
+    }
+
+    /// Checks that what a method call finds can be called.
+    pub(super) fn check_method_value(&mut self, call: &Call, site: SiteId) {
+        let need = self.need_of(Operation::Call, call.site, 0);
+        if let Some(noun) = self.misfit(self.facts.operand(call.site, 0), need)
+            && !self.usage.tested_names.contains(self.name(site).as_bytes())
+        {
+            let message =
+                format!("only a function can be called, but `{}` is {noun}", self.name(site));
+            self.warn(WarningKind::WrongType, site, message, None);
+        }
+    }
+
+    /// Checks the elements of the list in a call of `table.concat`.
+    pub(super) fn check_joined_elements(&mut self, call: &Call) {
+        let lists = self.facts.operand(call.site, 1);
+        let elements = lists.tables().iter().map(|&id| self.facts.table(id).elements());
+        let nouns: Option<Vec<_>> = elements
+            .map(|values| refused(values, Kinds::STRING | Kinds::NUMBER | Kinds::NIL))
+            .collect();
+        if let Some([noun, ..]) = nouns.as_deref().filter(|_| !lists.is_unknown()) {
+            let message =
+                format!("`table.concat` joins strings and numbers, but this list holds {noun}");
+            let span = self.argument_span(call, 1);
+            self.report(call.site, Warning::new(WarningKind::WrongType, span, message, None));
+        }
     }
 
     /// Reports `warning` at `site`, and says where the operation that fails is.

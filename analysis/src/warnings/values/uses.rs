@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::certainty::truth;
+use super::certainty::{is_range_check, truth};
 use crate::flow::Facts;
 use crate::ir::{
-    Arithmetic, Call, Chunk, Comparison, Expression, FunctionId, LocalId, SiteId, SiteKind,
-    Statement, Target,
+    Arithmetic, Call, Chunk, Comparison, Constructor, Expression, FunctionId, Item, LocalId,
+    SiteId, SiteKind, Statement, Target,
 };
 use crate::program::Program;
 use crate::visit;
@@ -26,12 +26,17 @@ pub(super) enum Operation {
     Traverse,
 }
 
+/// What is done with the value of an expression.
 #[derive(Clone, Copy)]
 pub(super) enum Role<'p> {
     Discarded,
-    /// It decides a branch, is compared with `==`, or is asked for its type.
+    /// It decides a branch, is compared with `nil`, or is asked for its type.
     Tested,
-    /// It is handed on as a result: of the function, or of an `and` or an `or`.
+    /// It is compared, by `==` or `~=`, with something other than `nil`, `true` or `false`.
+    Compared,
+    /// It is stored in a field of this name.
+    Field(&'p [u8]),
+    /// It becomes a result: of the function, or of an `and` or an `or`.
     Returned,
     /// It is stored; in this new local, if there is one.
     Kept(Option<LocalId>),
@@ -45,17 +50,24 @@ pub(super) enum Role<'p> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Reach {
     Always,
+    /// Unless a test of `<` or the like has left before it.
+    AfterRangeCheck,
+    /// If tests of `<` or the like allow, which say nothing of a value's type or fields.
+    InRangeCheck,
     Sometimes,
     /// Not in this program; another may well use it rightly.
     Never,
 }
 
+/// One expression, in its context.
 #[derive(Clone, Copy)]
 pub(super) struct Use<'p> {
     pub expression: &'p Expression,
     pub role: Role<'p>,
     pub function: FunctionId,
     pub reach: Reach,
+    /// For a local, whether an assignment to it comes earlier in the text.
+    pub follows_assignment: bool,
 }
 
 /// What the text of a whole program does with its values and names.
@@ -63,13 +75,19 @@ pub(super) struct Use<'p> {
 pub(in crate::warnings) struct Usage<'p> {
     /// In the order in which each function evaluates them.
     pub(super) uses: Vec<Use<'p>>,
-    /// The stores into a field.
-    pub(super) stores: Vec<SiteId>,
+    /// The stores into a field, each with its table.
+    pub(super) stores: Vec<(&'p Expression, SiteId)>,
     /// The names of the fields and globals that are read, and all constant strings.
     pub read_names: HashSet<&'p [u8]>,
     /// The names of those that are stored, and of those that are tested.
     pub(super) stored_names: HashSet<&'p [u8]>,
     pub(super) tested_names: HashSet<&'p [u8]>,
+    /// The names of the fields that are tested other than by a comparison with a value.
+    pub(super) optional_names: HashSet<&'p [u8]>,
+    /// How often each name is read as a field or a method, or is a constant string.
+    pub(super) name_counts: HashMap<&'p [u8], usize>,
+    /// How many variables take the results of each call that gives several.
+    pub(super) result_counts: HashMap<SiteId, usize>,
     pub assigned_globals: BTreeSet<&'p str>,
     /// The locals that are tested, and those that are named anywhere in a condition.
     pub(super) tested_locals: HashSet<LocalId>,
@@ -79,7 +97,7 @@ pub(in crate::warnings) struct Usage<'p> {
     /// The name that each function is declared under, less any table's.
     pub(super) names: HashMap<FunctionId, &'p str>,
     /// The functions with a `return` that has a value.
-    pub(super) givers: HashSet<FunctionId>,
+    pub(super) functions_with_result: HashSet<FunctionId>,
     /// The script's own reads of a global above its first assignment, which get the host's value.
     pub(super) early_reads: HashSet<SiteId>,
     /// The operators with an operand `#x`, where `x` may be a userdata whose `__len` gives anything.
@@ -98,6 +116,7 @@ impl<'p> Usage<'p> {
             function: Chunk::MAIN,
             reach: Reach::Always,
             conditions: 0,
+            assigned: HashSet::new(),
         };
         for (function, id) in chunk.functions.iter().zip((0..).map(FunctionId)) {
             (lister.function, lister.reach) = (id, Reach::Always);
@@ -112,7 +131,7 @@ impl<'p> Usage<'p> {
         let mut usage = lister.usage;
         for site in &chunk.sites {
             match site.kind {
-                SiteKind::Constant => _ = usage.read_names.insert(&site.key),
+                SiteKind::Constant => usage.note_read(&site.key),
                 SiteKind::Constructor => {
                     usage.stored_names.extend(site.key.split(|&byte| byte == 0))
                 }
@@ -133,6 +152,11 @@ impl<'p> Usage<'p> {
         usage.may_set_any_global = usage.uses.iter().any(runs_unseen_code)
             || !facts.table(facts.globals()).computed().is_empty();
         usage
+    }
+
+    fn note_read(&mut self, name: &'p [u8]) {
+        self.read_names.insert(name);
+        *self.name_counts.entry(name).or_default() += 1;
     }
 
     /// Marks the code of the functions that are called only from code that never runs.
@@ -179,6 +203,8 @@ struct Lister<'p, 'f> {
     reach: Reach,
     /// How many tests the expression is inside.
     conditions: usize,
+    /// The locals whose assignments have been passed.
+    assigned: HashSet<LocalId>,
 }
 
 impl<'p> Lister<'p, '_> {
@@ -188,7 +214,13 @@ impl<'p> Lister<'p, '_> {
         for statement in block {
             if self.statement(statement) {
                 may_leave = true;
-                self.reach = self.reach.max(Reach::Sometimes);
+                let is_range_check = matches!(statement, Statement::If { branches, otherwise }
+                    if otherwise.is_empty() && branches.iter().all(|(condition, _)| is_range_check(condition)));
+                self.reach = self.reach.max(if is_range_check {
+                    Reach::AfterRangeCheck
+                } else {
+                    Reach::Sometimes
+                });
             }
         }
         may_leave
@@ -204,12 +236,25 @@ impl<'p> Lister<'p, '_> {
                         .for_each(|local| self.name(value, &self.chunk.local(local).name));
                     self.expression(value, Role::Kept(local));
                 }
+                self.count_results(locals, values);
             }
             Statement::Assign { targets, values } => {
                 for (position, target) in targets.iter().enumerate() {
                     self.target(target, values.get(position));
                 }
-                values.iter().for_each(|value| self.expression(value, Role::Kept(None)));
+                for (position, value) in values.iter().enumerate() {
+                    let role = match targets.get(position) {
+                        Some(Target::Field { site, .. }) => {
+                            Role::Field(&self.chunk.site(*site).key)
+                        }
+                        _ => Role::Kept(None),
+                    };
+                    self.expression(value, role);
+                }
+                self.assigned.extend(targets.iter().filter_map(|target| match target {
+                    Target::Local(local) => Some(*local),
+                    _ => None,
+                }));
             }
             Statement::Evaluate(value) => self.expression(value, Role::Discarded),
             Statement::If { branches, otherwise } => return self.branches(branches, otherwise),
@@ -231,7 +276,8 @@ impl<'p> Lister<'p, '_> {
             Statement::Keys { table, site, .. } => {
                 self.expression(table, Role::Operand(Operation::Traverse, *site, 0))
             }
-            Statement::Iterate { values, site, .. } => {
+            Statement::Iterate { locals, values, site, .. } => {
+                self.count_results(locals, values);
                 for (value, position) in values.iter().zip(0..) {
                     let role = if position == 0 {
                         Role::Operand(Operation::Call, *site, 0)
@@ -246,7 +292,7 @@ impl<'p> Lister<'p, '_> {
                 if !matches!(values[..], [] | [Expression::Nil])
                     || !values.is_empty() && self.chunk.dialect != mua_syntax::Dialect::Mini
                 {
-                    self.usage.givers.insert(self.function);
+                    self.usage.functions_with_result.insert(self.function);
                 }
                 values.iter().for_each(|value| self.expression(value, Role::Returned));
                 return true;
@@ -261,6 +307,13 @@ impl<'p> Lister<'p, '_> {
         may_leave
     }
 
+    fn count_results(&mut self, locals: &[LocalId], values: &[Expression]) {
+        let last = locals.iter().rposition(|&local| !self.chunk.local(local).name.starts_with('_'));
+        if let (Some(last), [Expression::Call(call)]) = (last, values) {
+            self.usage.result_counts.insert(call.site, last + 1);
+        }
+    }
+
     fn within<T>(&mut self, reach: Reach, list: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.reach, reach);
         let result = list(self);
@@ -270,8 +323,11 @@ impl<'p> Lister<'p, '_> {
 
     /// The reach of code that runs if the truth of `condition` is `holds`.
     fn reach_if(&self, condition: &Expression, holds: bool) -> Reach {
-        let is_impossible = truth(self.chunk, self.facts, condition) == Some(!holds);
-        self.reach.max(if is_impossible { Reach::Never } else { Reach::Sometimes })
+        self.reach.max(match truth(self.chunk, self.facts, condition) {
+            Some(truth) if truth != holds => Reach::Never,
+            _ if is_range_check(condition) => Reach::InRangeCheck,
+            _ => Reach::Sometimes,
+        })
     }
 
     fn branches(
@@ -317,7 +373,7 @@ impl<'p> Lister<'p, '_> {
             }
             Target::Field { table, site } => {
                 self.usage.stored_names.insert(&self.chunk.site(*site).key);
-                self.usage.stores.push(*site);
+                self.usage.stores.push((table, *site));
                 self.expression(table, Role::Operand(Operation::Index, *site, 0));
             }
             Target::Index { table, key, site } => {
@@ -328,7 +384,7 @@ impl<'p> Lister<'p, '_> {
     }
 
     fn expression(&mut self, expression: &'p Expression, role: Role<'p>) {
-        let is_tested = usize::from(matches!(role, Role::Tested));
+        let is_tested = usize::from(matches!(role, Role::Tested | Role::Compared));
         self.conditions += is_tested;
         self.operands(expression, role);
         self.note(expression, role);
@@ -336,7 +392,7 @@ impl<'p> Lister<'p, '_> {
     }
 
     fn note(&mut self, expression: &'p Expression, role: Role<'p>) {
-        let is_tested = matches!(role, Role::Tested);
+        let is_tested = matches!(role, Role::Tested | Role::Compared);
         match *expression {
             Expression::Local(local) => {
                 self.usage.tested_locals.extend(Some(local).filter(|_| is_tested));
@@ -344,7 +400,7 @@ impl<'p> Lister<'p, '_> {
             }
             Expression::Global(site) | Expression::Field { site, .. } => {
                 let name = &self.chunk.site(site).key[..];
-                self.usage.read_names.insert(name);
+                self.usage.note_read(name);
                 if matches!(expression, Expression::Global(_))
                     && self.function == Chunk::MAIN
                     && !self.usage.assigned_globals.contains(&*String::from_utf8_lossy(name))
@@ -352,10 +408,16 @@ impl<'p> Lister<'p, '_> {
                     self.usage.early_reads.insert(site);
                 }
                 self.usage.tested_names.extend(Some(name).filter(|_| is_tested));
+                self.usage
+                    .optional_names
+                    .extend(Some(name).filter(|_| matches!(role, Role::Tested)));
             }
             _ => {}
         }
-        self.usage.uses.push(Use { expression, role, function: self.function, reach: self.reach });
+        let follows_assignment = matches!(*expression, Expression::Local(local)
+            if self.chunk.local(local).is_assigned && self.assigned.contains(&local));
+        let (function, reach) = (self.function, self.reach);
+        self.usage.uses.push(Use { expression, role, function, reach, follows_assignment });
     }
 
     fn operands(&mut self, expression: &'p Expression, role: Role<'p>) {
@@ -367,12 +429,20 @@ impl<'p> Lister<'p, '_> {
                     if let Role::Tested | Role::Returned = role { role } else { Role::Returned };
                 return self.within(reach, |lister| lister.expression(right, role));
             }
-            Expression::Not(_)
-            | Expression::Compare { operator: Comparison::Equal | Comparison::NotEqual, .. } => {
-                return visit::operands(expression, &mut |operand| {
-                    self.expression(operand, Role::Tested)
-                });
+            Expression::Not(operand) => return self.expression(operand, Role::Tested),
+            Expression::Compare {
+                operator: Comparison::Equal | Comparison::NotEqual,
+                left,
+                right,
+                ..
+            } => {
+                for (operand, other) in [(left, right), (right, left)] {
+                    let is_test = matches!(**other, Expression::Nil | Expression::Boolean(_));
+                    self.expression(operand, if is_test { Role::Tested } else { Role::Compared });
+                }
+                return;
             }
+            Expression::Table(constructor) => return self.constructor(constructor),
             Expression::Call(call) => return self.call(call),
             Expression::Index { table, key, site } => {
                 self.expression(table, Role::Operand(Operation::Index, *site, 0));
@@ -411,10 +481,26 @@ impl<'p> Lister<'p, '_> {
         });
     }
 
+    fn constructor(&mut self, constructor: &'p Constructor) {
+        let mut layout = self.chunk.site(constructor.site).key.split(|&byte| byte == 0);
+        for item in &constructor.items {
+            match item {
+                Item::Positional(value) => self.expression(value, Role::Kept(None)),
+                Item::Named { value, .. } => {
+                    self.expression(value, Role::Field(layout.next().unwrap_or_default()))
+                }
+                Item::Keyed { key, value, .. } => {
+                    self.expression(key, Role::Kept(None));
+                    self.expression(value, Role::Kept(None));
+                }
+            }
+        }
+    }
+
     fn call(&mut self, call: &'p Call) {
         match call.method {
             Some(site) => {
-                self.usage.read_names.insert(&self.chunk.site(site).key);
+                self.usage.note_read(&self.chunk.site(site).key);
                 self.expression(&call.callee, Role::Operand(Operation::Index, site, 0));
             }
             None => self.expression(&call.callee, Role::Operand(Operation::Call, call.site, 0)),
