@@ -1,7 +1,8 @@
 //! Lua that compiles to Rust: checked at compile time, with no C and no JIT.
 //!
 //! [`mua!`] takes mini-lua, a small subset for algorithms, and [`lua!`] takes all of Lua 5.1. Both
-//! become native code in your program. [`include_mua!`] and [`include_lua!`] do that for a file.
+//! become native code in your program. [`include_mua!`] and [`include_lua!`] do that for a file,
+//! and [`include_program!`] for a script with its modules.
 //!
 //! ```
 //! let n = 20;
@@ -158,6 +159,9 @@ mod manual {
 
     #[doc = include_str!("../docs/mlua.md")]
     struct Mlua;
+
+    #[doc = include_str!("../docs/profiles.md")]
+    struct Profiles;
 
     #[doc = include_str!("../docs/safety.md")]
     struct Safety;

@@ -113,6 +113,8 @@ macro_rules! lua {
 ///
 /// The path is relative to the Rust file, as for [`include_str!`]; it can also be built with
 /// [`concat!`], [`env!`] and [`stringify!`]. Editing the file rebuilds the program. A file has no `$name`.
+/// After the path, `profile = "FILE"` names a profile to optimise by, as in
+/// [`include_program!`](crate::include_program).
 ///
 /// ```
 /// let answer: f64 = mua::include_mua!("../tests/macros/answer.mua").eval()?;
@@ -128,7 +130,8 @@ macro_rules! include_mua {
 
 /// Compiles a file of Lua 5.1 along with the Rust program, and gives a [`Chunk`](crate::Chunk).
 ///
-/// The path is as for [`include_mua!`].
+/// The arguments are as for [`include_mua!`]. The modules that the file requires are not compiled;
+/// [`include_program!`](crate::include_program) does that.
 ///
 /// ```
 /// let swapped: (i32, i32) = mua::include_lua!("../tests/macros/swap.lua").call((1, 2))?;
@@ -139,6 +142,35 @@ macro_rules! include_mua {
 macro_rules! include_lua {
     ($($arguments:tt)*) => {
         $crate::__private::include_lua!($crate $($arguments)*)
+    };
+}
+
+/// Compiles a file of Lua 5.1 and the modules that it requires, as one program, and gives a
+/// [`Chunk`](crate::Chunk). Calls between them can be inlined, and editing any of them rebuilds it.
+///
+/// The path is as for [`include_mua!`]. These may follow it:
+///
+/// | option | meaning |
+/// |---|---|
+/// | `path = "lib/?.lua;?.lua"` | where modules are, from the script's folder; by default `?.lua;?/init.lua` |
+/// | `profile = "main.profile"` | a [profile](crate::Lua::record_profile) to optimise by, relative to the Rust file |
+///
+/// Each module that is required by a literal name and is found is compiled. Loading the chunk puts
+/// those in `package.preload`, except where the host has one of that name. Any other module is left
+/// for `require` to find at run time.
+///
+/// ```
+/// # #[cfg(feature = "lua51")] {
+/// let lua = mua::Lua::sandboxed();
+/// let shop: mua::Table = lua.load(mua::include_program!("../tests/embedding/shop/main.lua")).eval()?;
+/// assert_eq!(shop.get::<mua::Function>("total")?.call::<f64>(4)?, 25.0);
+/// # }
+/// # Ok::<(), mua::Error>(())
+/// ```
+#[macro_export]
+macro_rules! include_program {
+    ($($arguments:tt)*) => {
+        $crate::__private::include_program!($crate $($arguments)*)
     };
 }
 

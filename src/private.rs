@@ -1,6 +1,6 @@
 //! What the macros' expansions and the `mua` command refer to. None of it is a stable interface.
 
-pub use mua_macro::{include_lua, include_mua, lua, lua_fn, mua, mua_fn};
+pub use mua_macro::{include_lua, include_mua, include_program, lua, lua_fn, mua, mua_fn};
 pub use mua_runtime::compiled::*;
 
 pub use crate::Chunk;

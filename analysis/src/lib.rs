@@ -11,6 +11,7 @@ pub mod flow;
 pub mod ir;
 mod library;
 mod pattern;
+pub mod profile;
 pub mod program;
 mod resolve;
 mod visit;

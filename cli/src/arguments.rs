@@ -33,8 +33,8 @@ Exit status: 0, 1 for an error in the script, 2 for a wrong call.";
 pub enum Task {
     Run(Run),
     Check { paths: Vec<PathBuf>, format: check::Format, denies_warnings: bool },
-    Inspect { stage: Stage, file: PathBuf },
-    Build { file: PathBuf, output: Option<PathBuf>, limits: Limits },
+    Inspect { stage: Stage, file: PathBuf, profile: Option<PathBuf> },
+    Build { file: PathBuf, output: Option<PathBuf>, limits: Limits, profile: Option<PathBuf> },
     Judge(judge::Format),
     Completions(Shell),
 }
@@ -67,7 +67,7 @@ pub fn parse(words: &[OsString]) -> (Task, Option<Dialect>) {
         );
         command.error(ErrorKind::ArgumentConflict, message).exit();
     }
-    let inspect = |stage| Task::Inspect { stage, file: required(matches, "file") };
+    let inspect = |stage| Task::Inspect { stage, file: required(matches, "file"), profile: None };
     let task = match name {
         "check" => Task::Check {
             paths: matches.get_many("paths").into_iter().flatten().cloned().collect(),
@@ -82,6 +82,7 @@ pub fn parse(words: &[OsString]) -> (Task, Option<Dialect>) {
             file: required(matches, "file"),
             output: matches.get_one("output").cloned(),
             limits: limits(matches),
+            profile: matches.get_one("profile").cloned(),
         },
         "judge" => Task::Judge(required(matches, "format")),
         "completions" => Task::Completions(required(matches, "shell")),
@@ -108,6 +109,7 @@ fn run(matches: &ArgMatches, words: &[OsString]) -> Run {
         is_interactive: matches.get_flag("interactive"),
         shows_version: matches.get_flag("banner"),
         limits: limits(matches),
+        profile: matches.get_one("record-profile").cloned(),
     }
 }
 
@@ -137,7 +139,7 @@ fn emit(matches: &ArgMatches) -> Result<Task, String> {
         (_, true) => Stage::Explanation,
         _ => Stage::Rust,
     };
-    Ok(Task::Inspect { stage, file })
+    Ok(Task::Inspect { stage, file, profile: matches.get_one("profile").cloned() })
 }
 
 /// The whole interface, for parsing, help and completions.
@@ -147,6 +149,9 @@ pub fn command() -> Command {
             .required(true)
             .help("The script, or - for standard input")
     };
+    let profile = path("profile", "PROFILE", ValueHint::FilePath)
+        .long("profile")
+        .help("Optimise by what --record-profile has saved");
     Command::new("mua")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Runs, checks and builds mini-lua and Lua 5.1 scripts")
@@ -168,11 +173,13 @@ pub fn command() -> Command {
                         .long("output")
                         .help("The executable to write [default: FILE's name, less its extension]"),
                 )
+                .arg(&profile)
                 .args(limit_options()),
             subcommand("tokens", "Print a script's tokens", "tokens hello.mua").arg(file()),
             subcommand("ast", "Print a script's syntax tree", "ast hello.mua").arg(file()),
             subcommand("emit", "Print a script as Rust", "emit hello.mua > src/main.rs")
                 .arg(file().required(false))
+                .arg(profile)
                 .arg(
                     path("ir", "PASS", ValueHint::Other)
                         .long("ir")
@@ -218,6 +225,9 @@ fn run_options() -> impl Iterator<Item = Arg> {
         text("library", 'l', "NAME").help("Require this module (Lua only)"),
         flag("interactive", "Enter the REPL after the script").short('i'),
         flag("banner", "Print the version, and go on").short('v'),
+        path("record-profile", "PROFILE", ValueHint::FilePath)
+            .long("record-profile")
+            .help("Save what the script does, for `mua build --profile`"),
     ];
     own.into_iter().chain(limit_options())
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use annotate_snippets::Level;
 use mua::{Lua, Table};
+use mua_analysis::profile::Feedback;
 use mua_analysis::program::{self, Missing, Program};
 use mua_analysis::{Diagnostic, Dialect};
 use mua_codegen::Sources;
@@ -18,6 +19,7 @@ pub struct Linked {
     pub program: Program,
     /// The source of each of its modules, the script first.
     pub sources: Vec<Source>,
+    profile: Feedback,
 }
 
 /// `package.path` in a new state.
@@ -37,7 +39,7 @@ fn for_analysis(source: &Source) -> program::Source {
 
 impl Linked {
     /// Finds the modules of `script`. One that is not found gets a warning, and is left to the run.
-    pub fn load(script: Source) -> Outcome<Self> {
+    pub fn load(script: Source, profile: Option<&Path>) -> Outcome<Self> {
         let (path, mut failure) = (package_path(), None);
         let folder = Path::new(&script.name).parent().unwrap_or(Path::new("")).to_owned();
         let loaded = program::load(for_analysis(&script), |request| {
@@ -57,14 +59,18 @@ impl Linked {
         let sources: Vec<_> =
             [script].into_iter().chain(loaded.sources.into_iter().skip(1).map(module)).collect();
         loaded.missing.iter().for_each(|missing| warn_of(missing, &sources[missing.module]));
-        Ok(Self { program: loaded.program, sources })
+        let files: Vec<_> = sources.iter().map(|source| &*source.name).collect();
+        let profile = profile.map(|file| crate::profile::read(file, &loaded.program, &files));
+        let profile = profile.transpose()?.unwrap_or_default();
+        Ok(Self { program: loaded.program, sources, profile })
     }
 
     /// How it is optimised, unless the command line says more.
     pub fn options(&self) -> Options {
-        let script = &self.sources[0];
+        let is_interruptible = |it: &Source| mua_analysis::is_interruptible(&it.text, &it.options);
         Options {
-            takes_steps: mua_analysis::is_interruptible(&script.text, &script.options),
+            takes_steps: self.sources.iter().any(is_interruptible),
+            profile: self.profile.clone(),
             ..Options::from_environment()
         }
     }

@@ -10,6 +10,7 @@ mod judge;
 mod linked;
 mod literal;
 mod output;
+mod profile;
 mod repl;
 mod run;
 mod watchdog;
@@ -24,8 +25,12 @@ fn main() {
         Task::Check { paths, format, denies_warnings } => {
             check::check(&paths, dialect, format, denies_warnings)
         }
-        Task::Inspect { stage, file } => inspect::inspect(stage, &file, dialect),
-        Task::Build { file, output, limits } => build::build(&file, output, dialect, limits),
+        Task::Inspect { stage, file, profile } => {
+            inspect::inspect(stage, &file, dialect, profile.as_deref())
+        }
+        Task::Build { file, output, limits, profile } => {
+            build::build(&file, output, dialect, limits, profile.as_deref())
+        }
         Task::Judge(format) => judge::judge(format, dialect),
         Task::Completions(shell) => {
             // The generator panics if a write fails, so it writes to memory.

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use mua::Function;
 use mua_analysis::Dialect;
@@ -10,6 +10,7 @@ use mua_analysis::Dialect;
 use crate::host::{Limits, Outcome, STANDARD_INPUT, Session, Source, Stop, dialect_of, report};
 use crate::host::{Patience, Timer};
 use crate::output::print;
+use crate::profile::Recording;
 use crate::repl;
 use crate::watchdog;
 
@@ -26,6 +27,8 @@ pub struct Run {
     pub is_interactive: bool,
     pub shows_version: bool,
     pub limits: Limits,
+    /// Where to save a profile.
+    pub profile: Option<PathBuf>,
 }
 
 /// Something to run before the script.
@@ -60,6 +63,8 @@ impl Run {
         if dialect == Dialect::Lua {
             mua::__private::set_variable_for_commands(&session.lua, DIALECT_VARIABLE, "lua");
         }
+        let recording =
+            self.profile.as_deref().map(|file| Recording::start(&session, file)).transpose()?;
         let patience = if self.is_interactive { Patience::Endless } else { Patience::Brief };
         watchdog::catch_ctrl_c(&session.lua, patience);
         let mut timer = Timer::start(&mut session, patience)?;
@@ -72,7 +77,8 @@ impl Run {
             timer = Timer::start(&mut session, Patience::Brief)?;
         }
         let _until_the_end = timer;
-        session.exit(outcome)
+        let saved = recording.map_or(Ok(()), |recording| recording.save(&session));
+        session.exit(saved.and(outcome))
     }
 
     fn run_all(

@@ -10,6 +10,8 @@ use std::ptr;
 use mua_analysis::ir::{FunctionId, SiteId};
 use mua_runtime::Prototype;
 
+use crate::profile::Observer;
+
 /// A position in a function's registers.
 pub(crate) type Register = u16;
 
@@ -251,6 +253,8 @@ pub(crate) struct Code {
     pub parameters: usize,
     /// One for each instruction.
     pub notes: Box<[Note]>,
+    /// Its counters, if a profile is being recorded.
+    pub observer: Option<Box<Observer>>,
 }
 
 impl Code {

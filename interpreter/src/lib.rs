@@ -9,6 +9,7 @@ mod bytecode;
 mod compile;
 #[allow(unsafe_code)]
 mod machine;
+mod profile;
 
 use std::ptr;
 use std::rc::Rc;
@@ -20,6 +21,7 @@ use mua_runtime::{
 };
 
 use bytecode::Code;
+pub use profile::{record_profile, recorded_profile};
 
 /// Compiles `chunk`, and gives a closure of its top level. `name` is in Lua's form: `@file`, `=text`
 /// or the source. Captures are nil. Compiling recurses as deep as the chunk nests, so call this on
@@ -32,9 +34,15 @@ pub fn load(vm: &Vm, chunk: &ir::Chunk, name: &[u8]) -> Result<Value> {
         let name = Unit::shorten(name);
         vm.raise_message(format!("{name}:{line}: function or expression too complex").as_bytes())
     })?;
-    let compile::Compiled { code, links, line_sites } = compiled;
+    let compile::Compiled { mut code, links, line_sites } = compiled;
     vm.set_line_lister(machine::active_lines);
-    code.iter().for_each(machine::choose_handlers);
+    match profile::observers(vm, chunk, name) {
+        Some(observers) => code
+            .iter_mut()
+            .zip(observers)
+            .for_each(|(code, observer)| machine::observe(code, observer)),
+        None => code.iter().for_each(machine::choose_handlers),
+    }
     let code = Rc::new(code);
     let functions: Vec<_> = chunk.functions.iter().map(function_spec).collect();
     let added = (line_sites.iter())

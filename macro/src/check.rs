@@ -23,10 +23,20 @@ static SHOWN: Mutex<BTreeSet<(String, u32, &str)>> = Mutex::new(BTreeSet::new())
 
 /// A statement for each warning and error, and an item for each file that Cargo must watch.
 pub(crate) fn findings(snippet: &Snippet, dialect: Dialect, host: Host<'_>) -> TokenStream {
+    findings_along(snippet, dialect, host, "?.lua")
+}
+
+/// The same, for a script whose modules are along `package_path`.
+pub(crate) fn findings_along(
+    snippet: &Snippet,
+    dialect: Dialect,
+    host: Host<'_>,
+    package_path: &str,
+) -> TokenStream {
     let options = snippet.options(dialect);
     let script = Source { name: snippet.file.clone(), text: snippet.text.clone(), options };
     let folder = snippet.folder.as_deref().unwrap_or(Path::new(""));
-    let setting = Setting { folder, package_path: "?.lua", host };
+    let setting = Setting { folder, package_path, host };
     let (mut statements, mut names_files) = (TokenStream::new(), false);
     let all = mua_analysis::check(script, setting, surprises::find(snippet, &options), |path| {
         names_files = true;

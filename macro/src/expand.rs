@@ -6,8 +6,6 @@ use mua_analysis::syntax::{TokenKind, parse, tokenize};
 use mua_analysis::{Analysis, Dialect, Host, WarningKind};
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::Token;
-use syn::parse::{ParseStream, Parser};
 
 use crate::captures::{self, Reentry};
 use crate::driver::Driver;
@@ -15,7 +13,7 @@ use crate::facade::Runtime;
 use crate::form::{self, Form};
 use crate::report::{self, Refusal};
 use crate::snippet::Snippet;
-use crate::{check, file, string, surprises, tokens};
+use crate::{check, string, surprises, tokens};
 
 /// `mua!` and `lua!`.
 pub(crate) fn inline(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
@@ -38,38 +36,6 @@ pub(crate) fn inline(input: proc_macro::TokenStream, dialect: Dialect) -> TokenS
             )
         }
     }
-}
-
-/// `include_mua!` and `include_lua!`.
-pub(crate) fn include(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
-    let (runtime, input) = Runtime::split(input);
-    let refuse = |error: TokenStream| quote!({ #error #runtime::stub() });
-    let arguments = |input: ParseStream<'_>| {
-        let path = file::path::text(input)?;
-        input.parse::<Option<Token![,]>>().map(|_| path)
-    };
-    let path = match arguments.parse(input.clone()) {
-        Ok(path) => path,
-        // The editor may lack a variable that `env!` reads.
-        Err(_) if Driver::current() == Driver::Editor => return refuse(TokenStream::new()),
-        Err(error) => return refuse(error.into_compile_error()),
-    };
-    let written = TokenStream::from(input.clone());
-    let expand = |location: &file::Location| match location.read() {
-        Ok((snippet, dependency)) => {
-            let chunk = Expansion { runtime: &runtime, dialect }.compile(&snippet);
-            quote!({ #dependency #chunk })
-        }
-        Err(refusal) => refuse(refusal.to_error()),
-    };
-    if Driver::current() == Driver::Editor {
-        return file::locate_in_editor(&path)
-            .as_ref()
-            .map_or_else(|| refuse(TokenStream::new()), expand);
-    }
-    let chunk = file::locate(&path, input, expand);
-    // The constant makes Cargo rebuild when a variable that `env!` reads changes.
-    quote!({ const _: &::core::primitive::str = ::core::concat!(#written); #chunk })
 }
 
 /// One call of a macro. The `Err` of each method is a finished expansion, of errors and a stub.

@@ -24,6 +24,7 @@ mod facade;
 mod file;
 mod form;
 mod function;
+mod program;
 mod report;
 mod rust_file;
 mod snippet;
@@ -33,6 +34,7 @@ mod tokens;
 
 use mua_analysis::Dialect;
 use proc_macro::TokenStream;
+use program::Extent;
 
 /// Gives a `Chunk` of mini-lua, from tokens or from one string literal.
 #[proc_macro]
@@ -49,13 +51,19 @@ pub fn lua(input: TokenStream) -> TokenStream {
 /// Gives a `Chunk` of mini-lua, from a file.
 #[proc_macro]
 pub fn include_mua(input: TokenStream) -> TokenStream {
-    expand::include(input, Dialect::Mini).into()
+    program::include(input, Dialect::Mini, Extent::File).into()
 }
 
 /// Gives a `Chunk` of Lua 5.1, from a file.
 #[proc_macro]
 pub fn include_lua(input: TokenStream) -> TokenStream {
-    expand::include(input, Dialect::Lua).into()
+    program::include(input, Dialect::Lua, Extent::File).into()
+}
+
+/// Gives a `Chunk` of Lua 5.1, from a file and the modules that it requires.
+#[proc_macro]
+pub fn include_program(input: TokenStream) -> TokenStream {
+    program::include(input, Dialect::Lua, Extent::Program).into()
 }
 
 /// Declares Rust functions whose bodies are mini-lua.

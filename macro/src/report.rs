@@ -51,14 +51,19 @@ pub(crate) fn warnings(snippet: &Snippet, warnings: &[Warning]) -> TokenStream {
         if *is_error {
             return Refusal::new(span, note).to_error();
         }
-        let name = Ident::new(name, span);
-        quote!({
-            #[deprecated(note = #note)]
-            fn #name() {}
-            let _ = #name;
-        })
+        warning(name, span, &note)
     };
     warnings.iter().map(warn).collect()
+}
+
+/// A statement that warns with `note`.
+pub(crate) fn warning(name: &str, span: Span, note: &str) -> TokenStream {
+    let name = Ident::new(name, span);
+    quote!({
+        #[deprecated(note = #note)]
+        fn #name() {}
+        let _ = #name;
+    })
 }
 
 struct Writer<'a> {

@@ -18,6 +18,7 @@ pub mod ir;
 mod options;
 mod passes;
 mod plan;
+mod profile;
 mod symbols;
 
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
@@ -48,16 +49,19 @@ pub fn optimize(program: &Program, options: &Options) -> Optimized {
     let (chunk, facts) = (&program.chunk, mua_analysis::flow::analyse(program));
     let (mut symbols, mut notes, mut graphs) = (Symbols::new(chunk), Vec::new(), Vec::new());
     let code = baseline::lower(chunk, &facts, &symbols);
-    let plan = Plan::new(program, &facts, &code, options);
+    let mut plan = Plan::new(program, &facts, &code, options);
+    let guide = profile::Guide::new(&plan);
+    guide.revise(&mut plan);
     for function in (0..code.len() as u32).map(FunctionId) {
         for entry in plan.entries(function) {
-            graphs.push(build::build(&plan, &mut symbols, &mut notes, function, entry));
+            graphs.push(build::build(&plan, guide, &mut symbols, &mut notes, function, entry));
         }
         let reason = match plan.outline(function).tier {
             Tier::Whole => continue,
             Tier::RunsOnce => "it runs once, so only its long loops are compiled",
             Tier::TooLarge => "it is very large, so only its loops are compiled",
             Tier::Baseline => "it always raises an error, or has hundreds of locals",
+            Tier::Unused => "the profile shows that it is seldom or never called",
         };
         let text = format!("{} is baseline code: {reason}", describe(chunk, function));
         notes.push(Note {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use mua_analysis::profile::Feedback;
+
 /// A step of the optimiser, in the order in which they first run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Pass {
@@ -67,6 +69,8 @@ pub struct Options {
     pub compiles_everything: bool,
     /// Makes loops and calls take steps, so that the budget and the interrupt stop them.
     pub takes_steps: bool,
+    /// What a run of the program did. By default, nothing is known.
+    pub profile: Feedback,
 }
 
 impl Options {

@@ -57,6 +57,8 @@ pub enum Tier {
     TooLarge,
     /// None of it: it only raises an error, or has too many locals.
     Baseline,
+    /// None of it: a profile shows that it does next to no work.
+    Unused,
 }
 
 /// How many results a function is predicted to give.
@@ -100,7 +102,7 @@ pub struct Plan<'p> {
     pub facts: &'p Facts,
     pub options: &'p Options,
     pub code: &'p [Code],
-    outlines: Vec<Outline>,
+    pub outlines: Vec<Outline>,
 }
 
 /// How many of `code`'s instructions in `range` do work.
@@ -348,7 +350,7 @@ impl<'p> Plan<'p> {
                 let length = self.code[function.index()].instructions.len();
                 self.choose_loops(function, 0..length, 1.0, &mut entries);
             }
-            Tier::Baseline => {}
+            Tier::Baseline | Tier::Unused => {}
         }
         entries
     }

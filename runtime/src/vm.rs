@@ -59,6 +59,8 @@ pub struct Vm {
     pub(crate) resumer: Cell<*const crate::control::borrower::Resumer>,
     pub(crate) spare_registers: Cell<Option<Box<dyn std::any::Any>>>,
     loader: Cell<Option<Loader>>,
+    /// The interpreter's counters, once it records a profile.
+    pub recording: std::cell::OnceCell<Box<dyn std::any::Any>>,
     roots: [Place; Root::Hooks as usize + 1],
     /// The metatables of the types whose values have none of their own.
     pub(crate) metatables: [Place; Type::COUNT],
@@ -101,6 +103,7 @@ impl Vm {
             resumer: Cell::new(std::ptr::null()),
             spare_registers: Cell::new(None),
             loader: Cell::new(None),
+            recording: Default::default(),
             roots: Default::default(),
             metatables: Default::default(),
             event_names: Default::default(),

@@ -53,7 +53,7 @@ impl Lua {
     ///
     /// Once they are spent, scripts fail with [`StepLimit`](crate::ErrorKind::StepLimit), which
     /// `pcall` does not catch, until you set a budget again. The loops of compiled chunks are
-    /// trusted, and take none.
+    /// trusted, and take none, unless the script has the comment `-- mua: interruptible`.
     pub fn set_step_budget(&self, steps: Option<u64>) {
         _ = self.inspect(|vm| vm.set_step_budget(steps));
     }

@@ -17,6 +17,8 @@ pub(crate) mod limits;
 mod modules;
 #[cfg(feature = "lua51")]
 pub(crate) mod options;
+#[cfg(feature = "interpreter")]
+mod profile;
 pub(crate) mod registry;
 pub(crate) mod scope;
 pub(crate) mod values;

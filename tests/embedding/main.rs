@@ -8,10 +8,13 @@ mod compiled;
 mod conversions;
 mod errors;
 mod hooks;
+mod interruptible;
 mod lifetimes;
 mod limits;
 mod members;
 mod options;
+mod profiles;
+mod programs;
 mod scopes;
 #[cfg(feature = "serde")]
 mod serde;

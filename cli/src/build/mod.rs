@@ -22,6 +22,7 @@ pub fn build(
     output: Option<PathBuf>,
     dialect: Option<Dialect>,
     limits: Limits,
+    profile: Option<&Path>,
 ) -> Outcome {
     let started = Instant::now();
     let script = Source::open(file, dialect)?;
@@ -32,7 +33,7 @@ pub fn build(
         name.push(env::consts::EXE_SUFFIX);
         name.into()
     });
-    let linked = Linked::load(script)?;
+    let linked = Linked::load(script, profile)?;
     check_output(&output, linked.sources.iter().map(|source| Path::new(&source.name)))?;
 
     let cargo = Cargo::find()?;

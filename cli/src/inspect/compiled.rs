@@ -22,7 +22,7 @@ pub fn form(linked: &Linked, pass: Option<Pass>) -> String {
 
 /// Each line about which something was decided, and then the decisions.
 pub fn explanation(linked: &Linked) -> String {
-    let Linked { program, sources } = linked;
+    let Linked { program, sources, .. } = linked;
     let notes = optimize(program, &linked.options()).notes.into_iter().map(|note| {
         let (function, line) = place_of(&program.chunk, note.site);
         ((program.module_of(function), line.max(1)), note.outcome, note.text)

@@ -25,7 +25,12 @@ pub enum Stage {
 }
 
 /// Prints `file` as `stage` leaves it.
-pub fn inspect(stage: Stage, file: &Path, dialect: Option<Dialect>) -> Outcome {
+pub fn inspect(
+    stage: Stage,
+    file: &Path,
+    dialect: Option<Dialect>,
+    profile: Option<&Path>,
+) -> Outcome {
     let source = Source::open(file, dialect)?;
     match stage {
         Stage::Tokens => tokens(&source),
@@ -34,9 +39,9 @@ pub fn inspect(stage: Stage, file: &Path, dialect: Option<Dialect>) -> Outcome {
             refuse(&source, &parsed.diagnostics)?;
             print(|output| output.write_all(&tree::write(&parsed.block, &source.text)))
         }
-        Stage::Form(pass) => show(&compiled::form(&Linked::load(source)?, pass)),
-        Stage::Explanation => show(&compiled::explanation(&Linked::load(source)?)),
-        Stage::Rust => show(&compiled::rust(&Linked::load(source)?)),
+        Stage::Form(pass) => show(&compiled::form(&Linked::load(source, profile)?, pass)),
+        Stage::Explanation => show(&compiled::explanation(&Linked::load(source, profile)?)),
+        Stage::Rust => show(&compiled::rust(&Linked::load(source, profile)?)),
     }
 }
 

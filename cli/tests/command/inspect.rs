@@ -106,3 +106,41 @@ fn emitted_rust_is_a_program_in_which_names_stay_text() {
     assert_eq!(code.map(|line| line.matches("evil").count()).sum::<usize>(), 2);
     assert!(ran.stdout.contains("fn main() -> ::mua::Result<()> {\n"));
 }
+
+const AREAS: &str = "\
+local function area(box) return box.width * box.height end
+local sum = 0
+for i = 1, 1000 do
+  sum = sum + area({ width = i, height = 2 })
+  report(sum)
+end
+";
+
+#[test]
+fn the_form_is_shown_at_the_end_or_after_a_pass() {
+    let folder = Folder::new().with("a.lua", AREAS);
+    let form = |arguments: &[&str]| folder.mua(arguments).says(0, "").stdout.to_lowercase();
+    let (first, last) =
+        (form(&["emit", "--ir", "inline", "a.lua"]), form(&["emit", "--ir", "a.lua"]));
+    assert!(first.contains("new_table") && !last.contains("new_table"), "{first}\n{last}");
+    assert_eq!(form(&["emit", "a.lua", "--ir"]), last);
+    folder
+        .mua(&["emit", "--ir", "magic", "a.lua"])
+        .says(2, "`magic` is not a pass; they are specialise");
+    folder.mua(&["emit", "--ir"]).says(2, "name the script");
+    folder.mua(&["emit", "--ir", "--explain", "a.lua"]).says(2, "cannot be used with");
+}
+
+#[test]
+fn decisions_are_explained_by_line() {
+    let folder = Folder::new().with("a.lua", "require 'm'").with("m.lua", AREAS);
+    let ran = folder.mua(&["emit", "--explain", "a.lua"]);
+    let decisions = |line: &str| {
+        let rest = ran.stdout.lines().skip_while(|other| *other != line).skip(1);
+        String::from_iter(rest.take_while(|other| other.starts_with(' ')))
+    };
+    let sum = decisions("./m.lua:4: sum = sum + area({ width = i, height = 2 })");
+    assert!(sum.contains("inlined: `area` is inlined") && sum.contains("proven: "), "{ran:#?}");
+    assert!(decisions("./m.lua:5: report(sum)").contains("generic: the call goes through"));
+    assert!(decisions("a.lua:1: require 'm'").contains("baseline: the top level"));
+}

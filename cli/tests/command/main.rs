@@ -9,6 +9,7 @@ mod inspect;
 mod judge;
 mod lfs;
 mod limits;
+mod profile;
 mod repl;
 mod run;
 #[cfg(unix)]

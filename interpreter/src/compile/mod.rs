@@ -111,6 +111,7 @@ impl Compiler<'_> {
             registers: self.registers,
             parameters,
             notes: std::mem::take(&mut self.notes).into(),
+            observer: None,
         };
         self.overflow.take().map_or(Ok(code), Err)
     }

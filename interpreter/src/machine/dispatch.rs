@@ -81,7 +81,7 @@ fn stack_pointer() -> usize {
 }
 
 #[inline(always)]
-fn handler(at: Position<'_>) -> Handler {
+pub(super) fn handler(at: Position<'_>) -> Handler {
     // SAFETY: every instruction is given a handler before its code can run.
     unsafe { std::mem::transmute::<*const (), Handler>(at.instruction().handler.get()) }
 }

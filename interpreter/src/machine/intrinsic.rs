@@ -151,7 +151,7 @@ impl<'r> Position<'r> {
     }
 
     #[inline(always)]
-    fn arguments(self) -> &'r [Borrowed] {
+    pub(super) fn arguments(self) -> &'r [Borrowed] {
         let first = self.after_a(1);
         let count = match self.instruction().op {
             Op::CallOpen | Op::TailCallOpen => self.count_to_top(first),

@@ -15,6 +15,7 @@ mod dispatch;
 mod hooked;
 mod intrinsic;
 mod loops;
+mod observe;
 mod operate;
 mod position;
 mod record;
@@ -29,6 +30,7 @@ use std::ptr;
 use mua_runtime::{Closure, Frame, Raised, Result, Value, View, Vm};
 
 pub(crate) use hooked::active_lines;
+pub(crate) use observe::observe;
 use record::{EXIT, Record};
 pub(crate) use select::choose_handlers;
 use stack::Stack;

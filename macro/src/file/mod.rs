@@ -1,5 +1,6 @@
 //! The file form: finds the file as `include_str!` would, and reads it as it was saved.
 
+pub(crate) mod arguments;
 pub(crate) mod callers;
 pub(crate) mod path;
 
@@ -21,6 +22,8 @@ pub(crate) struct Location {
     pub name: String,
     /// The argument that names it.
     pub span: Span,
+    /// The folder of the Rust file that names it. An editor does not tell.
+    pub rust_folder: PathBuf,
 }
 
 /// The expression that `expand` makes for the file that the argument `path` names.
@@ -36,6 +39,7 @@ pub(crate) fn locate(
         on_disk: beside(&caller.on_disk, &path.value),
         name: tidy(&beside(&caller.name, &path.value)).display().to_string(),
         span: path.span,
+        rust_folder: beside(&caller.on_disk, ""),
     };
     let own = Caller::of(path.span.unwrap());
     let mut callers =
@@ -71,13 +75,28 @@ pub(crate) fn locate_in_editor(path: &path::Text) -> Option<Location> {
         callers.map(|(caller, _)| tidy(&beside(&caller, &path.value))).collect()
     };
     let on_disk = found.first().filter(|only| found.len() == 1 && only.is_file())?.clone();
-    Some(Location { on_disk, name: path.value.clone(), span: path.span })
+    Some(Location {
+        on_disk,
+        name: path.value.clone(),
+        span: path.span,
+        rust_folder: PathBuf::new(),
+    })
 }
 
 impl Location {
+    /// The file at `path` from this one's folder.
+    pub fn neighbour(&self, path: &Path) -> Self {
+        Self {
+            on_disk: beside(&self.on_disk, path),
+            name: tidy(&beside(Path::new(&self.name), path)).display().to_string(),
+            span: self.span,
+            rust_folder: self.rust_folder.clone(),
+        }
+    }
+
     /// The file's source, and an item that makes Cargo rebuild when it changes.
     pub fn read(&self) -> Result<(Snippet, TokenStream), Refusal> {
-        let Self { on_disk, name, span } = self;
+        let Self { on_disk, name, span, .. } = self;
         let bytes = std::fs::read(on_disk).map_err(|error| {
             let message = if on_disk.is_dir() {
                 format!("`{name}` is a folder, not a script")
@@ -113,7 +132,7 @@ pub(crate) fn shown_name(path: &Path) -> String {
     tidy(path.strip_prefix(start).unwrap_or(path)).display().to_string()
 }
 
-fn beside(file: &Path, path: &str) -> PathBuf {
+fn beside(file: &Path, path: impl AsRef<Path>) -> PathBuf {
     file.parent().unwrap_or(Path::new("")).join(path)
 }
 

@@ -10,6 +10,7 @@ use crate::baseline::{Operation, Wanted};
 use crate::explain::Outcome;
 use crate::ir::{Callee, Check, Gives, Op, Type, ValueId};
 use crate::plan::Tier;
+use crate::profile::Callees;
 
 /// The most functions that one call switches on.
 const MOST_CALLEES: usize = 4;
@@ -45,7 +46,24 @@ impl Builder<'_, '_> {
         {
             return self.receive(results, Open::Nothing);
         }
+        let prediction = self.observed_callees(&prediction).unwrap_or(prediction);
         self.call_predicted(callee, &prediction, arguments, open)
+    }
+
+    /// The callees that the profile has for the current call, if they add to `prediction`.
+    fn observed_callees(&self, prediction: &Prediction) -> Option<Prediction> {
+        let is_possible =
+            |function| !prediction.is_complete || prediction.functions.contains(&function);
+        let Callees { functions, is_complete } =
+            self.guide.callees(self.site, MOST_CALLEES, is_possible)?;
+        if !is_complete && prediction.is_complete && prediction.functions.len() <= MOST_CALLEES {
+            let mut ordered = prediction.clone();
+            ordered.functions.sort_by_key(|function| {
+                functions.iter().position(|seen| seen == function).unwrap_or(usize::MAX)
+            });
+            return Some(ordered);
+        }
+        Some(Prediction { kinds: Kinds::FUNCTION, is_complete, functions, ..Prediction::default() })
     }
 
     pub(super) fn call_predicted(

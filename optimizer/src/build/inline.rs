@@ -17,6 +17,8 @@ const SMALL: usize = 16;
 const MEDIUM: usize = 60;
 /// How much one Rust function may gain by inlining.
 const BUDGET: usize = 300;
+/// How many times those sizes a call may have that a profile shows to be hot.
+const HOT: usize = 2;
 const DEEPEST: usize = 10;
 
 impl Builder<'_, '_> {
@@ -43,6 +45,10 @@ impl Builder<'_, '_> {
             }
             false => SMALL,
         };
+        let (largest, budget) = match self.guide.is_hot(self.site) && !outline.has_loop {
+            true => (HOT * MEDIUM, HOT * BUDGET),
+            false => (largest, BUDGET),
+        };
         let fits_varargs = match open {
             Open::Nothing => true,
             Open::Varargs => !code.is_variadic || arguments.len() == code.parameters.len(),
@@ -58,7 +64,7 @@ impl Builder<'_, '_> {
         } else if self.frames.iter().any(|frame| frame.function == function) {
             "it is recursive"
         } else if self.frames.len() > DEEPEST
-            || self.inlined_size + outline.size > BUDGET && outline.size > TINY
+            || self.inlined_size + outline.size > budget && outline.size > TINY
         {
             "enough has been inlined here"
         } else if !fits_varargs {

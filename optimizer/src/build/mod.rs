@@ -25,6 +25,7 @@ use crate::ir::{
     self, Check, Entry, Graph, Instruction, Op, Results, Simplified, State, Type, ValueId, Varargs,
 };
 use crate::plan::Plan;
+use crate::profile::Guide;
 use crate::symbols::{InlinedCall, Symbols};
 use control::Target;
 use predict::Prediction;
@@ -46,6 +47,7 @@ struct Frame {
 
 pub struct Builder<'b, 'p> {
     plan: &'b Plan<'p>,
+    guide: Guide<'b>,
     symbols: &'b mut Symbols,
     notes: &'b mut Vec<Note>,
     graph: Graph,
@@ -71,6 +73,7 @@ pub struct Builder<'b, 'p> {
 /// The SSA form of `function`, or of one of its loops.
 pub fn build(
     plan: &Plan<'_>,
+    guide: Guide<'_>,
     symbols: &mut Symbols,
     notes: &mut Vec<Note>,
     function: FunctionId,
@@ -78,6 +81,7 @@ pub fn build(
 ) -> Graph {
     let mut builder = Builder {
         plan,
+        guide,
         symbols,
         notes,
         graph: Graph::new(function, entry),

@@ -36,6 +36,14 @@ impl Prediction {
         }
     }
 
+    /// The same, with the kinds that a profile has, if it has any.
+    fn observing(self, observed: Option<Kinds>) -> Self {
+        let Some(kinds) = observed else { return self };
+        // Kinds do not tell which tables or functions there are.
+        let is_complete = self.is_complete || !kinds.intersects(Kinds::TABLE | Kinds::FUNCTION);
+        Self { kinds, is_complete, ..self }
+    }
+
     /// Leaves what `other` allows too, unless nothing would be left.
     pub fn narrow(&mut self, other: &Self) {
         fn keep_common<T: PartialEq + Clone>(own: &mut Vec<T>, other: &[T]) {
@@ -118,7 +126,8 @@ impl Builder<'_, '_> {
     pub(super) fn operand(&self, value: ValueId, position: usize) -> Prediction {
         let at_site =
             self.has_facts().then(|| Prediction::of(self.plan.facts.operand(self.site, position)));
-        self.refined(value, at_site.unwrap_or_default())
+        let observed = self.guide.kinds(self.site, position);
+        self.refined(value, at_site.map(|at_site| at_site.observing(observed)).unwrap_or_default())
     }
 
     /// `prediction`, with what else is known of `value`.

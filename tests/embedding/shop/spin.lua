@@ -1,0 +1,2 @@
+-- mua: interruptible
+return function() while true do end end

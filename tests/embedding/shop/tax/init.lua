@@ -1,0 +1,1 @@
+return { rate = function() return 0.25 end }
