@@ -71,6 +71,7 @@ impl Linked {
         Options {
             takes_steps: self.sources.iter().any(is_interruptible),
             profile: self.profile.clone(),
+            is_standalone: true,
             ..Options::from_environment()
         }
     }

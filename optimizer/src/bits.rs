@@ -15,6 +15,13 @@ impl BitSet {
         self.0[member / 64] |= 1 << (member % 64);
     }
 
+    /// Inserts `member`, and tells whether it is new.
+    pub fn add(&mut self, member: usize) -> bool {
+        let is_new = !self.contains(member);
+        self.insert(member);
+        is_new
+    }
+
     pub fn remove(&mut self, member: usize) {
         if member / 64 < self.0.len() {
             self.0[member / 64] &= !(1 << (member % 64));

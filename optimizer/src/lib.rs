@@ -13,6 +13,8 @@
 pub mod baseline;
 mod bits;
 mod build;
+mod calls;
+mod demand;
 mod explain;
 pub mod ir;
 mod options;
@@ -47,21 +49,25 @@ pub struct Optimized {
 /// Optimises a whole program.
 pub fn optimize(program: &Program, options: &Options) -> Optimized {
     let (chunk, facts) = (&program.chunk, mua_analysis::flow::analyse(program));
-    let (mut symbols, mut notes, mut graphs) = (Symbols::new(chunk), Vec::new(), Vec::new());
+    let (mut symbols, mut notes) = (Symbols::new(chunk), Vec::new());
     let code = baseline::lower(chunk, &facts, &symbols);
     let mut plan = Plan::new(program, &facts, &code, options);
     let guide = profile::Guide::new(&plan);
     guide.revise(&mut plan);
+    let mut graphs = demand::graphs(&plan, guide, &mut symbols, &mut notes);
     for function in (0..code.len() as u32).map(FunctionId) {
-        for entry in plan.entries(function) {
-            graphs.push(build::build(&plan, guide, &mut symbols, &mut notes, function, entry));
-        }
         let reason = match plan.outline(function).tier {
-            Tier::Whole => continue,
-            Tier::RunsOnce => "it runs once, so only its long loops are compiled",
+            Tier::Whole
+                if graphs.binary_search_by_key(&function, |graph| graph.function).is_ok() =>
+            {
+                continue;
+            }
+            Tier::Whole => "it is inlined wherever it runs often",
+            Tier::RunsOnce => "it seldom runs, so only its long loops are compiled",
+            Tier::Unused => "nothing calls it",
             Tier::TooLarge => "it is very large, so only its loops are compiled",
             Tier::Baseline => "it always raises an error, or has hundreds of locals",
-            Tier::Unused => "the profile shows that it is seldom or never called",
+            Tier::Idle => "the profile shows that it is seldom or never called",
         };
         let text = format!("{} is baseline code: {reason}", describe(chunk, function));
         notes.push(Note {

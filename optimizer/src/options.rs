@@ -13,12 +13,12 @@ pub enum Pass {
     Inline,
     /// Infers types, and simplifies with them.
     Fold,
-    /// Removes repeated guards and loads.
-    Redundancy,
     /// Replaces tables, closures and cells that do not escape by their parts.
     Escape,
     /// Reads fields at fixed positions, after one check of their table's layout.
     Layouts,
+    /// Removes repeated guards and loads.
+    Redundancy,
     /// Works out which functions only borrow the state, and where garbage is freed.
     Effects,
     /// Does the arithmetic of keys in integers.
@@ -39,9 +39,9 @@ impl Pass {
         (Self::Specialise, "specialise"),
         (Self::Inline, "inline"),
         (Self::Fold, "fold"),
-        (Self::Redundancy, "redundancy"),
         (Self::Escape, "escape"),
         (Self::Layouts, "layouts"),
+        (Self::Redundancy, "redundancy"),
         (Self::Effects, "effects"),
         (Self::Narrow, "narrow"),
         (Self::Hoist, "hoist"),
@@ -67,6 +67,8 @@ pub struct Options {
     pub verifies: bool,
     /// Compiles code that runs once as well, so that short tests reach the optimiser.
     pub compiles_everything: bool,
+    /// Says that the program is all there is, as in `mua build`: no host calls its functions.
+    pub is_standalone: bool,
     /// Makes loops and calls take steps, so that the budget and the interrupt stop them.
     pub takes_steps: bool,
     /// What a run of the program did. By default, nothing is known.

@@ -9,6 +9,7 @@ use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 use mua_analysis::program::Program;
 
 use crate::baseline::{Code, Instruction, Liveness, Operand, Operation, Register, Rest};
+use crate::calls::CallGraph;
 use crate::ir::Entry;
 use crate::options::Options;
 
@@ -51,14 +52,16 @@ const GIVE_ONE: [&str; 22] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tier {
     Whole,
-    /// It runs once, so only its loops are worth rustc's time.
+    /// It seldom runs, so only its loops are worth rustc's time.
     RunsOnce,
+    /// None of it: nothing calls it.
+    Unused,
     /// Its loops, as far as they are small enough.
     TooLarge,
     /// None of it: it only raises an error, or has too many locals.
     Baseline,
     /// None of it: a profile shows that it does next to no work.
-    Unused,
+    Idle,
 }
 
 /// How many results a function is predicted to give.
@@ -85,8 +88,10 @@ pub struct Outline {
     pub liveness: Option<Liveness>,
     /// For each instruction, whether it can only lead to a call of `error`.
     pub is_cold: Vec<bool>,
-    /// Whether each instruction lies in a loop.
-    pub is_in_loop: Vec<bool>,
+    /// How often each instruction may run in one call.
+    pub turns: Vec<f64>,
+    /// How often it may be called.
+    runs: f64,
     /// How many instructions do work, cold ones aside.
     pub size: usize,
     pub has_loop: bool,
@@ -102,6 +107,7 @@ pub struct Plan<'p> {
     pub facts: &'p Facts,
     pub options: &'p Options,
     pub code: &'p [Code],
+    pub calls: CallGraph,
     pub outlines: Vec<Outline>,
 }
 
@@ -143,7 +149,9 @@ impl<'p> Plan<'p> {
         code: &'p [Code],
         options: &'p Options,
     ) -> Self {
-        let mut plan = Self { chunk: &program.chunk, facts, options, code, outlines: Vec::new() };
+        let calls = CallGraph::new(program, facts, code, !options.is_standalone);
+        let mut plan =
+            Self { chunk: &program.chunk, facts, options, code, calls, outlines: Vec::new() };
         plan.outlines =
             (0..code.len() as u32).map(|function| plan.outline_of(FunctionId(function))).collect();
         plan.count_results();
@@ -165,7 +173,8 @@ impl<'p> Plan<'p> {
     fn outline_of(&self, function: FunctionId) -> Outline {
         let code = &self.code[function.index()];
         let length = code.instructions.len();
-        let (mut is_cold, mut is_in_loop) = (vec![false; length], vec![false; length]);
+        let (mut is_cold, mut turns, mut has_loop) =
+            (vec![false; length], vec![1.0; length], false);
         for (position, instruction) in code.instructions.iter().enumerate().rev() {
             let successors = instruction.successors(position);
             is_cold[position] = match instruction.operation {
@@ -174,7 +183,11 @@ impl<'p> Plan<'p> {
                 _ => successors.into_iter().flatten().all(|next| is_cold[next]),
             };
             if let Operation::Loop { end, .. } = instruction.operation {
-                is_in_loop[position..end as usize].fill(true);
+                let count = constant_turns(code, position)
+                    .filter(|count| count.is_finite())
+                    .unwrap_or(f64::INFINITY);
+                turns[position..end as usize].iter_mut().for_each(|turns| *turns *= count);
+                has_loop = true;
             }
         }
         let size = size_of(code, &is_cold, 0..length);
@@ -195,12 +208,13 @@ impl<'p> Plan<'p> {
         Outline {
             tier,
             liveness: (code.registers <= MOST_REGISTERS).then(|| Liveness::of(code)),
-            has_loop: is_in_loop.contains(&true),
+            has_loop,
+            runs: f64::INFINITY,
             takes_number: takes_number.collect(),
             is_seldom_called: false,
             results: Count::Never,
             is_cold,
-            is_in_loop,
+            turns,
             size,
         }
     }
@@ -278,66 +292,24 @@ impl<'p> Plan<'p> {
         }
     }
 
-    /// Finds the functions that run about once: top levels, and what only they call outside loops.
+    /// Finds the functions that seldom run: top levels, and what only they call outside long loops.
     fn find_seldom_called(&mut self, program: &Program) {
-        /// A function with more callers than this is called too often.
-        const MOST_CALLS: usize = 3;
-        let mut callers = vec![Vec::new(); self.code.len()];
-        let mut is_busy = vec![false; self.code.len()];
-        for (function, code) in self.code.iter().enumerate() {
-            for (position, instruction) in code.instructions.iter().enumerate() {
-                if instruction.site.index() >= self.chunk.sites.len() {
-                    continue;
+        let runs =
+            self.calls.runs(program, |function, position| self.outlines[function].turns[position]);
+        for ((outline, runs), function) in
+            self.outlines.iter_mut().zip(runs).zip(&self.chunk.functions)
+        {
+            let is_small_script = outline.size <= LARGEST_SCRIPT && self.code.len() == 1;
+            outline.is_seldom_called = runs.is_finite();
+            outline.runs = runs;
+            outline.tier = match outline.tier {
+                _ if runs == 0.0 => Tier::Unused,
+                Tier::Whole if function.first_line == 0 && is_small_script && !outline.has_loop => {
+                    Tier::Whole
                 }
-                let site = instruction.site;
-                let mut mark = |values: &Values| {
-                    values.functions().iter().for_each(|id| is_busy[id.index()] = true)
-                };
-                mark(self.facts.handlers(site));
-                match instruction.operation {
-                    Operation::Next { .. } => mark(self.facts.operand(site, 0)),
-                    Operation::Call { .. } => {
-                        let callee = self.facts.operand(site, 0);
-                        if self.outlines[function].is_in_loop[position] {
-                            mark(callee);
-                        }
-                        if callee.is_unknown() || !callee.builtins().is_empty() {
-                            (1..instruction.operands.len())
-                                .for_each(|argument| mark(self.facts.operand(site, argument)));
-                        }
-                        callee
-                            .functions()
-                            .iter()
-                            .for_each(|callee| callers[callee.index()].push(function));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        program
-            .modules
-            .iter()
-            .for_each(|module| self.outlines[module.main.index()].is_seldom_called = true);
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for (function, callers) in callers.iter().enumerate() {
-                if !self.outlines[function].is_seldom_called
-                    && !is_busy[function]
-                    && (1..=MOST_CALLS).contains(&callers.len())
-                    && callers.iter().all(|&caller| self.outlines[caller].is_seldom_called)
-                {
-                    (self.outlines[function].is_seldom_called, has_changed) = (true, true);
-                }
-            }
-        }
-        for (function, outline) in self.outlines.iter_mut().enumerate() {
-            let is_top_level = self.chunk.functions[function].first_line == 0;
-            let is_small_script =
-                function == 0 && outline.size <= LARGEST_SCRIPT && self.code.len() == 1;
-            let runs_once = outline.has_loop || is_top_level && !is_small_script;
-            if outline.tier == Tier::Whole && outline.is_seldom_called && runs_once {
-                outline.tier = Tier::RunsOnce;
-            }
+                Tier::Whole if runs.is_finite() => Tier::RunsOnce,
+                tier => tier,
+            };
         }
     }
 
@@ -348,9 +320,9 @@ impl<'p> Plan<'p> {
             Tier::Whole => entries.push(Entry::Call),
             Tier::RunsOnce | Tier::TooLarge => {
                 let length = self.code[function.index()].instructions.len();
-                self.choose_loops(function, 0..length, 1.0, &mut entries);
+                self.choose_loops(function, 0..length, self.outline(function).runs, &mut entries);
             }
-            Tier::Baseline | Tier::Unused => {}
+            Tier::Baseline | Tier::Unused | Tier::Idle => {}
         }
         entries
     }

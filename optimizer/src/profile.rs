@@ -112,7 +112,10 @@ impl<'p> Guide<'p> {
             let (Some(calls), Some(work)) = (self.feedback.calls(function), work) else { continue };
             if calls >= EVIDENCE && outline.is_seldom_called {
                 outline.is_seldom_called = false;
-                if outline.tier == Tier::RunsOnce {
+                plan.calls.exported[function.index()] = true;
+                if matches!(outline.tier, Tier::RunsOnce | Tier::Unused)
+                    && outline.liveness.is_some()
+                {
                     outline.tier = Tier::Whole;
                 }
             }
@@ -180,7 +183,7 @@ impl<'p> Guide<'p> {
             for (position, Instruction { site, .. }) in
                 plan.code[caller].instructions.iter().enumerate()
             {
-                let is_built = outline.tier == Tier::Whole || outline.is_in_loop[position];
+                let is_built = outline.tier == Tier::Whole || outline.turns[position] > 1.0;
                 if !is_built || outline.is_cold[position] || site.index() >= plan.chunk.sites.len()
                 {
                     continue;
@@ -198,7 +201,7 @@ impl<'p> Guide<'p> {
         }
         for (outline, is_left_out) in plan.outlines.iter_mut().zip(is_left_out) {
             if is_left_out {
-                outline.tier = Tier::Unused;
+                outline.tier = Tier::Idle;
             }
         }
     }

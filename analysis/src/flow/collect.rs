@@ -40,6 +40,15 @@ pub(super) fn facts(solver: &Solver<'_>) -> Facts {
     if !solver.is_complete {
         values.iter_mut().for_each(|values| values.kinds = values.kinds | Kinds::UNKNOWN);
     }
+    let mut escaped = vec![false; chunk.functions.len()];
+    for closure in solver
+        .instances
+        .closures
+        .iter()
+        .filter(|closure| closure.has_escaped && !closure.is_uncalled)
+    {
+        escaped[closure.function.index()] = true;
+    }
     let text = |&key: &Key| solver.names.text(key).to_vec();
     Facts {
         values,
@@ -49,6 +58,7 @@ pub(super) fn facts(solver: &Solver<'_>) -> Facts {
         tables,
         stored: stored_paths(solver).collect(),
         stray_names: solver.tables.stray_names.iter().map(text).collect(),
+        escaped,
         changes_environment: solver.library.changes_environment,
         is_complete: solver.is_complete,
     }

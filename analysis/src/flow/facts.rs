@@ -59,6 +59,8 @@ pub struct Facts {
     pub(super) stored: HashSet<String>,
     /// The names that the program stores into values that are not known.
     pub(super) stray_names: HashSet<Vec<u8>>,
+    /// For each function, whether a closure of it reaches code outside the program.
+    pub(super) escaped: Vec<bool>,
     pub(super) changes_environment: bool,
     pub(super) is_complete: bool,
 }
@@ -115,6 +117,16 @@ impl Facts {
     /// What is known of a table.
     pub fn table(&self, id: TableId) -> Table<'_> {
         Table { facts: self, id, own: &self.tables[id.0 as usize] }
+    }
+
+    /// How many tables there are. Their numbers begin at 0.
+    pub fn table_count(&self) -> u32 {
+        self.tables.len() as u32
+    }
+
+    /// Whether the program hands a closure of `function` to code that it does not have.
+    pub fn has_escaped(&self, function: FunctionId) -> bool {
+        self.escaped[function.index()]
     }
 
     /// The table of globals.

@@ -32,6 +32,8 @@ mua-analysis = { path = "../crates/analysis" }
 mua-lang = { path = "../crates", features = ["lfs"] }
 
 [profile.release]
+# Optimising each part again beside the others takes a quarter more time, and gains nothing.
+lto = "off"
 panic = "abort"
 strip = true
 

@@ -8,7 +8,7 @@ use mua_optimizer::ir::{
 };
 
 use super::Printer;
-use super::values::{Given, site};
+use super::values::{Given, as_result, site};
 
 const RAISE: &str = "return Err(RAISED)";
 
@@ -17,6 +17,12 @@ impl Printer<'_, '_> {
     pub(super) fn results(&self, values: &[ValueId]) -> String {
         match *values {
             [] => "Ok(Value::NONE)".into(),
+            [only] if self.graph.returns.is_some() => {
+                match self.graph.returns.map_or(Representation::View, as_result) {
+                    Representation::View => format!("Ok(vm.peek({}))", self.view(only)),
+                    held => format!("Ok({})", self.read(only, held)),
+                }
+            }
             [only] => match self.graph.value(only).ownership {
                 Ownership::Held(slot) => format!("Ok(slot{slot}.take())"),
                 _ => format!("Ok({})", self.owned(only)),
@@ -29,16 +35,31 @@ impl Printer<'_, '_> {
     }
 
     pub(super) fn call(&mut self, call: &Instruction) {
-        if let (Op::Call(Callee::Borrowing(function), gives), Some(state)) = (call.op, &call.state)
+        if let (
+            Op::Call(Callee::Borrowing(function) | Callee::Lending(function), gives),
+            Some(state),
+        ) = (call.op, &call.state)
         {
             let (outcome, exit) =
                 (self.direct(function, &call.operands), self.leave("exit_after_callee", state));
+            if let Some(returns) =
+                self.context.graphs[function.index()].and_then(|callee| callee.returns)
+            {
+                return self.unwrap(
+                    &call.results,
+                    "Ok",
+                    &outcome,
+                    Given::As(as_result(returns)),
+                    &exit,
+                );
+            }
             let is_cut =
                 gives != Gives::All && gives != Gives::Tail && self.chunk.dialect == Dialect::Lua;
             let outcome = if is_cut { format!("vm.only_first({outcome})") } else { outcome };
             return self.unwrap(&call.results, "Ok", &outcome, Given::Owned, &exit);
         }
-        call.dropped.iter().for_each(|slot| self.line(&format!("slot{slot}.clear();")));
+        let apart = self.apart();
+        call.dropped.iter().for_each(|slot| self.line(&format!("slot{slot}.clear{apart}();")));
         let slots = call.levels.iter().map(|&level| match self.graph.value(level).ownership {
             Ownership::Held(slot) => slot,
             _ => u32::MAX,
@@ -86,9 +107,10 @@ impl Printer<'_, '_> {
                     begin("begin_tail_call")
                 )
             }
-            (Callee::Direct(function) | Callee::Borrowing(function), _) => {
-                self.direct(function, &call.operands)
-            }
+            (
+                Callee::Direct(function) | Callee::Borrowing(function) | Callee::Lending(function),
+                _,
+            ) => self.direct(function, &call.operands),
             _ if is_mini => {
                 return self.unwrap(
                     &call.results,
@@ -98,10 +120,27 @@ impl Printer<'_, '_> {
                     RAISE,
                 );
             }
+            (Callee::Library, Gives::One | Gives::Nothing) => {
+                return self.unwrap(
+                    &call.results,
+                    "Ok",
+                    &begin("call_for_one"),
+                    Given::Owned,
+                    RAISE,
+                );
+            }
+            (Callee::Library, Gives::All) => {
+                return self.unwrap(
+                    &call.results,
+                    "Ok",
+                    &begin("call_for_all"),
+                    Given::Owned,
+                    RAISE,
+                );
+            }
             (Callee::Yield, Gives::Tail) => begin("begin_tail_yield"),
             (_, Gives::Tail) => begin("begin_tail_call"),
             (Callee::Closure, _) => begin("begin_closure_call"),
-            (Callee::Library, _) => begin("begin_call"),
             (Callee::Yield, _) => begin("begin_yield"),
             (Callee::Resume, _) => begin("begin_resume"),
             (Callee::Wrapped, _) => begin("begin_wrapped"),

@@ -99,7 +99,7 @@ impl<'p> Printer<'p, '_> {
     }
 
     fn instruction(&mut self, instruction: &'p Instruction) {
-        self.position += 1;
+        (self.position, self.is_compact) = (self.position + 1, instruction.is_compact);
         if !matches!(instruction.op, Op::Block(_) | Op::Break(_) | Op::Continue(_)) {
             self.show_line(instruction.site);
         }
@@ -144,6 +144,7 @@ impl<'p> Printer<'p, '_> {
         self.list(&block.body);
         self.labels.pop();
         self.close("};");
+        self.is_compact = false;
         block
             .results
             .iter()

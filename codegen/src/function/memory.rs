@@ -73,7 +73,8 @@ impl Printer<'_, '_> {
                     .for_each(|(&result, held)| self.settle(result, Given::As(held)));
             }
             Op::GetGlobal(name, _) => {
-                (format!("vm.try_global({})", self.cache(instruction, name)), View)
+                let at = self.cache(instruction, name);
+                return self.read_by(instruction, "global", &at);
             }
             Op::SetGlobal(name, _) => (
                 format!(
@@ -110,55 +111,78 @@ impl Printer<'_, '_> {
             Op::Metatable => (format!("{}.metatable(vm)", self.table(operands[0])), Table),
             Op::Inherited(name) => {
                 let at = self.cache(instruction, name);
-                (format!("vm.try_inherited({}, {at})", self.table(operands[0])), View)
+                return self.read_by(
+                    instruction,
+                    "inherited",
+                    &format!("{}, {at}", self.table(operands[0])),
+                );
             }
             _ => return self.construct(instruction),
         };
         self.attempt(results, &attempt, Given::As(held));
     }
 
+    /// Defines the result of a read by `vm.PREFIX_METHOD(ARGUMENTS)`, in the form for its assumption.
+    fn read_by(&mut self, read: &Instruction, method: &str, arguments: &str) {
+        match read.assumption {
+            Assumption::None => self.attempt(
+                &read.results,
+                &format!("vm.try_{method}({arguments})"),
+                Given::As(View),
+            ),
+            Assumption::Present => self.define(
+                read.results[0],
+                format!("vm.present_{method}({arguments})"),
+                Given::As(View),
+            ),
+            Assumption::Number => self.define(
+                read.results[0],
+                format!("vm.number_{method}({arguments})"),
+                Given::As(Float),
+            ),
+        }
+    }
+
     fn get_field(&mut self, read: &Instruction, name: Name, lookup: Lookup) {
         let (object, results) = (read.operands[0], &read.results[..]);
-        let attempt = match (lookup, read.operands.get(1).map(|&record| self.name(record))) {
-            (Lookup::Record(_, position), Some(record)) => match read.assumption {
-                Assumption::Number => {
-                    return self.define(
-                        results[0],
-                        format!("{record}.number({position})"),
-                        Given::As(Float),
-                    );
-                }
-                Assumption::Present => {
-                    return self.define(
-                        results[0],
-                        format!("{record}.get(vm, {position})"),
-                        Given::As(View),
-                    );
-                }
+        if let (Lookup::Record(_, position), Some(record)) =
+            (lookup, read.operands.get(1).map(|&record| self.name(record)))
+        {
+            return match read.assumption {
+                Assumption::Number => self.define(
+                    results[0],
+                    format!("{record}.number({position})"),
+                    Given::As(Float),
+                ),
+                Assumption::Present => self.define(
+                    results[0],
+                    format!("{record}.get(vm, {position})"),
+                    Given::As(View),
+                ),
                 Assumption::None => {
-                    format!("{record}.try_get(vm, {position}, {})", self.cache(read, name))
+                    let attempt =
+                        format!("{record}.try_get(vm, {position}, {})", self.cache(read, name));
+                    self.attempt(results, &attempt, Given::As(View));
                 }
-            },
-            (lookup, _) => {
-                let at = self.cache(read, name);
-                match lookup {
-                    Lookup::Own | Lookup::Record(..) => {
-                        format!("vm.try_field({}, {at})", self.table(object))
-                    }
-                    Lookup::Inherited if self.representation(object) != Table => {
-                        format!("vm.try_any_method({}, {at})", self.view(object))
-                    }
-                    Lookup::Inherited => format!("vm.try_method({}, {at})", self.view(object)),
-                    Lookup::Library => format!("vm.try_library_field({}, {at})", self.view(object)),
-                    Lookup::String => format!("vm.try_string_method({at})"),
-                    Lookup::Class => {
-                        let index = site(self.tables.name(b"__index", self.graph.function));
-                        format!("vm.try_class_method({}, {at}, {index})", self.table(object))
-                    }
-                }
+            };
+        }
+        let at = self.cache(read, name);
+        let (method, arguments) = match lookup {
+            Lookup::Own | Lookup::Defaulted | Lookup::Record(..) => {
+                ("field", format!("{}, {at}", self.table(object)))
+            }
+            Lookup::Inherited if self.representation(object) == Table => {
+                ("table_method", format!("{}, {at}", self.table(object)))
+            }
+            Lookup::Inherited => ("any_method", format!("{}, {at}", self.view(object))),
+            Lookup::Library => ("library_field", format!("{}, {at}", self.view(object))),
+            Lookup::String => ("string_method", at),
+            Lookup::Class => {
+                let index = site(self.tables.name(b"__index", self.graph.function));
+                ("class_method", format!("{}, {at}, {index}", self.table(object)))
             }
         };
-        self.attempt(results, &attempt, Given::As(View));
+        self.read_by(read, method, &arguments);
     }
 
     fn set_field(&mut self, store: &Instruction, name: Name, lookup: Lookup) {

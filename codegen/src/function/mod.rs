@@ -15,7 +15,7 @@ use mua_analysis::Dialect;
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 use mua_analysis::program::Program;
 use mua_optimizer::Optimized;
-use mua_optimizer::ir::{Entry, Graph, Instruction, Representation};
+use mua_optimizer::ir::{Entry, Graph, Instruction, Representation, Type};
 
 use crate::data::Tables;
 
@@ -47,6 +47,8 @@ struct Printer<'p, 't> {
     last_uses: Vec<u32>,
     /// The position of the last instruction that was printed.
     position: u32,
+    /// Whether the instruction that is being printed is compiled for size.
+    is_compact: bool,
     /// The module and the line that were last shown.
     shown: (usize, u32),
 }
@@ -83,6 +85,7 @@ pub fn print(text: &mut String, graph: &Graph, context: Context<'_>, tables: &mu
         labels,
         last_uses,
         position: 0,
+        is_compact: false,
         shown,
     };
     printer.show_line(mua_optimizer::site_of_function(chunk, graph.function));
@@ -144,7 +147,7 @@ impl Printer<'_, '_> {
 
     /// The parameters of the Rust function, each with its type.
     fn parameters(&self) -> Vec<(String, &'static str)> {
-        let state = if self.graph.is_borrowing { "&Vm" } else { "&mut Vm" };
+        let state = if self.graph.is_borrowing { "&'v Vm" } else { "&mut Vm" };
         let fixed = match self.graph.entry {
             Entry::Call => [("vm", state), ("s", "&Sites"), ("me", "&Closure")],
             Entry::Loop(_) => {
@@ -170,7 +173,15 @@ impl Printer<'_, '_> {
         let (name, parameters) = (name(self.chunk, self.graph), self.parameters());
         let typed: Vec<_> =
             parameters.iter().map(|(name, kind)| format!("{name}: {kind}")).collect();
-        let signature = format!("({}) -> Result<Value> {{", typed.join(", "));
+        let result = match self.graph.returns.map(Type::representation) {
+            None => "Value",
+            Some(Representation::Integer) => "i64",
+            Some(Representation::Float) => "f64",
+            Some(Representation::Boolean) => "bool",
+            Some(_) => "View<'v>",
+        };
+        let lifetime = if self.graph.is_borrowing { "<'v>" } else { "" };
+        let signature = format!("{lifetime}({}) -> Result<{result}> {{", typed.join(", "));
         self.open(&format!("pub(super) fn {name}{signature}"));
         if let Some(size) = self.graph.large_frame() {
             let names: Vec<_> = parameters.iter().map(|(name, _)| &**name).collect();
@@ -226,6 +237,10 @@ impl Printer<'_, '_> {
             self.line("let Ok(()) = vm.safe_point() else { return Err(RAISED) };");
         }
         self.line(&format!("let outcome = {name}(vm, sites(me), me{arguments});"));
+        if let Some(returns) = self.graph.returns {
+            let result = values::to_owned("result".into(), values::as_result(returns));
+            self.line(&format!("let outcome = match outcome {{ Ok(result) => Ok({result}), Err(raised) => Err(raised) }};"));
+        }
         self.line("vm.or_resume(outcome, me)");
         self.close("}\n");
     }

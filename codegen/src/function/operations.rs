@@ -34,7 +34,9 @@ impl Printer<'_, '_> {
             Op::Varargs => ("vm.give_views(rest).ok()".into(), Given::Owned),
             Op::Pack => (format!("vm.give_open({}).ok()", self.views(operands)), Given::Owned),
             Op::SelectVararg => {
-                (format!("vm.try_select({}, rest)", self.integer(operands[0])), Given::As(View))
+                let values =
+                    if operands.len() == 1 { "rest".into() } else { self.views(&operands[1..]) };
+                (format!("vm.try_select({}, {values})", self.integer(operands[0])), Given::As(View))
             }
             Op::ToKey(bits) if self.representation(operands[0]) == Integer => {
                 (format!("fitting({}, {bits})", self.integer(operands[0])), Given::As(Integer))
@@ -177,6 +179,7 @@ impl Printer<'_, '_> {
             Check::Type(Type::NIL) => format!("{view}.is_nil()"),
             Check::Type(Type::PRESENT) => format!("!{view}.is_nil()"),
             Check::Type(Type::FUNCTION) => format!("{view}.is_function()"),
+            Check::Type(Type::BUILTIN) => format!("is_builtin({view})"),
             Check::Truthy => format!("{view}.is_truthy()"),
             Check::Intrinsic(variant) => format!("{view}.is_intrinsic(Intrinsic::{variant})"),
             Check::Count(1) => format!("!{view}.is_marker()"),

@@ -2,7 +2,7 @@
 
 use mua_analysis::ir::SiteId;
 use mua_optimizer::Constant;
-use mua_optimizer::ir::{Ownership, Representation, ValueId};
+use mua_optimizer::ir::{Ownership, Representation, Type, ValueId};
 
 use super::{Printer, identifier};
 
@@ -46,6 +46,26 @@ pub fn suffix(representation: Representation) -> &'static str {
         Representation::Closure => "_closure",
         Representation::Cell => "_cell",
         _ => "",
+    }
+}
+
+/// `expression`, which is held as `held`, as a `Value`.
+pub fn to_owned(expression: String, held: Representation) -> String {
+    match held {
+        Representation::Integer => format!("Value::integer({expression})"),
+        Representation::Float => format!("Value::number({expression})"),
+        Representation::Boolean => format!("Value::boolean({expression})"),
+        _ => format!("{}.to_value()", convert(expression, held, Representation::View)),
+    }
+}
+
+/// How a function gives a result of this type unboxed or borrowed.
+pub fn as_result(returns: Type) -> Representation {
+    match returns.representation() {
+        plain @ (Representation::Integer | Representation::Float | Representation::Boolean) => {
+            plain
+        }
+        _ => Representation::View,
     }
 }
 
@@ -116,12 +136,7 @@ impl Printer<'_, '_> {
         match self.representation(value) {
             _ if self.graph.value(value).ownership == Ownership::Moved => self.name(value),
             _ if self.graph.value(value).constant == Some(Constant::Nil) => "Value::NIL".into(),
-            Representation::Integer => format!("Value::integer({})", self.integer(value)),
-            Representation::Float => format!("Value::number({})", self.float(value)),
-            Representation::Boolean => {
-                format!("Value::boolean({})", self.read(value, Representation::Boolean))
-            }
-            _ => format!("{}.to_value()", self.view(value)),
+            held => to_owned(self.read(value, held), held),
         }
     }
 
@@ -142,11 +157,19 @@ impl Printer<'_, '_> {
             (Given::Owned, Ownership::Held(slot)) if self.graph.is_borrowing => {
                 format!("vm.keep(&mut slot{slot}, {expression})")
             }
-            (Given::Owned, Ownership::Held(slot)) => format!("slot{slot}.keep({expression})"),
+            (Given::Owned, Ownership::Held(slot)) => {
+                format!("slot{slot}.keep{}({expression})", self.apart())
+            }
             (Given::Owned, Ownership::Borrowed) => format!("vm.adopt({expression})"),
             (Given::Owned, Ownership::Uncounted) => format!("uncounted(vm.adopt({expression}))"),
             (Given::As(held), Ownership::Uncounted) => {
                 format!("uncounted({})", convert(expression, held, Representation::View))
+            }
+            (Given::As(held), Ownership::Held(slot)) if self.is_compact => {
+                format!(
+                    "slot{slot}.hold_apart({})",
+                    convert(expression, held, Representation::View)
+                )
             }
             (Given::As(held), Ownership::Held(slot)) => {
                 return format!(
@@ -160,6 +183,11 @@ impl Printer<'_, '_> {
             }
         };
         convert(view, Representation::View, wanted)
+    }
+
+    /// What the name of a slot's method ends in, for the instruction that is being printed.
+    pub(super) fn apart(&self) -> &'static str {
+        if self.is_compact { "_apart" } else { "" }
     }
 
     /// Defines `result` as `expression`.

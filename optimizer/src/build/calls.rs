@@ -172,6 +172,17 @@ impl Builder<'_, '_> {
             }
             _ => Callee::Closure,
         };
+        // A function of the library has no count, so nothing need hold it. A host may replace `print`.
+        let is_fixed = |path: &&str| {
+            path.starts_with("string.")
+                || path.starts_with("table.")
+                || ["next", "pcall", "select", "unpack"].contains(path)
+        };
+        let is_builtin = kind == Callee::Library
+            && prediction.is_complete
+            && prediction.is(Kinds::FUNCTION)
+            && prediction.builtins.iter().all(is_fixed);
+        let callee = if is_builtin { self.expect(callee, Type::BUILTIN)? } else { callee };
         if arguments.is_empty() && open == Open::Varargs {
             return self.make_call(Op::CallWithVarargs(kind, self.gives()), vec![callee]);
         }

@@ -54,6 +54,8 @@ impl Builder<'_, '_> {
             Open::Varargs => !code.is_variadic || arguments.len() == code.parameters.len(),
             Open::Packed(_) => !code.is_variadic,
         };
+        // A small recursive function is inlined in itself once, which halves its calls.
+        let active = self.frames.iter().filter(|frame| frame.function == function).count();
         let problem = if !self.plan.options.runs(Pass::Inline) {
             "inlining is off"
         } else if outline.liveness.is_none()
@@ -61,7 +63,9 @@ impl Builder<'_, '_> {
             || outline.size > largest
         {
             "it is too large"
-        } else if self.frames.iter().any(|frame| frame.function == function) {
+        } else if active
+            > usize::from(outline.size <= SMALL && !outline.has_loop && self.frames.len() == 1)
+        {
             "it is recursive"
         } else if self.frames.len() > DEEPEST
             || self.inlined_size + outline.size > budget && outline.size > TINY

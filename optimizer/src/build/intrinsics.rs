@@ -188,7 +188,13 @@ impl Builder<'_, '_> {
         let position = self.graph.as_number(selector).filter(|&at| at >= 1.0 && at.fract() == 0.0);
         let wants_first = matches!(self.final_wanted(), Wanted::Count(0 | 1));
         let is_possible = match open {
-            Open::Nothing => counts || position.is_some(),
+            Open::Nothing => {
+                counts
+                    || position.is_some()
+                    || wants_first
+                        && self.graph.value(selector).constant.is_none()
+                        && !values.is_empty()
+            }
             Open::Varargs => {
                 counts
                     || values.is_empty()
@@ -204,7 +210,7 @@ impl Builder<'_, '_> {
         let listed = self.graph.number(values.len() as f64);
         Some(Some(match (open, counts) {
             (Open::Nothing, true) => vec![listed],
-            (Open::Nothing, false) => {
+            (Open::Nothing, false) if position.is_some() => {
                 values.get(position? as usize - 1..).unwrap_or_default().to_vec()
             }
             (_, true) => {
@@ -213,7 +219,7 @@ impl Builder<'_, '_> {
             }
             (_, false) => {
                 let position = self.integer(selector)?;
-                vec![self.pure(Op::SelectVararg, vec![position], Type::ANY)]
+                vec![self.pure(Op::SelectVararg, [&[position], values].concat(), Type::ANY)]
             }
         }))
     }

@@ -175,7 +175,7 @@ impl Builder<'_, '_> {
             }
         } else if tables().any(|table| table.lookup(bytes).len() > 1) {
             // A class has a default for it, so nil in the table itself is no surprise.
-            Lookup::Own
+            Lookup::Defaulted
         } else {
             self.own_lookup(prediction, name)
         }

@@ -109,7 +109,9 @@ impl Effects<'_> {
             Op::Intrinsic(intrinsic) if intrinsic.touches == Touches::Metatable => {
                 Places::METATABLES
             }
-            Op::Call(Callee::Borrowing(function), _) => self.summaries[function.index()],
+            Op::Call(Callee::Borrowing(function) | Callee::Lending(function), _) => {
+                self.summaries[function.index()]
+            }
             op if op.may_free() => Places::ALL,
             _ => Places::NONE,
         }

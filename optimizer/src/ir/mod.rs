@@ -112,6 +112,8 @@ pub struct Instruction {
     pub inlined: Option<InlinedCall>,
     /// See [`Assumption`].
     pub assumption: Assumption,
+    /// Whether it is slow anyway, or serves one that is, and so is compiled for size.
+    pub is_compact: bool,
 }
 
 impl Instruction {
@@ -127,6 +129,7 @@ impl Instruction {
         inlined: Option<InlinedCall>,
     ) -> Self {
         let (results, body, state, levels, kept, dropped, assumption) = Default::default();
+        let is_compact = op.is_slow();
         Self {
             op,
             operands,
@@ -139,6 +142,7 @@ impl Instruction {
             site,
             inlined,
             assumption,
+            is_compact,
         }
     }
 
@@ -222,6 +226,8 @@ pub struct Graph {
     pub is_borrowing: bool,
     /// Whether it leaves garbage for its caller's safe point.
     pub allocates: bool,
+    /// The type of its one result, if it gives that unboxed or borrowed.
+    pub returns: Option<Type>,
     /// How many slots its frame has.
     pub slots: u32,
     constants: HashMap<Constant, ValueId>,
@@ -240,6 +246,7 @@ impl Graph {
             values,
             is_borrowing,
             allocates,
+            returns: None,
             slots: 0,
             constants,
             labels: 0,

@@ -30,7 +30,9 @@ pub enum Check {
 pub enum Lookup {
     /// In the table itself.
     Own,
-    /// There, at this position of a layout. Once that is checked, the record is the last operand.
+    /// There, or else in its class, which has a default for it.
+    Defaulted,
+    /// In the table itself, at this position of a layout. Once that is checked, the record is the last operand.
     Record(Layout, u32),
     /// Behind a metatable that many tables share.
     Inherited,
@@ -82,6 +84,8 @@ pub enum Callee {
     /// The same, where that function only borrows the state. If it takes a side exit, so does the
     /// caller, with the call's own frame state.
     Borrowing(FunctionId),
+    /// The same, where it always gives one result, which is unboxed or borrowed from the state.
+    Lending(FunctionId),
 }
 
 /// What a call gives.
@@ -143,7 +147,8 @@ pub enum Op {
     Upvalue(u32),
     /// One of the values of `...`.
     Vararg(u32),
-    /// The same, at its operand's position from 1; it exits if there is none.
+    /// The same, at its operand's position from 1; it exits if there is none. If it has more
+    /// operands, those are the values.
     SelectVararg,
     VarargCount,
     /// The values of `...`, as results.
@@ -261,7 +266,7 @@ impl Op {
     /// Whether it needs the state mutably. It may then free objects, and run any code.
     pub fn may_free(self) -> bool {
         match self {
-            Self::Call(Callee::Borrowing(_), _) => false,
+            Self::Call(Callee::Borrowing(_) | Callee::Lending(_), _) => false,
             Self::Call(..) | Self::CallWithVarargs(..) | Self::Generic(_) | Self::SafePoint => true,
             _ => false,
         }
@@ -354,12 +359,25 @@ impl Op {
         !is_structure && !self.is_terminator() && !self.has_effect() && !self.allocates()
     }
 
+    /// Whether it takes so long that another call beside it hardly counts.
+    pub(super) fn is_slow(self) -> bool {
+        match self {
+            Self::Call(Callee::Library, _) | Self::CallWithVarargs(Callee::Library, _) => true,
+            Self::Concat
+            | Self::Generic(Generic::Concat)
+            | Self::Data { .. }
+            | Self::BlankTable { .. } => true,
+            _ => false,
+        }
+    }
+
     /// Whether its result is a `Value` that owns its reference.
     pub fn gives_owned(self) -> bool {
         match self {
             Self::Intrinsic(intrinsic) => matches!(intrinsic.form, super::Form::Owning(_)),
             Self::Generic(generic) => !matches!(generic, Generic::Compare(_)),
             Self::Register { is_moved, .. } => is_moved,
+            Self::Call(Callee::Lending(_), _) => false,
             Self::Call(..)
             | Self::CallWithVarargs(..)
             | Self::Varargs

@@ -129,7 +129,7 @@ impl Printer<'_> {
             Op::NewClosure { function, .. } | Op::Call(Callee::Direct(function), _) => {
                 self.function(function)
             }
-            Op::Call(Callee::Borrowing(function), _) => {
+            Op::Call(Callee::Borrowing(function) | Callee::Lending(function), _) => {
                 format!("borrowing {}", self.function(function))
             }
             Op::Register { register, .. } => register.0.to_string(),

@@ -109,7 +109,8 @@ impl Graph {
     fn passes(&self, value: ValueId, check: Check) -> Option<bool> {
         let proven = self.type_of(value);
         match (check, self.value(value).constant) {
-            (Check::Count(_) | Check::NotNan, _) => None,
+            (Check::Count(count), _) => proven.is(Type::ANY).then_some(count == 1),
+            (Check::NotNan, _) => None,
             _ if !proven.may_be(check.passed()) => Some(false),
             (Check::Function(expected), _) => {
                 self.function_of(value).map(|function| function == expected)

@@ -71,8 +71,8 @@ impl Merger<'_> {
                         .iter()
                         .filter(|_| instruction.assumption == Assumption::Number),
                 );
-                if let (Op::GetField(..), Assumption::Present | Assumption::Number) =
-                    (instruction.op, instruction.assumption)
+                if let (Op::GetField(..), Assumption::Present | Assumption::Number, 2) =
+                    (instruction.op, instruction.assumption, instruction.operands.len())
                 {
                     fields.push(Field {
                         read: instruction.op,
@@ -88,7 +88,8 @@ impl Merger<'_> {
     /// Whether it is a read that is unlikely to need `__index`.
     fn is_simple_read(&self, instruction: &Instruction) -> bool {
         match instruction.op {
-            Op::GetField(_, Lookup::Record(..)) => instruction.operands.len() == 2,
+            Op::GetField(_, Lookup::Defaulted) => false,
+            Op::GetField(..) | Op::GetGlobal(..) | Op::Inherited(_) => true,
             Op::GetIndex => self.graph.type_of(instruction.operands[1]).is(Type::NUMBER),
             Op::Intrinsic(intrinsic) => intrinsic.is(&BYTE),
             _ => false,
@@ -108,7 +109,16 @@ impl Merger<'_> {
         {
             return;
         }
-        let is_number = guard.op == Op::Guard(Check::Type(Type::NUMBER))
+        let is_own = !matches!(
+            read.op,
+            Op::Inherited(_)
+                | Op::GetField(
+                    _,
+                    Lookup::Inherited | Lookup::Class | Lookup::Library | Lookup::String
+                )
+        );
+        let is_number = is_own
+            && guard.op == Op::Guard(Check::Type(Type::NUMBER))
             && self.uses[read.results[0].index()] == 1;
         match (read.op, is_number) {
             (Op::Intrinsic(_), true) => read.op = Op::Intrinsic(&PRESENT_BYTE),

@@ -4,6 +4,7 @@
 //! links no frame, and its caller need not keep anything alive for it. The garbage that it leaves must
 //! be bounded: one that allocates in a loop or in a recursion takes the state mutably instead.
 
+use crate::calls::recursive;
 use crate::explain::{Note, Outcome};
 use crate::ir::{
     Callee, Effects, Entry, Gives, Graph, Instruction, Op, Places, Type, edit_jumps, walk,
@@ -49,22 +50,6 @@ pub fn run(
         }
     }
     summaries
-}
-
-/// For each of `count` functions, whether it may lie on a cycle of `calls`.
-fn recursive(count: usize, calls: impl Iterator<Item = (usize, usize)>) -> Vec<bool> {
-    let mut calls: Vec<_> = calls.collect();
-    loop {
-        let (mut is_caller, mut is_callee) = (vec![false; count], vec![false; count]);
-        calls
-            .iter()
-            .for_each(|&(caller, callee)| (is_caller[caller], is_callee[callee]) = (true, true));
-        let before = calls.len();
-        calls.retain(|&(caller, callee)| is_callee[caller] && is_caller[callee]);
-        if calls.len() == before {
-            return is_caller;
-        }
-    }
 }
 
 impl Functions {

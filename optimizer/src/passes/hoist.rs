@@ -143,9 +143,11 @@ impl Hoister<'_> {
             Op::Guard(Check::Type(Type::NUMBER)) => Kinds::NUMBER,
             Op::Guard(Check::Type(Type::STRING)) => Kinds::STRING,
             Op::Guard(Check::Type(Type::TABLE)) => Kinds::TABLE,
-            Op::Guard(Check::Function(_) | Check::Intrinsic(_) | Check::Type(Type::CLOSURE)) => {
-                Kinds::FUNCTION
-            }
+            Op::Guard(
+                Check::Function(_)
+                | Check::Intrinsic(_)
+                | Check::Type(Type::CLOSURE | Type::BUILTIN),
+            ) => Kinds::FUNCTION,
             Op::Guard(Check::Integer(_)) | Op::ToKey(_) => Kinds::INTEGER,
             Op::Length => Kinds::TABLE | Kinds::STRING,
             Op::Guard(Check::Type(Type::CELL)) => return true,

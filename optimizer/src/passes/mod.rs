@@ -11,6 +11,7 @@ mod layouts;
 mod narrow;
 mod ownership;
 mod redundancy;
+mod returns;
 
 use crate::explain::Note;
 use crate::ir::{self, Effects, Graph};
@@ -44,7 +45,16 @@ impl Runner<'_> {
             refold(graph, has_changed);
         })?;
         self.each(Pass::Layouts, layouts::run)?;
+        self.each(Pass::Redundancy, |graph| {
+            let has_changed = redundancy::run(graph, Effects { symbols, summaries: &[] });
+            refold(graph, has_changed);
+        })?;
         let summaries = effects::run(self.graphs, plan, symbols, notes);
+        let have_changed = returns::run(self.graphs, plan.code.len());
+        self.graphs
+            .iter_mut()
+            .zip(have_changed)
+            .for_each(|(graph, has_changed)| refold(graph, has_changed));
         self.finish(Pass::Effects)?;
         let effects = Effects { symbols, summaries: &summaries };
         self.each(Pass::Redundancy, |graph| {

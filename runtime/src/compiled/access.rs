@@ -14,6 +14,12 @@ use crate::{Cursor, Dialect, Event, Site, Table, Value, View, Vm};
 const LONGEST_CHAIN: usize = 32;
 
 impl Vm {
+    /// `table.name`, for a name that is likely to be inherited.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_table_method(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+        self.try_method(table.view(), site)
+    }
+
     /// `object.name`, for an object that may well be a string.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_any_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {

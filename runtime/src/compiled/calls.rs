@@ -45,6 +45,49 @@ impl Vm {
         }
     }
 
+    /// The whole of a call in Lua of what is likely to be the library's, for its first result.
+    #[inline(never)]
+    pub fn call_for_one(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        let outcome = self.begin_library_call(function, arguments, site);
+        match outcome {
+            Ok(results) if !results.view().is(View::TAIL) => Ok(self.first(results)),
+            _ => self.settle_one(outcome, site),
+        }
+    }
+
+    /// The same, for all of its results.
+    #[inline(never)]
+    pub fn call_for_all(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        let outcome = self.begin_library_call(function, arguments, site);
+        self.called_for_all(outcome, site)
+    }
+
+    #[inline(always)]
+    fn begin_library_call(
+        &mut self,
+        function: View<'_>,
+        arguments: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.note_site(site);
+        match self.builtin(function) {
+            Some(builtin) if !is_open(arguments) && !self.is_stack_low() => {
+                self.run_builtin(function, builtin, arguments)
+            }
+            _ => self.begin_call(function, arguments, site),
+        }
+    }
+
     /// Calls any value, as a tail call.
     #[inline(never)]
     pub fn begin_tail_call(

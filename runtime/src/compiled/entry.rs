@@ -64,3 +64,9 @@ pub fn closure_of<'a>(value: View<'a>, site: &Site) -> Option<&'a Closure> {
         _ => None,
     }
 }
+
+/// Whether `value` is a function of the library.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn is_builtin(value: View<'_>) -> bool {
+    value.builtin_index().is_some()
+}

@@ -27,6 +27,27 @@ impl Vm {
     }
 }
 
+/// These are out of line, for code that is compiled for size.
+impl Slot<'_> {
+    /// As [`hold`](Self::hold).
+    #[inline(never)]
+    pub extern "C" fn hold_apart(&mut self, value: View<'_>) -> View<'_> {
+        self.hold(value)
+    }
+
+    /// As [`keep`](Self::keep).
+    #[inline(never)]
+    pub extern "C" fn keep_apart(&mut self, value: Value) -> View<'_> {
+        self.keep(value)
+    }
+
+    /// As [`clear`](Self::clear).
+    #[inline(never)]
+    pub extern "C" fn clear_apart(&mut self) {
+        self.clear();
+    }
+}
+
 macro_rules! objects {
     ($($type:ident: $cast:ident, $hold:ident, $peek:ident;)*) => {$(
         impl Slot<'_> {

@@ -11,6 +11,7 @@ mod generic;
 mod holding;
 mod inlining;
 mod numbers;
+mod present;
 mod program;
 mod reader;
 mod record;
@@ -21,7 +22,9 @@ pub use core::result::Result::{Err, Ok};
 pub(crate) use baseline::PendingExits;
 pub use baseline::run_baseline;
 pub use data::with_metatable;
-pub use entry::{argument, arguments_after, cell, closure, closure_of, sites, table, upvalue};
+pub use entry::{
+    argument, arguments_after, cell, closure, closure_of, is_builtin, sites, table, upvalue,
+};
 pub use holding::{NO_LEVEL, uncounted};
 pub(crate) use inlining::Inlining;
 pub use numbers::*;

@@ -11,6 +11,8 @@ mod intrinsics;
 pub(crate) mod metamethod;
 pub(crate) mod operators;
 
+pub(crate) use fast::STRINGS;
+
 use crate::{Dialect, Raised, Result, Site, View, Vm};
 
 /// Whether metamethods and coercions are off.

@@ -43,7 +43,9 @@ enum Context {
 pub(in crate::flow) struct Closure {
     pub function: FunctionId,
     parent: Option<InstanceId>,
-    has_escaped: bool,
+    pub has_escaped: bool,
+    /// Whether it is taken to have escaped only because nothing calls it.
+    pub is_uncalled: bool,
 }
 
 pub(in crate::flow) struct Instance {
@@ -116,6 +118,7 @@ impl Solver<'_> {
             function,
             parent: Some(parent),
             has_escaped: false,
+            is_uncalled: false,
         });
         self.instances.unchecked.push(number);
         self.graph.single(Object::Closure(number))
@@ -227,6 +230,7 @@ impl Solver<'_> {
         while let Some(closure) = self.instances.unchecked.pop() {
             let function = self.instances.closures[closure as usize].function;
             if self.instances.counts[function.index()] == 0 {
+                self.instances.closures[closure as usize].is_uncalled = true;
                 self.escape_closure(closure);
                 return true;
             }

@@ -53,6 +53,7 @@ fn keep(graph: &mut Graph, value: ValueId) {
 /// Whether `user` stores or returns its operand at `position` as a `Value`.
 fn takes(user: &Instruction, position: usize, graph: &Graph) -> bool {
     match user.op {
+        Op::Return if graph.returns.is_some() => false,
         Op::Return => {
             user.operands.len() == 1
                 || user.operands.iter().all(|&operand| graph.type_of(operand).is(Type::ANY))
@@ -111,6 +112,7 @@ fn lend(graph: &mut Graph, roots: &Roots, list: &mut Vec<Instruction>) {
             }
             list.push(Instruction {
                 results: vec![result],
+                is_compact: instruction.is_compact,
                 ..instruction.beside(op, vec![std::mem::replace(value, result)])
             });
         };

@@ -132,7 +132,7 @@ impl Vm {
 
     /// A site that sees several shapes or classes comes here often, so this makes no usual call.
     #[inline(always)]
-    fn look_up_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
+    pub(crate) fn look_up_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
         let shape = table.shape();
         if !ptr::eq(shape, site.lacking.get()) {
             if site.cached_place(table).is_none()

@@ -17,12 +17,6 @@ impl Vm {
         }
     }
 
-    /// As [`try_global`](Self::try_global), for a caller that gives up on nil as well.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn present_global(&self, site: &Site) -> View<'_> {
-        site.place().get(self)
-    }
-
     /// The environment that every run of this site has, if there is just one.
     fn site_environment(&self, site: &Site) -> Option<&Table> {
         match site.dialect() {

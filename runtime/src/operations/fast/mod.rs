@@ -6,4 +6,4 @@ mod field;
 mod global;
 mod key;
 
-pub(super) use field::STRINGS;
+pub(crate) use field::STRINGS;
