@@ -10,7 +10,7 @@ use mua_analysis::program::Program;
 
 use crate::baseline::{Code, Instruction, Liveness, Operand, Operation, Register, Rest};
 use crate::calls::CallGraph;
-use crate::ir::Entry;
+use crate::ir::{Entry, Intrinsic};
 use crate::options::Options;
 
 /// rustc's time grows faster than a function does, so larger ones have only their loops compiled.
@@ -94,6 +94,8 @@ pub struct Outline {
     runs: f64,
     /// How many instructions do work, cold ones aside.
     pub size: usize,
+    /// How many of those are slow anyway: calls that stay calls, and concatenations.
+    pub slow: usize,
     pub has_loop: bool,
     /// For each parameter, whether the Rust function takes it as a double.
     pub takes_number: Vec<bool>,
@@ -205,7 +207,19 @@ impl<'p> Plan<'p> {
                     || !is_tested(code, Register::FIRST.plus(offset), 0..length))
                 && !values.is_unknown()
         });
+        let is_slow = |&position: &usize| match &code.instructions[position] {
+            _ if is_cold[position] => false,
+            Instruction { operation: Operation::Call { .. }, site, .. } => {
+                let callee = self.facts.operand(*site, 0);
+                let is_fast = |path: &&str| {
+                    Intrinsic::of(path, self.chunk.dialect).next().is_some_and(Intrinsic::is_fast)
+                };
+                !Self::is_complete(callee) || !callee.builtins().iter().all(is_fast)
+            }
+            instruction => matches!(instruction.operation, Operation::Concat),
+        };
         Outline {
+            slow: (0..length).filter(is_slow).count(),
             tier,
             liveness: (code.registers <= MOST_REGISTERS).then(|| Liveness::of(code)),
             has_loop,
@@ -303,7 +317,7 @@ impl<'p> Plan<'p> {
             outline.is_seldom_called = runs.is_finite();
             outline.runs = runs;
             outline.tier = match outline.tier {
-                _ if runs == 0.0 => Tier::Unused,
+                Tier::Whole if runs == 0.0 => Tier::Unused,
                 Tier::Whole if function.first_line == 0 && is_small_script && !outline.has_loop => {
                     Tier::Whole
                 }

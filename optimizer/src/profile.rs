@@ -113,9 +113,7 @@ impl<'p> Guide<'p> {
             if calls >= EVIDENCE && outline.is_seldom_called {
                 outline.is_seldom_called = false;
                 plan.calls.exported[function.index()] = true;
-                if matches!(outline.tier, Tier::RunsOnce | Tier::Unused)
-                    && outline.liveness.is_some()
-                {
+                if matches!(outline.tier, Tier::RunsOnce | Tier::Unused) {
                     outline.tier = Tier::Whole;
                 }
             }

@@ -15,6 +15,10 @@ impl Printer<'_, '_> {
             Op::GetGlobal(_, function) | Op::SetGlobal(_, function) => function,
             _ => self.graph.function,
         };
+        // An event's cache must not share a site with a read of a field that has its name.
+        if matches!(instruction.op, Op::Handler(..)) {
+            return site(self.tables.name(self.context.optimized.symbols.bytes(name), function));
+        }
         site(self.tables.cache(
             self.context.optimized.symbols.bytes(name),
             function,
@@ -58,6 +62,14 @@ impl Printer<'_, '_> {
                 return self.define(
                     results[0],
                     format!("vm.present_event({}, Event::{event}, {at})", self.table(operands[0])),
+                    Given::As(View),
+                );
+            }
+            Op::Handler(name, event) => {
+                let at = self.cache(instruction, name);
+                return self.define(
+                    results[0],
+                    format!("vm.handler({}, Event::{event}, {at})", self.table(operands[0])),
                     Given::As(View),
                 );
             }

@@ -31,6 +31,9 @@ impl Printer<'_, '_> {
                 ));
                 return results.iter().for_each(|&result| self.settle(result, Given::As(View)));
             }
+            Op::FirstResult => {
+                (format!("vm.try_first({})", self.view(operands[0])), Given::As(View))
+            }
             Op::Varargs => ("vm.give_views(rest).ok()".into(), Given::Owned),
             Op::Pack => (format!("vm.give_open({}).ok()", self.views(operands)), Given::Owned),
             Op::SelectVararg => {
@@ -262,6 +265,10 @@ impl Printer<'_, '_> {
             }
             Form::Owning(name) => {
                 self.attempt(results, &format!("vm.{name}({arguments})"), Given::Owned)
+            }
+            Form::Library(name) => {
+                let outcome = format!("pure::{name}(vm, {})", self.views(operands));
+                self.unwrap(results, "Ok", &outcome, Given::Owned, &self.exit.clone());
             }
             Form::Expanded(_) => unreachable!("the builder turns it into other operations"),
         }

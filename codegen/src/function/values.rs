@@ -155,7 +155,7 @@ impl Printer<'_, '_> {
         let view = match (given, self.graph.value(result).ownership) {
             (Given::Owned, Ownership::Moved) => return expression,
             (Given::Owned, Ownership::Held(slot)) if self.graph.is_borrowing => {
-                format!("vm.keep(&mut slot{slot}, {expression})")
+                format!("vm.keep{}(&mut slot{slot}, {expression})", self.apart())
             }
             (Given::Owned, Ownership::Held(slot)) => {
                 format!("slot{slot}.keep{}({expression})", self.apart())

@@ -41,10 +41,15 @@ impl Builder<'_, '_> {
         open: Open,
     ) -> Option<()> {
         let prediction = self.operand(callee, 0);
-        if let ([path], true) = (&prediction.builtins[..], prediction.functions.is_empty())
-            && let Some(results) = self.intrinsic(path, callee, &arguments, open)?
-        {
-            return self.receive(results, Open::Nothing);
+        if let ([path], true) = (&prediction.builtins[..], prediction.functions.is_empty()) {
+            if let Some(results) = self.intrinsic(path, callee, &arguments, open)? {
+                return self.receive(results, Open::Nothing);
+            }
+            if open == Open::Nothing
+                && let Some((results, open)) = self.pure_call(path, callee, &arguments)?
+            {
+                return self.receive(results, open);
+            }
         }
         let prediction = self.observed_callees(&prediction).unwrap_or(prediction);
         self.call_predicted(callee, &prediction, arguments, open)

@@ -19,6 +19,8 @@ const MEDIUM: usize = 60;
 const BUDGET: usize = 300;
 /// How many times those sizes a call may have that a profile shows to be hot.
 const HOT: usize = 2;
+/// What an operation that is slow anyway adds to a callee's size: saving a call gains little beside it.
+const SLOW: usize = 14;
 const DEEPEST: usize = 10;
 
 impl Builder<'_, '_> {
@@ -60,7 +62,7 @@ impl Builder<'_, '_> {
             "inlining is off"
         } else if outline.liveness.is_none()
             || outline.tier == Tier::TooLarge
-            || outline.size > largest
+            || outline.size + SLOW * outline.slow > largest
         {
             "it is too large"
         } else if active

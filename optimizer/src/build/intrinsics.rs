@@ -4,7 +4,7 @@ use super::Builder;
 use super::control::Open;
 use crate::baseline::{Operator, Wanted};
 use crate::explain::Outcome;
-use crate::ir::intrinsics::{MAX, MIN, SET_METATABLE};
+use crate::ir::intrinsics::{FIND_START, MAX, MIN, SET_METATABLE};
 use crate::ir::{Check, Expansion, Form, Input, Intrinsic, Op, Type, ValueId};
 use crate::symbols::Constant;
 
@@ -17,7 +17,9 @@ impl Builder<'_, '_> {
         arguments: &[ValueId],
         open: Open,
     ) -> Option<Option<Vec<ValueId>>> {
-        let mut ways = Intrinsic::of(path, self.plan.chunk.dialect).peekable();
+        let mut ways = Intrinsic::of(path, self.plan.chunk.dialect)
+            .filter(|way| !matches!(way.form, Form::Library(_)))
+            .peekable();
         let Some(&first) = ways.peek() else { return Some(None) };
         let check = Check::Intrinsic(first.variant);
         let mut arguments = arguments.to_vec();
@@ -53,13 +55,52 @@ impl Builder<'_, '_> {
         }
         self.guard(callee, check)?;
         if let Some(packed) = packed {
-            arguments[last] = self.guard(packed, Check::Count(1))?;
+            let ignores_more = ["type", "tostring", "getmetatable", "math.floor"].contains(&path)
+                && self.plan.chunk.dialect == mua_analysis::Dialect::Lua;
+            arguments[last] = match ignores_more {
+                true => self.pure(Op::FirstResult, vec![packed], Type::ANY),
+                false => self.guard(packed, Check::Count(1))?,
+            };
         }
         if is_from_one {
             arguments.insert(0, self.graph.number(1.0));
         }
         self.note(Outcome::Inlined, format!("`{path}` is done in line"));
         self.apply(intrinsic, arguments).map(Some)
+    }
+
+    /// Calls the library's function `path` while the state is only borrowed, if it runs no script.
+    pub(super) fn pure_call(
+        &mut self,
+        path: &str,
+        callee: ValueId,
+        arguments: &[ValueId],
+    ) -> Option<Option<(Vec<ValueId>, Open)>> {
+        let mut ways = Intrinsic::of(path, self.plan.chunk.dialect);
+        let Some(mut intrinsic) = ways.find(|way| matches!(way.form, Form::Library(_))) else {
+            return Some(None);
+        };
+        let is_text = |replacement: &ValueId| {
+            let prediction = self.operand(*replacement, 3);
+            prediction.is(mua_analysis::flow::Kinds::STRING) && prediction.is_complete
+                || self.type_of(*replacement).is(Type::STRING)
+        };
+        match path {
+            "string.gsub" if !arguments.get(2).is_some_and(is_text) => return Some(None),
+            "string.find" if matches!(self.final_wanted(), Wanted::Count(0 | 1)) => {
+                intrinsic = &FIND_START
+            }
+            _ => {}
+        }
+        self.guard(callee, Check::Intrinsic(intrinsic.variant))?;
+        self.note(Outcome::Direct, format!("`{path}` is called with no frame"));
+        let output = intrinsic.output?;
+        let result = self.pure(Op::Intrinsic(intrinsic), arguments.to_vec(), output);
+        Some(Some(if output == Type::RESULTS {
+            (Vec::new(), Open::Packed(result))
+        } else {
+            (vec![result], Open::Nothing)
+        }))
     }
 
     /// Whether the inline form is likely to serve: where it does not, it takes a side exit.
@@ -84,9 +125,10 @@ impl Builder<'_, '_> {
                     && prediction(0).is_complete
             }
             "string.sub" | "string.byte" | "string.len" => !prediction(0).may_be(Kinds::NUMBER),
-            // Only a new table is likely to have no metatable yet.
             "setmetatable" => {
-                self.is_new_table(arguments[0]) && !prediction(1).kinds.is_only(Kinds::NIL)
+                let is_library = |&table: &_| self.plan.facts.table(table).library().is_some();
+                !prediction(1).may_be(Kinds::NIL) && !prediction(0).tables.iter().any(is_library)
+                    || self.is_new_table(arguments[0]) && !prediction(1).kinds.is_only(Kinds::NIL)
             }
             // An empty list gives no result, for which the inline form gives nil.
             "table.remove" => matches!(self.final_wanted(), Wanted::Count(_)),

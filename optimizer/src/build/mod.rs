@@ -8,6 +8,7 @@
 
 mod calls;
 mod control;
+mod handlers;
 mod inline;
 mod intrinsics;
 mod loops;

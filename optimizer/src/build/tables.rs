@@ -116,6 +116,11 @@ impl Builder<'_, '_> {
 
     fn get_field(&mut self, object: ValueId, name: Name) -> Option<Option<ValueId>> {
         let prediction = self.operand(object, 0);
+        if self.has_index_function(&prediction) && self.symbols.bytes(name).len() <= MAX_FIELD_NAME
+        {
+            let key = self.graph.any_constant(Constant::String(name), self.symbols);
+            return self.read_with_handler(Generic::GetField, object, key).map(|()| None);
+        }
         if let Some(reason) = self.generic_reason(&prediction) {
             return Some(Some(self.generic(Generic::GetField, vec![object], Type::ANY, reason)));
         }
@@ -251,6 +256,9 @@ impl Builder<'_, '_> {
 
     fn get_index(&mut self, object: ValueId, key: ValueId) -> Option<Option<ValueId>> {
         let prediction = self.operand(object, 0);
+        if self.has_index_function(&prediction) {
+            return self.read_with_handler(Generic::GetIndex, object, key).map(|()| None);
+        }
         if let Some(reason) = self.index_reason(&prediction) {
             return Some(Some(self.generic(
                 Generic::GetIndex,

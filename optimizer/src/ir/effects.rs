@@ -74,9 +74,10 @@ impl Effects<'_> {
             Op::GetGlobal(name, _) | Op::GetField(name, Lookup::Library) => {
                 Places::name(name).and(Places::METATABLES)
             }
-            Op::GetField(name, _) | Op::Inherited(name) | Op::Event(name, _) => {
-                Places::name(name).and(events)
-            }
+            Op::GetField(name, _)
+            | Op::Inherited(name)
+            | Op::Event(name, _)
+            | Op::Handler(name, _) => Places::name(name).and(events),
             Op::GetCell(local) => Places { cells: 1 << (local.0 % 64), ..Places::NONE },
             Op::GetIndex => by_key().and(events),
             Op::RawIndex => by_key(),

@@ -30,6 +30,8 @@ pub enum Form {
     Method(&'static str),
     /// The same, for one that gives an owned value.
     Owning(&'static str),
+    /// One of the runtime's `pure` functions, which takes any number of arguments.
+    Library(&'static str),
     /// The builder turns it into other operations.
     Expanded(Expansion),
 }
@@ -106,6 +108,10 @@ const fn bitwise(
     row(names, inputs, Type::of_bits(32), Function(function), Nothing)
 }
 
+const fn library(names: [&'static str; 2], output: Type, function: &'static str) -> Intrinsic {
+    row(names, &[], output, Form::Library(function), Allocates)
+}
+
 const fn expanded(names: [&'static str; 2], expansion: Expansion) -> Intrinsic {
     row(names, &[], Type::ANY, Form::Expanded(expansion), Nothing)
 }
@@ -161,6 +167,10 @@ pub(crate) static PRESENT_BYTE: Intrinsic = row(
     Nothing,
 );
 
+/// `string.find`, where only its first result is wanted.
+pub(crate) static FIND_START: Intrinsic =
+    library(["string.find", "Find"], Type::integer(1, 1 << 32).join(Type::NIL), "find_start");
+
 /// Those that mini-lua has too, with the same rules.
 #[rustfmt::skip]
 static SHARED: &[&Intrinsic] = &[
@@ -170,6 +180,8 @@ static SHARED: &[&Intrinsic] = &[
     &math(["math.log", "Log"], &[Float], "logarithm"),
     &math(["math.sin", "Sin"], &[Float], "sine"),
     &math(["math.sqrt", "Sqrt"], &[Float], "square_root"),
+    &library(["string.rep", "Rep"], Type::STRING, "repeat"),
+    &library(["table.concat", "Concat"], Type::STRING, "concat"),
     &row(["tonumber", "ToNumber"], &[View], Type::NUMBER.join(Type::NIL), Method("try_tonumber"), Nothing),
     &row(["tostring", "ToString"], &[View], Type::STRING, Owning("try_tostring"), ReadsMetatable),
 ];
@@ -197,10 +209,20 @@ static LUA: &[&Intrinsic] = &[
     &row(["rawequal", "RawEqual"], &[View; 2], Type::BOOLEAN, Function("View::raw_equals"), Nothing),
     &row(["string.char", "Char"], &[Integer], Type::SHORT_STRING, Method("try_char"), Nothing),
     &row(["string.len", "Len"], &[View], Type::LENGTH, Method("try_len"), Nothing),
+    &library(["next", "Next"], Type::RESULTS, "next"),
+    &library(["string.byte", "Byte"], Type::RESULTS, "bytes"),
+    &library(["string.char", "Char"], Type::STRING, "characters"),
+    &library(["string.find", "Find"], Type::RESULTS, "find"),
+    &library(["string.format", "Format"], Type::STRING, "format"),
+    &library(["string.gsub", "Gsub"], Type::RESULTS, "substitute_text"),
+    &library(["string.lower", "Lower"], Type::STRING, "lower"),
+    &library(["string.match", "Match"], Type::RESULTS, "first_match"),
+    &library(["string.upper", "Upper"], Type::STRING, "upper"),
+    &library(["unpack", "Unpack"], Type::RESULTS, "unpack"),
     &row(["table.insert", "Insert"], &[Table, Owned], Type::NEVER, Method("try_append"), Elements),
     &row(["table.insert", "Insert"], &[Table, Integer, Owned], Type::NEVER, Method("try_insert"), Elements),
     &row(["table.remove", "Remove"], &[Table], Type::ANY, Owning("try_pop_any"), Elements),
-    &row(["table.remove", "Remove"], &[Table, Integer], Type::ANY, Owning("try_remove"), Elements),
+    &row(["table.remove", "Remove"], &[Table, Integer], Type::ANY, Owning("try_remove_any"), Elements),
 ];
 
 impl Intrinsic {
@@ -211,6 +233,11 @@ impl Intrinsic {
     ) -> impl Iterator<Item = &'static Self> {
         let lua_only = if dialect == mua_analysis::Dialect::Lua { LUA } else { &[] };
         SHARED.iter().chain(lua_only).copied().filter(move |intrinsic| intrinsic.path == path)
+    }
+
+    /// Whether it takes little more time than a call would.
+    pub(crate) fn is_fast(&self) -> bool {
+        !matches!(self.form, Form::Library(_))
     }
 
     /// Whether it is `other`.

@@ -155,6 +155,8 @@ pub enum Op {
     Varargs,
     /// Its operands as results; the last may stand for several.
     Pack,
+    /// The first of the results that its operand stands for, which go on waiting. It exits if there is none.
+    FirstResult,
     /// The first few of the results that its operand stands for.
     Spread,
 
@@ -208,6 +210,8 @@ pub enum Op {
     Metatable,
     /// What a metatable has for the event with this variant of the runtime's `Event`.
     Event(Name, &'static str),
+    /// The same for the metatable of a table; nil if it has none.
+    Handler(Name, &'static str),
     /// Exits unless a metatable lacks the event with this variant.
     Lacks(&'static str),
     /// What a table that lacks the name inherits through this metatable.
@@ -284,7 +288,9 @@ impl Op {
             GetGlobal(..) | SetGlobal(..) | GetField(..) | SetField(..) | GetIndex | SetIndex => {
                 true
             }
-            SetPlainElement | Lacks(_) | Inherited(_) | InitializeKeyed { .. } => true,
+            FirstResult | SetPlainElement | Lacks(_) | Inherited(_) | InitializeKeyed { .. } => {
+                true
+            }
             InitializeRest { .. } | InitializeVarargs { .. } => true,
             _ => self.makes_object(),
         }
@@ -307,7 +313,7 @@ impl Op {
     pub fn allocates(self) -> bool {
         match self {
             Self::Intrinsic(intrinsic) => {
-                matches!(intrinsic.form, super::Form::Owning(_))
+                matches!(intrinsic.form, super::Form::Owning(_) | super::Form::Library(_))
                     && intrinsic.touches != super::Touches::Elements
             }
             Self::Concat | Self::Generic(Generic::Concat) => true,
@@ -353,6 +359,7 @@ impl Op {
                 | Checkpoint
                 | Step
                 | WantsSafePoint
+                | FirstResult
                 | Varargs
                 | Guard(Check::Count(_))
         );
@@ -363,6 +370,7 @@ impl Op {
     pub(super) fn is_slow(self) -> bool {
         match self {
             Self::Call(Callee::Library, _) | Self::CallWithVarargs(Callee::Library, _) => true,
+            Self::Intrinsic(intrinsic) => matches!(intrinsic.form, super::Form::Library(_)),
             Self::Concat
             | Self::Generic(Generic::Concat)
             | Self::Data { .. }
@@ -374,7 +382,9 @@ impl Op {
     /// Whether its result is a `Value` that owns its reference.
     pub fn gives_owned(self) -> bool {
         match self {
-            Self::Intrinsic(intrinsic) => matches!(intrinsic.form, super::Form::Owning(_)),
+            Self::Intrinsic(intrinsic) => {
+                matches!(intrinsic.form, super::Form::Owning(_) | super::Form::Library(_))
+            }
             Self::Generic(generic) => !matches!(generic, Generic::Compare(_)),
             Self::Register { is_moved, .. } => is_moved,
             Self::Call(Callee::Lending(_), _) => false,

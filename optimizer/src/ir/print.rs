@@ -120,7 +120,8 @@ impl Printer<'_> {
             Op::GetGlobal(name, _)
             | Op::SetGlobal(name, _)
             | Op::Inherited(name)
-            | Op::Event(name, _) => self.name(name),
+            | Op::Event(name, _)
+            | Op::Handler(name, _) => self.name(name),
             Op::GetCell(local) | Op::SetCell(local) => self.chunk.local(local).name.clone(),
             Op::GetField(name, lookup) | Op::SetField(name, lookup) => field(name, lookup),
             Op::CheckLayout(layout) | Op::NewTable(layout) | Op::BlankTable { layout, .. } => {

@@ -56,6 +56,36 @@ impl Vm {
         self.try_pop(table).or_else(|| aside(move || self.pop_other(table)))
     }
 
+    /// `table.remove(table, position)`, with nil where that gives nothing.
+    pub fn try_remove_any(&self, table: &Table, position: i64) -> Option<Value> {
+        let is_outside = || position < 1 || position > table.length(self);
+        self.try_remove(table, position).or_else(|| is_outside().then_some(Value::NIL))
+    }
+
+    /// The first of the results that `results` is or stands for, which go on waiting.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_first(&self, results: View<'_>) -> Option<View<'_>> {
+        if !results.is_marker() {
+            return Some(self.peek(results));
+        }
+        aside(move || {
+            let mut first = None;
+            self.lend_results(results, |values| {
+                first = values.first().map(|&value| self.peek(value));
+                None
+            });
+            first
+        })
+    }
+
+    /// The function that `table` has for `event` in its metatable, or nil.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn handler(&self, table: &Table, event: Event, site: &Site) -> View<'_> {
+        table
+            .metatable(self)
+            .map_or(View::NIL, |metatable| self.present_event(metatable, event, site))
+    }
+
     #[inline(never)]
     fn pop_other(&self, table: &Table) -> Option<Value> {
         match table.length(self) {

@@ -25,6 +25,12 @@ impl Vm {
         owner.set(value);
         self.peek(owner.view())
     }
+
+    /// The same, out of line.
+    #[inline(never)]
+    pub extern "C" fn keep_apart(&self, owner: &mut Value, value: Value) -> View<'_> {
+        self.keep(owner, value)
+    }
 }
 
 /// These are out of line, for code that is compiled for size.

@@ -32,7 +32,7 @@ pub use program::{Function, LoopEntry, Program};
 pub use record::Record;
 
 pub use crate::control::stack::frame_bytes;
-pub use crate::library::to_bits;
+pub use crate::library::{pure, to_bits};
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
 pub use crate::{
     Closure, Dialect, Event, Intrinsic, Operator, Registers, Result, Shared, Site, Storage, Table,

@@ -16,6 +16,21 @@ pub(super) struct Buffer {
 
 impl Buffer {
     #[inline(always)]
+    fn borrow(vm: &Vm) -> Self {
+        Self { bytes: vm.library.scratch.take(), charged: 0 }
+    }
+
+    #[inline(always)]
+    fn give_back(&mut self, vm: &Vm) {
+        if self.charged == 0 {
+            self.bytes.clear();
+            vm.library.scratch.set(std::mem::take(&mut self.bytes));
+        } else {
+            vm.heap.refund(self.charged);
+        }
+    }
+
+    #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -83,16 +98,11 @@ pub(super) fn with_buffer<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm, &mut Buffer
         #[inline(always)]
         fn drop(&mut self) {
             let Self(vm, buffer) = self;
-            if buffer.charged == 0 {
-                buffer.bytes.clear();
-                vm.library.scratch.set(std::mem::take(&mut buffer.bytes));
-            } else {
-                vm.heap.refund(buffer.charged);
-            }
+            buffer.give_back(vm);
         }
     }
 
-    let buffer = Buffer { bytes: vm.library.scratch.take(), charged: 0 };
+    let buffer = Buffer::borrow(vm);
     let mut loan = Loan(vm, buffer);
     work(loan.0, &mut loan.1)
 }
@@ -107,6 +117,15 @@ pub(super) fn build(
         work(vm, buffer)?;
         vm.string(buffer.bytes())
     })
+}
+
+/// As [`build`], for work that runs no script.
+#[inline(always)]
+pub(super) fn write(vm: &Vm, work: impl FnOnce(&mut Buffer) -> Result<()>) -> Result<Value> {
+    let mut buffer = Buffer::borrow(vm);
+    let string = work(&mut buffer).and_then(|()| vm.string(buffer.bytes()));
+    buffer.give_back(vm);
+    string
 }
 
 /// Counts `bytes` while `work` runs. It calls scripts, which could otherwise take that much again at

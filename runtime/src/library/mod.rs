@@ -22,6 +22,20 @@ pub(crate) use lua::offer_module;
 
 use crate::{Builtin, Dialect, Intrinsic, Library, NativeFunction, Result, Table, Value, Vm};
 
+/// The functions that run no script and change no table, so that compiled code can call them while it
+/// only borrows the state. Where one fails, that code takes a side exit, and the error is raised again.
+pub mod pure {
+    pub use super::common::string::repeat;
+    pub use super::common::table::concat;
+    #[cfg(feature = "lua51")]
+    pub use super::lua::{
+        base::{next, unpack},
+        format::format,
+        search::{find, find_start, first_match, substitute_text},
+        string::{bytes, characters, lower, upper},
+    };
+}
+
 /// What the library keeps in a state.
 #[derive(Default)]
 pub(crate) struct LibraryState {
@@ -35,7 +49,7 @@ pub(crate) struct LibraryState {
 
 /// Whose rules the library follows. That is the state's choice, not the calling chunk's.
 #[inline(always)]
-fn dialect(vm: &Vm) -> Dialect {
+pub(crate) fn dialect(vm: &Vm) -> Dialect {
     if vm.library.is_lua.get() { Dialect::Lua } else { Dialect::Mini }
 }
 

@@ -4,6 +4,7 @@
 
 use crate::aside::aside;
 use crate::number::{self, NumberText};
+use crate::table::flag;
 use crate::{Dialect, Event, Table, Value, View, Vm};
 
 /// The item at a position from 1.
@@ -71,15 +72,12 @@ impl Vm {
         }
     }
 
-    /// `tonumber(value)`, where both dialects agree.
+    /// `tonumber(value)`, unless that is a long string.
     pub fn try_tonumber(&self, value: View<'_>) -> Option<View<'static>> {
         if value.scanning_steps() > 0 {
             return None;
         }
-        match value.to_number(Dialect::Mini) {
-            Some(number) => Some(View::number(number)),
-            None => value.to_number(Dialect::Lua).is_none().then_some(View::NIL),
-        }
+        Some(value.to_number(crate::library::dialect(self)).map_or(View::NIL, View::number))
     }
 
     /// `select(position, ...)`, for its first result.
@@ -101,10 +99,17 @@ impl Vm {
         metatable.event(self, Event::Metatable).is_nil().then(|| metatable.view())
     }
 
-    /// `setmetatable(table, metatable)`, for a table that has none yet.
+    /// `setmetatable(table, metatable)`, unless the old one is protected.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_setmetatable(&self, table: View<'_>, metatable: &Table) -> Option<()> {
-        table.as_table()?.give_first_metatable(metatable).then_some(())
+        let table = table.as_table()?;
+        if table.give_first_metatable(metatable) {
+            return Some(());
+        }
+        aside(move || {
+            let is_free = !table.has(flag::PINNED) && table.lacks(self, Event::Metatable);
+            is_free.then(|| table.set_metatable(self, Some(metatable)))
+        })
     }
 
     /// `table.insert(table, value)`.

@@ -66,7 +66,9 @@ fn takes(user: &Instruction, position: usize, graph: &Graph) -> bool {
         Op::SetIndex | Op::InitializeKeyed { .. } => position == 2,
         Op::NewTable(_) => position > 0,
         Op::NewCell => true,
-        Op::Intrinsic(intrinsic) => intrinsic.inputs[position] == crate::ir::Input::Owned,
+        Op::Intrinsic(intrinsic) => {
+            intrinsic.inputs.get(position) == Some(&crate::ir::Input::Owned)
+        }
         _ => false,
     }
 }

@@ -1,18 +1,21 @@
 //! The part of `string` that both dialects have.
 
 use crate::library::arguments::Arguments;
-use crate::library::buffer::build;
-use crate::library::{function, intrinsic, substring};
+use crate::library::buffer::write;
+use crate::library::{intrinsic, substring};
 use crate::{Builtin, Intrinsic, Result, Value, View, Vm};
 
-pub static FUNCTIONS: &[Builtin] =
-    &[function("rep", repeat), intrinsic("sub", Intrinsic::Sub, sub)];
+pub static FUNCTIONS: &[Builtin] = &[
+    intrinsic("rep", Intrinsic::Rep, |vm, arguments| repeat(vm, arguments)),
+    intrinsic("sub", Intrinsic::Sub, sub),
+];
 
-fn repeat(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `string.rep`.
+pub fn repeat(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     arguments.limit(vm, 2)?;
     let (text, count) = (arguments.text(vm, 0)?, arguments.integer(vm, 1)?);
     let length = text.len().saturating_mul(count.max(0).try_into().unwrap_or(usize::MAX));
-    build(vm, |vm, buffer| {
+    write(vm, |buffer| {
         let bytes = buffer.room(vm, length)?;
         match *text {
             [byte] => bytes.resize(length, byte),

@@ -2,12 +2,12 @@
 
 use super::sort::sort;
 use crate::library::arguments::Arguments;
-use crate::library::buffer::build;
-use crate::library::{dialect, function};
-use crate::{Builtin, Dialect, Result, Table, Value, View, Vm};
+use crate::library::buffer::write;
+use crate::library::{dialect, function, intrinsic};
+use crate::{Builtin, Dialect, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    function("concat", concat),
+    intrinsic("concat", Intrinsic::Concat, |vm, arguments| concat(vm, arguments)),
     function("sort", |vm, arguments| {
         arguments.limit(vm, 2)?;
         let table = arguments.table(vm, 0)?;
@@ -23,14 +23,15 @@ fn length(vm: &Vm, table: &Table) -> i64 {
     }
 }
 
-fn concat(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `table.concat`.
+pub fn concat(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     arguments.limit(vm, 2)?;
     let separator = arguments.optional_text(vm, 1)?;
     let separator = separator.as_deref().unwrap_or_default();
     let table = arguments.table(vm, 0)?;
     let first = arguments.integer_or(vm, 2, 1)?;
     let last = arguments.integer_or(vm, 3, length(vm, table))?;
-    build(vm, |vm, buffer| {
+    write(vm, |buffer| {
         for index in first..=last {
             vm.spend(1)?;
             let value = table.get_integer(vm, index);

@@ -19,7 +19,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         let table = owned(arguments.table(vm, 0)?);
         vm.give([Intrinsic::IpairsStep.view().to_value(), table, Value::integer(0)])
     }),
-    intrinsic("next", Intrinsic::Next, next),
+    intrinsic("next", Intrinsic::Next, |vm, arguments| next(vm, arguments)),
     intrinsic("pairs", Intrinsic::Pairs, |vm, arguments| {
         if arguments.at(0).as_userdata().is_some() {
             return iterate_userdata(vm, arguments, "__pairs");
@@ -50,7 +50,7 @@ pub static FUNCTIONS: &[Builtin] = &[
     intrinsic("type", Intrinsic::Type, |vm, arguments| {
         vm.type_name(arguments.any(vm, 0)?).map(View::to_value)
     }),
-    intrinsic("unpack", Intrinsic::Unpack, unpack),
+    intrinsic("unpack", Intrinsic::Unpack, |vm, arguments| unpack(vm, arguments)),
     function("xpcall", |vm, arguments| {
         protected_call(vm, arguments.at(0), &[], arguments.any(vm, 1)?)
     }),
@@ -147,7 +147,8 @@ pub fn new_metatable<'a>(vm: &Vm, arguments: &[View<'a>]) -> Result<Option<&'a T
     }
 }
 
-fn next(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `next`.
+pub fn next(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     let table = arguments.table(vm, 0)?;
     let Some(mut cursor) = table.cursor_after(vm, arguments.at(1)) else {
         return Err(vm.raise_message(b"invalid key to 'next'"));
@@ -232,7 +233,8 @@ fn to_string(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     }
 }
 
-pub fn unpack(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `unpack`.
+pub fn unpack(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     let table = arguments.table(vm, 0)?;
     let first = arguments.integer_or(vm, 1, 1)?;
     let last = arguments.integer_or(vm, 2, table.length(vm))?;

@@ -2,7 +2,7 @@
 
 use super::before_zero;
 use crate::library::arguments::{Arguments, bad_argument};
-use crate::library::buffer::{Buffer, build};
+use crate::library::buffer::{Buffer, write};
 use crate::number::{NumberText, truncate};
 use crate::{Result, Value, View, Vm};
 
@@ -18,9 +18,10 @@ struct Layout {
     precision: Option<usize>,
 }
 
-pub fn format(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `string.format`.
+pub fn format(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     let template = arguments.text(vm, 0)?;
-    build(vm, |vm, buffer| {
+    write(vm, |buffer| {
         let (mut rest, mut position) = (&*template, 0);
         loop {
             let plain = rest.iter().position(|&byte| byte == b'%').unwrap_or(rest.len());

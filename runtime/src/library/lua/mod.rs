@@ -1,6 +1,6 @@
 //! The rest of Lua 5.1's library, and what mua adds from LuaJIT, Lua 5.4 and LuaFileSystem.
 
-mod base;
+pub(super) mod base;
 mod bit;
 mod clock;
 #[cfg(feature = "coroutines")]
@@ -8,7 +8,7 @@ pub(super) mod coroutine;
 mod date;
 mod debug;
 mod environment;
-mod format;
+pub(super) mod format;
 mod garbage;
 mod io;
 #[cfg(feature = "lfs")]
@@ -18,8 +18,8 @@ mod math;
 mod os;
 mod package;
 mod pattern;
-mod search;
-mod string;
+pub(super) mod search;
+pub(super) mod string;
 mod system;
 mod table;
 mod utf8;

@@ -3,16 +3,16 @@
 use super::base::is_text;
 use super::pattern::{Captured, Caret, Pattern, Span};
 use crate::library::arguments::{Arguments, bad_argument};
-use crate::library::buffer::{BYTES_PER_STEP, Buffer, build, with_charge};
-use crate::library::function;
+use crate::library::buffer::{BYTES_PER_STEP, Buffer, build, with_charge, write};
 use crate::library::kernels::offset_before;
-use crate::{Builtin, Closure, Result, Value, Values, View, Vm};
+use crate::library::{function, intrinsic};
+use crate::{Builtin, Closure, Intrinsic, Result, Value, Values, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    function("find", find),
+    intrinsic("find", Intrinsic::Find, |vm, arguments| find(vm, arguments)),
     function("gmatch", each_match),
-    function("gsub", substitute),
-    function("match", first_match),
+    intrinsic("gsub", Intrinsic::Gsub, substitute),
+    intrinsic("match", Intrinsic::Match, |vm, arguments| first_match(vm, arguments)),
 ];
 
 /// A match, for as long as no script has run since.
@@ -53,23 +53,48 @@ impl Match<'_> {
     }
 }
 
-fn find(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `string.find`.
+pub fn find(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
+    search(vm, arguments, |span, found| {
+        let ends = [span.start + 1, span.end].map(|end| Value::integer(end as i64));
+        match found.filter(|found| found.pattern.capture_count() > 0) {
+            Some(found) => Ok(vm.give_list(found.captures(vm, Value::views(&ends))?)),
+            None => vm.give(ends),
+        }
+    })
+}
+
+/// The first result of `string.find`, which needs no list of results.
+pub fn find_start(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let start = |span: Span| Value::integer(span.start as i64 + 1);
+    search(vm, arguments, |span, found| {
+        // An unfinished capture is an error, wanted or not.
+        found.map_or(Ok(()), |found| {
+            (0..found.pattern.capture_count())
+                .try_for_each(|index| found.pattern.capture(vm, index, span).map(drop))
+        })?;
+        Ok(start(span))
+    })
+}
+
+/// Gives what `give` makes of the span that `string.find` finds, and of the match if a pattern made it.
+#[inline(always)]
+fn search(
+    vm: &Vm,
+    arguments: &[View<'_>],
+    give: impl FnOnce(Span, Option<Match<'_>>) -> Result<Value>,
+) -> Result<Value> {
     let (subject, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
     let from = offset_before(&subject, arguments.integer_or(vm, 2, 1)?);
-    let ends = |span: Span| [span.start + 1, span.end].map(|end| Value::integer(end as i64));
     if arguments.at(3).is_truthy() || is_plain(&source) {
-        let found = find_plain(vm, &subject, &source, from)?;
-        return found.map_or(Ok(Value::NIL), |span| vm.give(ends(span)));
+        return find_plain(vm, &subject, &source, from)?
+            .map_or(Ok(Value::NIL), |span| give(span, None));
     }
     let pattern = Pattern::of(vm, source.view(), Caret::Anchor)?;
-    match pattern.find(vm, &subject, from)? {
-        None => Ok(Value::NIL),
-        Some(whole) if pattern.capture_count() == 0 => vm.give(ends(whole)),
-        Some(whole) => {
-            let found = Match { pattern: &pattern, subject: &subject, whole };
-            Ok(vm.give_list(found.captures(vm, Value::views(&ends(whole)))?))
-        }
-    }
+    let found = pattern.find(vm, &subject, from)?;
+    found.map_or(Ok(Value::NIL), |whole| {
+        give(whole, Some(Match { pattern: &pattern, subject: &subject, whole }))
+    })
 }
 
 /// Whether a pattern can only match itself.
@@ -102,7 +127,8 @@ fn offset_of(text: &[u8], subject: &[u8]) -> Option<usize> {
     Some(start + memchr::memmem::find(&subject[start..], text)?)
 }
 
-fn first_match(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `string.match`.
+pub fn first_match(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     let (subject, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
     let from = offset_before(&subject, arguments.integer_or(vm, 2, 1)?);
     let pattern = Pattern::of(vm, source.view(), Caret::Anchor)?;
@@ -131,37 +157,85 @@ fn next_match(vm: &mut Vm, iterator: &Closure, _: &[View<'_>]) -> Result<Value> 
     Match { pattern: &pattern, subject, whole }.give(vm)
 }
 
-fn substitute(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
-    let (text, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
-    let (replacement, most) = (arguments.at(2), arguments.integer_or(vm, 3, i64::MAX)?);
-    let template = is_text(replacement).then(|| arguments.text(vm, 2)).transpose()?;
-    if template.is_none() && !replacement.is_function() && replacement.as_table().is_none() {
-        return Err(bad_argument(vm, 2, "string/function/table expected"));
+/// Where `string.gsub` has come to.
+struct Substitution<'s> {
+    pattern: &'s Pattern,
+    subject: &'s [u8],
+    next: Option<Span>,
+    /// How much of the subject has been dealt with.
+    copied: usize,
+    count: i64,
+    most: i64,
+}
+
+impl<'s> Substitution<'s> {
+    #[inline(always)]
+    fn start(vm: &Vm, pattern: &'s Pattern, subject: &'s [u8], most: i64) -> Result<Self> {
+        let most = if pattern.is_anchored() { most.min(1) } else { most };
+        let next = if most > 0 { pattern.find(vm, subject, 0)? } else { None };
+        Ok(Self { pattern, subject, next, copied: 0, count: 0, most })
     }
-    let (subject, pattern) = (&*text, &*Pattern::of(vm, source.view(), Caret::Anchor)?);
-    let most = if pattern.is_anchored() { most.min(1) } else { most };
-    let mut next = if most > 0 { pattern.find(vm, subject, 0)? } else { None };
-    if next.is_none() {
+
+    /// Writes what lies before the next match and gives that match, or writes the rest.
+    #[inline(always)]
+    fn advance(&mut self, vm: &Vm, buffer: &mut Buffer) -> Result<Option<Match<'s>>> {
+        let Self { pattern, subject, .. } = *self;
+        if let Some(last) = self.next.filter(|_| self.count > 0) {
+            let from = last.end.max(last.start + 1);
+            self.next =
+                if self.count < self.most { pattern.find(vm, subject, from)? } else { None };
+        }
+        buffer.push(
+            vm,
+            &subject[self.copied..self.next.map_or(subject.len(), |whole| whole.start)],
+        )?;
+        let Some(whole) = self.next else { return Ok(None) };
+        (self.copied, self.count) = (whole.end, self.count + 1);
+        Ok(Some(Match { pattern, subject, whole }))
+    }
+}
+
+/// `string.gsub`, where the replacement is a string.
+pub fn substitute_text(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let (text, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
+    let (most, template) = (arguments.integer_or(vm, 3, i64::MAX)?, arguments.text(vm, 2)?);
+    let pattern = Pattern::of(vm, source.view(), Caret::Anchor)?;
+    let mut work = Substitution::start(vm, &pattern, &text, most)?;
+    if work.next.is_none() {
         return vm.give([text.view().to_value(), Value::integer(0)]);
     }
-    let mut count = 0;
-    let write = |vm: &mut Vm, buffer: &mut Buffer| {
-        let mut copied = 0;
-        while let Some(whole) = next {
-            buffer.push(vm, &subject[copied..whole.start])?;
-            let found = Match { pattern, subject, whole };
-            match &template {
-                Some(template) => expand(vm, buffer, template, found)?,
-                None => replace(vm, buffer, replacement, found)?,
-            }
-            (copied, count) = (whole.end, count + 1);
-            let from = whole.end.max(whole.start + 1);
-            next = if count < most { pattern.find(vm, subject, from)? } else { None };
+    let result = write(vm, |buffer| {
+        while let Some(found) = work.advance(vm, buffer)? {
+            expand(vm, buffer, &template, found)?;
         }
-        buffer.push(vm, &subject[copied..])
+        Ok(())
+    })?;
+    vm.give([result, Value::integer(work.count)])
+}
+
+fn substitute(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+    let replacement = arguments.at(2);
+    if is_text(replacement) {
+        return substitute_text(vm, arguments);
+    }
+    let (text, source) = (arguments.text(vm, 0)?, arguments.text(vm, 1)?);
+    let most = arguments.integer_or(vm, 3, i64::MAX)?;
+    if !replacement.is_function() && replacement.as_table().is_none() {
+        return Err(bad_argument(vm, 2, "string/function/table expected"));
+    }
+    let pattern = Pattern::of(vm, source.view(), Caret::Anchor)?;
+    let mut work = Substitution::start(vm, &pattern, &text, most)?;
+    if work.next.is_none() {
+        return vm.give([text.view().to_value(), Value::integer(0)]);
+    }
+    let replace_all = |vm: &mut Vm, buffer: &mut Buffer| {
+        while let Some(found) = work.advance(vm, buffer)? {
+            replace(vm, buffer, replacement, found)?;
+        }
+        Ok(())
     };
-    let result = with_charge(vm, pattern.footprint(), |vm| build(vm, write))?;
-    vm.give([result, Value::integer(count)])
+    let result = with_charge(vm, pattern.footprint(), |vm| build(vm, replace_all))?;
+    vm.give([result, Value::integer(work.count)])
 }
 
 /// Writes `template`, with the whole match for `%0` and the captures for `%1` to `%9`.

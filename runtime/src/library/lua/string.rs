@@ -3,27 +3,25 @@
 use super::{alias, format, load};
 use crate::control::results::MAX_VALUES;
 use crate::library::arguments::{Arguments, bad_argument};
-use crate::library::buffer::{BYTES_PER_STEP, build};
+use crate::library::buffer::{BYTES_PER_STEP, write};
 use crate::library::kernels::slice;
 use crate::library::{function, intrinsic, new_table, owned};
 use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("byte", Intrinsic::Byte, bytes),
-    intrinsic("char", Intrinsic::Char, characters),
+    intrinsic("byte", Intrinsic::Byte, |vm, arguments| bytes(vm, arguments)),
+    intrinsic("char", Intrinsic::Char, |vm, arguments| characters(vm, arguments)),
     function("dump", load::dump),
-    function("format", format::format),
+    intrinsic("format", Intrinsic::Format, |vm, arguments| format::format(vm, arguments)),
     intrinsic("len", Intrinsic::Len, |vm, arguments| {
         Ok(Value::integer(arguments.text(vm, 0)?.len() as i64))
     }),
-    function("lower", |vm, arguments| map_bytes(vm, arguments, u8::to_ascii_lowercase)),
+    intrinsic("lower", Intrinsic::Lower, |vm, arguments| lower(vm, arguments)),
     function("reverse", |vm, arguments| {
         let text = arguments.text(vm, 0)?;
-        build(vm, |vm, buffer| {
-            buffer.room(vm, text.len()).map(|room| room.extend(text.iter().rev()))
-        })
+        write(vm, |buffer| buffer.room(vm, text.len()).map(|room| room.extend(text.iter().rev())))
     }),
-    function("upper", |vm, arguments| map_bytes(vm, arguments, u8::to_ascii_uppercase)),
+    intrinsic("upper", Intrinsic::Upper, |vm, arguments| upper(vm, arguments)),
 ];
 
 /// Makes the functions the methods of every string.
@@ -36,7 +34,8 @@ pub fn complete(vm: &Vm, string: &Table) -> Result<()> {
     Ok(())
 }
 
-fn bytes(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
+/// `string.byte`.
+pub fn bytes(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
     let text = arguments.text(vm, 0)?;
     let first = arguments.integer_or(vm, 1, 1)?;
     let bytes = slice(&text, first, arguments.integer_or(vm, 2, first)?);
@@ -46,8 +45,9 @@ fn bytes(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     vm.give_each(bytes.len(), |offset| Value::integer(bytes[offset].into()))
 }
 
-fn characters(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
-    build(vm, |vm, buffer| {
+/// `string.char`.
+pub fn characters(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
+    write(vm, |buffer| {
         let room = buffer.room(vm, arguments.len())?;
         for position in 0..arguments.len() {
             let byte = u8::try_from(arguments.integer(vm, position)?);
@@ -57,14 +57,22 @@ fn characters(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     })
 }
 
+/// `string.lower`.
+pub fn lower(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
+    map_bytes(vm, arguments, u8::to_ascii_lowercase)
+}
+
+/// `string.upper`.
+pub fn upper(vm: &Vm, arguments: &[View<'_>]) -> Result<Value> {
+    map_bytes(vm, arguments, u8::to_ascii_uppercase)
+}
+
 #[inline(always)]
-fn map_bytes(vm: &mut Vm, arguments: &[View<'_>], map: impl Fn(&u8) -> u8) -> Result<Value> {
+fn map_bytes(vm: &Vm, arguments: &[View<'_>], map: impl Fn(&u8) -> u8) -> Result<Value> {
     let text = arguments.text(vm, 0)?;
     if text.iter().all(|byte| map(byte) == *byte) {
         vm.spend(text.len() / BYTES_PER_STEP)?;
         return Ok(text.view().to_value());
     }
-    build(vm, |vm, buffer| {
-        buffer.room(vm, text.len()).map(|room| room.extend(text.iter().map(map)))
-    })
+    write(vm, |buffer| buffer.room(vm, text.len()).map(|room| room.extend(text.iter().map(map))))
 }

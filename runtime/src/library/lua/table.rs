@@ -22,7 +22,7 @@ pub static FUNCTIONS: &[Builtin] = &[
 pub static ADDITIONS: &[Builtin] = &[
     function("move", move_range),
     function("pack", pack),
-    function("unpack", super::base::unpack),
+    function("unpack", |vm, arguments| super::base::unpack(vm, arguments)),
 ];
 
 /// From LuaJIT, where each is a module: `require "table.new"`.

@@ -135,7 +135,7 @@ impl Vm {
 
     #[inline(never)]
     fn store_other(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
-        if table.has(flag::PINNED | flag::INHERITED)
+        if table.has(flag::PINNED)
             || !table.lacks(self, Event::NewIndex) && table.get(self, key).is_nil()
         {
             return None;

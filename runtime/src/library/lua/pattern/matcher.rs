@@ -16,9 +16,16 @@ impl Pattern {
                     Some(byte) if rest.len() > 16 => memchr::memchr(byte, rest),
                     _ => rest.iter().position(|&byte| self.first.contains(byte)),
                 };
+                let is_found = skipped.is_some();
                 let skipped = skipped.unwrap_or(rest.len());
                 vm.charge_steps(skipped / BYTES_PER_STEP);
                 start += skipped;
+                // The search for a first byte has done all that a pattern of one class asks.
+                if let [Step { action: Action::One, .. }] = self.steps[..] {
+                    return vm
+                        .spend(1)
+                        .map(|()| is_found.then_some(Span { start, end: start + 1 }));
+                }
             }
             if let Some(end) = self.attempt(vm, subject, start)? {
                 return Ok(Some(Span { start, end }));

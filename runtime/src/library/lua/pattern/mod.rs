@@ -13,10 +13,11 @@ use std::rc::Rc;
 
 use set::Set;
 
+use crate::value::tag;
 use crate::{Result, Value, View, Vm};
 
-/// The most patterns that a state keeps, and the longest.
-const MOST_KEPT: usize = 128;
+/// The most bytes that the patterns which a state keeps may take, and the longest source of one.
+const MOST_KEPT: usize = 1 << 20;
 const LONGEST_KEPT: usize = 256;
 
 /// What a `^` at the start of a pattern means.
@@ -104,13 +105,18 @@ pub struct Pattern {
     only_first: Option<u8>,
 }
 
-/// The patterns used lately, by the identity of their source. An entry keeps its source alive.
+/// The patterns used lately. An entry keeps its source alive.
 #[derive(Default)]
-pub struct Cache(RefCell<HashMap<u64, (Value, Rc<Pattern>), foldhash::fast::FixedState>>);
+pub struct Cache {
+    /// A short source is found by its address, and a long one by the hash of its bytes.
+    kept: RefCell<HashMap<u64, (Value, Rc<Pattern>), foldhash::fast::FixedState>>,
+    bytes: Cell<usize>,
+}
 
 impl Cache {
     pub fn clear(&self) {
-        self.0.borrow_mut().clear();
+        self.kept.borrow_mut().clear();
+        self.bytes.set(0);
     }
 }
 
@@ -118,24 +124,28 @@ impl Pattern {
     /// The pattern that the string `source` spells.
     #[inline]
     pub fn of(vm: &Vm, source: View<'_>, caret: Caret) -> Result<Rc<Self>> {
-        // A string's address is even.
-        let key = source.bits() | u64::from(caret == Caret::Literal);
-        if let Some((_, pattern)) = vm.library.lua.patterns.0.borrow().get(&key) {
-            return Ok(pattern.clone());
+        let long = source.as_string().filter(|_| !source.has_tag(tag::SHORT_STRING));
+        let identity = long.map_or(source.bits(), |long| u64::from(long.content_hash(vm)) << 1);
+        let key = identity | u64::from(caret == Caret::Literal);
+        match vm.library.lua.patterns.kept.borrow().get(&key) {
+            Some((kept, pattern)) if long.is_none() || kept.view().raw_equals(source) => {
+                return Ok(pattern.clone());
+            }
+            _ => {}
         }
         Self::compile_and_keep(vm, key, source, caret)
     }
 
     #[cold]
     fn compile_and_keep(vm: &Vm, key: u64, source: View<'_>, caret: Caret) -> Result<Rc<Self>> {
-        let text = source.as_bytes().unwrap_or_default();
+        let (text, cache) = (source.as_bytes().unwrap_or_default(), &vm.library.lua.patterns);
         let pattern = Rc::new(compile::compile(vm, super::before_zero(text), caret)?);
         if text.len() <= LONGEST_KEPT {
-            let mut kept = vm.library.lua.patterns.0.borrow_mut();
-            if kept.len() == MOST_KEPT {
-                kept.clear();
+            if cache.bytes.get() > MOST_KEPT {
+                cache.clear();
             }
-            kept.insert(key, (source.to_value(), pattern.clone()));
+            cache.bytes.update(|bytes| bytes + size_of::<Self>() + pattern.footprint());
+            cache.kept.borrow_mut().insert(key, (source.to_value(), pattern.clone()));
         }
         Ok(pattern)
     }
