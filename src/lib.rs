@@ -94,6 +94,9 @@ pub use self::serde::{
 pub use api::{Api, LuaType};
 #[cfg(feature = "async")]
 pub use asynchronous::{AsyncCallFuture, AsyncThread};
+#[cfg(feature = "bstr")]
+#[doc(no_inline)]
+pub use bstr::BString;
 pub use chunk::settings::ChunkMode;
 pub use chunk::{Chunk, Dialect};
 pub use convert::either::Either;

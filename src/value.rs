@@ -17,7 +17,7 @@ pub type Number = f64;
 /// [`Number`] like any other.
 pub type Integer = i64;
 
-/// Any value of a script. `==` compares as `rawequal` does.
+/// Any value of a script. `==` compares as `rawequal` does, and `{:#?}` prints it as Lua.
 ///
 /// ```
 /// use mua::{Lua, Value};
@@ -29,7 +29,7 @@ pub type Integer = i64;
 /// }
 /// # Ok::<(), mua::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
     /// `nil`.

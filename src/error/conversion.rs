@@ -37,9 +37,9 @@ pub(crate) fn quote(bytes: &[u8]) -> String {
     format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
 }
 
-/// A Rust type's name without its modules: `Vec<String>`.
+/// A Rust type's name without its modules and lifetimes: `Vec<String>`.
 pub(crate) fn type_name<T: ?Sized>() -> String {
-    without_modules(std::any::type_name::<T>())
+    without_modules(std::any::type_name::<T>()).replace("<'_>", "").replace("'_, ", "")
 }
 
 fn without_modules(name: &str) -> String {
@@ -86,6 +86,18 @@ impl Error {
             name,
             cause,
         })
+    }
+
+    /// Notes that the function whose argument is bad, if that is the trouble, is a member of `T`.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn in_member_of<T>(mut self) -> Self {
+        if let Some(ErrorVariant::BadArgument { to: Some(name), .. }) =
+            self.0.variant.as_mut().map(std::sync::Arc::make_mut)
+        {
+            *name = format!("{}.{name}", type_name::<T>());
+        }
+        self
     }
 
     /// Whether it is about one value, and has not been through a script yet.

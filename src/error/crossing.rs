@@ -165,6 +165,12 @@ impl Error {
         self
     }
 
+    /// Notes that it does not come from a function that a script called.
+    pub(crate) fn standing_alone(mut self) -> Self {
+        self.0.stands_alone = true;
+        self
+    }
+
     /// Takes over what the script could not carry of `inner`, the error that a callback returned.
     fn continue_from(&mut self, inner: Self, trace: &runtime::Trace) {
         let cause = inner.as_cause();
@@ -179,7 +185,10 @@ impl Error {
             }
         }
         let traceback = details.traceback.join("\n");
-        details.variant = Some(Arc::new(ErrorVariant::CallbackError { traceback, cause }));
+        details.variant = Some(match inner.stands_alone {
+            true => cause,
+            false => Arc::new(ErrorVariant::CallbackError { traceback, cause }),
+        });
     }
 
     /// Makes a script that catches it again see its new message. A thrown table stays as it is.

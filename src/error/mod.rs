@@ -85,6 +85,8 @@ struct Details {
     variant: Option<Arc<ErrorVariant>>,
     /// The name of the callback that is returning it, until it is raised.
     callback: Option<Box<str>>,
+    /// Whether it comes from no function that a script called, and so is no `CallbackError`'s cause.
+    stands_alone: bool,
 }
 
 #[derive(Clone)]
@@ -111,6 +113,7 @@ impl Error {
             origin: None,
             variant: None,
             callback: None,
+            stands_alone: false,
         }))
     }
 

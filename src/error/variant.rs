@@ -42,7 +42,7 @@ pub enum ErrorVariant {
     CallbackDestructed,
     /// A script gave a Rust function an argument that it cannot take.
     BadArgument {
-        /// The function's name.
+        /// The function's name, as `Type.name` for a userdata's.
         to: Option<String>,
         /// The argument's number, from 1. The object of a method is 1, and so is the next argument.
         pos: usize,
@@ -81,6 +81,15 @@ pub enum ErrorVariant {
     UserDataBorrowMutError,
     /// The entry of a userdata's metatable that has this name is not the host's to use.
     MetaMethodRestricted(String),
+    /// An entry of a userdata's metatable is of a type that cannot do its job.
+    MetaMethodTypeError {
+        /// The entry's name.
+        method: String,
+        /// The type that it has.
+        type_name: &'static str,
+        /// What it should be.
+        message: Option<String>,
+    },
     /// The [`RegistryKey`](crate::RegistryKey) is another state's.
     MismatchedRegistryKey,
     /// A Rust function that a script called has failed.
@@ -146,6 +155,7 @@ impl ErrorVariant {
             Self::ToLuaConversionError { .. }
             | Self::FromLuaConversionError { .. }
             | Self::UserDataTypeMismatch
+            | Self::MetaMethodTypeError { .. }
             | Self::SerializeError(_)
             | Self::DeserializeError(_) => ErrorKind::Conversion,
             _ => ErrorKind::Runtime,
@@ -182,6 +192,9 @@ impl fmt::Display for ErrorVariant {
             Self::UserDataBorrowError => "this userdata is already mutably borrowed".into(),
             Self::UserDataBorrowMutError => "this userdata is already borrowed".into(),
             Self::MetaMethodRestricted(name) => format!("a userdata's '{name}' is reserved"),
+            Self::MetaMethodTypeError { method, type_name, message } => {
+                conversion(type_name, method, message)
+            }
             Self::MismatchedRegistryKey => "this registry key belongs to another state".into(),
             Self::CallbackError { cause, .. } => cause.to_string(),
             Self::ExternalError(error) => error.to_string(),

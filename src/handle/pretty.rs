@@ -1,11 +1,11 @@
-//! How a table prints: its address with `{:?}`, and its contents with `{:#?}`.
+//! How values print: as Rust's with `{:?}`, and as a script's, with a table's contents, with `{:#?}`.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::ffi::c_void;
 use std::fmt::{self, Formatter};
 
-use crate::{Table, Value};
+use crate::{MetaMethod, Table, Value};
 
 /// Tables that lie deeper show only their addresses.
 const MAX_DEPTH: usize = 32;
@@ -33,6 +33,27 @@ impl fmt::Debug for Table {
     }
 }
 
+impl fmt::Debug for Value {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        if formatter.alternate() {
+            return Printer { formatter, shown: HashSet::new() }.value(self, 0);
+        }
+        let (variant, content): (_, &dyn fmt::Debug) = match self {
+            Self::Nil => return formatter.write_str("Nil"),
+            Self::Boolean(boolean) => ("Boolean", boolean),
+            Self::Number(number) => ("Number", number),
+            Self::String(string) => ("String", string),
+            Self::Table(table) => ("Table", table),
+            Self::Function(function) => ("Function", function),
+            #[cfg(feature = "coroutines")]
+            Self::Thread(thread) => ("Thread", thread),
+            Self::UserData(userdata) => ("UserData", userdata),
+            Self::LightUserData(pointer) => ("LightUserData", pointer),
+        };
+        formatter.debug_tuple(variant).field(content).finish()
+    }
+}
+
 /// It runs no script, and shows the contents of each table once.
 struct Printer<'a, 'f> {
     formatter: &'a mut Formatter<'f>,
@@ -51,7 +72,12 @@ impl Printer<'_, '_> {
             Value::Nil | Value::Boolean(_) | Value::Number(_) | Value::LightUserData(_) => {
                 self.formatter.write_str(&value.to_string().unwrap_or_default())
             }
-            _ => write!(self.formatter, "{}: {:p}", value.type_name(), value.to_pointer()),
+            _ => {
+                let metatable = value.as_userdata().and_then(|userdata| userdata.metatable().ok());
+                let name = metatable.and_then(|table| table.get::<String>(MetaMethod::Type).ok());
+                let name = name.as_deref().unwrap_or(value.type_name());
+                write!(self.formatter, "{name}: {:p}", value.to_pointer())
+            }
         }
     }
 

@@ -100,7 +100,7 @@ mod sealed {
 
 impl LuaSerdeExt for Lua {
     fn to_value<T: Serialize + ?Sized>(&self, value: &T) -> Result<Value> {
-        let plain = SerializeOptions::new().set_array_metatable(false);
+        let plain = SerializeOptions::new().set_array_metatable(false).round_large_integers(false);
         self.to_value_with(value, plain.serialize_none_to_null(false).serialize_unit_to_null(false))
     }
 
@@ -169,7 +169,7 @@ impl Lua {
         self.core.types.set_serializer::<T>(|userdata| {
             userdata.borrow_scoped(|data: &T| {
                 let options = SerializeOptions::new().detect_serde_json_arbitrary_precision(true);
-                userdata.0.lua.to_value_with(data, options)
+                userdata.0.lua.to_value_with(data, options.round_large_integers(false))
             })?
         });
     }

@@ -35,7 +35,7 @@ macro_rules! options {
 
 options! {
     /// How [`to_value_with`](crate::LuaSerdeExt::to_value_with) makes a script's value. The defaults
-    /// lose nothing of JSON. [`to_value`](crate::LuaSerdeExt::to_value) has all of them off.
+    /// are mlua's. [`to_value`](crate::LuaSerdeExt::to_value) has all of them off.
     SerializeOptions {
         /// Whether a sequence gets the [array metatable](crate::LuaSerdeExt::array_metatable).
         set_array_metatable: true,
@@ -43,6 +43,9 @@ options! {
         serialize_none_to_null: true,
         /// Whether `()` and a unit struct are [`Value::NULL`](crate::Value::NULL), not nil.
         serialize_unit_to_null: true,
+        /// Whether an integer that no double holds, such as a time in nanoseconds, is the nearest
+        /// double, not an error.
+        round_large_integers: true,
         /// Whether a number of `serde_json`'s feature `arbitrary_precision` is the nearest double,
         /// not a table of its digits.
         detect_serde_json_arbitrary_precision: false,

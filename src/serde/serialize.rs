@@ -103,6 +103,17 @@ macro_rules! primitives {
     )*};
 }
 
+macro_rules! large_integers {
+    ($($method:ident: $type:ty,)*) => {$(
+        fn $method(self, value: $type) -> Result<Value> {
+            match self.options.round_large_integers {
+                true => Ok(Value::Number(value as f64)),
+                false => value.into_lua(self.lua),
+            }
+        }
+    )*};
+}
+
 impl<'a> ser::Serializer for Serializer<'a> {
     type Ok = Value;
     type Error = Error;
@@ -116,9 +127,12 @@ impl<'a> ser::Serializer for Serializer<'a> {
 
     primitives! {
         serialize_bool: bool, serialize_char: char, serialize_str: &str,
-        serialize_i8: i8, serialize_i16: i16, serialize_i32: i32, serialize_i64: i64,
-        serialize_u8: u8, serialize_u16: u16, serialize_u32: u32, serialize_u64: u64,
-        serialize_i128: i128, serialize_u128: u128, serialize_f32: f32, serialize_f64: f64,
+        serialize_i8: i8, serialize_i16: i16, serialize_i32: i32, serialize_f32: f32,
+        serialize_u8: u8, serialize_u16: u16, serialize_u32: u32, serialize_f64: f64,
+    }
+
+    large_integers! {
+        serialize_i64: i64, serialize_u64: u64, serialize_i128: i128, serialize_u128: u128,
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<Value> {

@@ -131,7 +131,8 @@ impl Lua {
                 return Ok(runtime::Value::NONE);
             };
             let wish = inside.host_here(|lua| hook(lua, &debug));
-            let yields = wish.map_err(|error| error.in_callback(Some("hook")))? == VmState::Yield;
+            let yields = wish.map_err(|error| error.in_callback(Some("hook")).standing_alone())?
+                == VmState::Yield;
             // Nothing else would have the task polled again.
             #[cfg(feature = "async")]
             if yields {

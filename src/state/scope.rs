@@ -11,7 +11,7 @@ use crate::handle::Handle;
 use crate::userdata::holder::Holder;
 use crate::userdata::registry::{Member, first_argument};
 use crate::{
-    AnyUserData, ErrorVariant, FromLuaMulti, Function, IntoLuaMulti, Lua, Result, UserData,
+    AnyUserData, Error, ErrorVariant, FromLuaMulti, Function, IntoLuaMulti, Lua, Result, UserData,
     UserDataRegistry,
 };
 
@@ -171,6 +171,7 @@ impl<'scope> Scope<'scope, '_> {
                     first_argument(arguments).as_userdata().and_then(|data| data.get::<Scoped>());
                 let is_own = object.is_some_and(|object| Rc::ptr_eq(&object.identity, identity));
                 member(inside, arguments, is_own.then_some(holder))
+                    .map_err(Error::in_member_of::<T>)
             })
         };
         self.lua.enter(|inside| {

@@ -7,7 +7,7 @@ use super::registry::{Constant, Member, argument};
 use crate::error::conversion::{describe, type_name};
 use crate::state::callback::Work;
 use crate::state::inside::Inside;
-use crate::{Error, IntoLua, MetaMethod, Result, UserDataRegistry};
+use crate::{Error, ErrorVariant, IntoLua, MetaMethod, Result, UserDataRegistry};
 
 /// The getters or the setters of a type, found by a table from each name to its place in the list.
 struct Accessors<W> {
@@ -109,7 +109,15 @@ impl<T> UserDataRegistry<T> {
                 }
                 value if value.view().is_nil() => None,
                 value => {
-                    return Err(Error::mismatch(value.view(), "a table or a function").about(event));
+                    const WANTED: &str = "a table or a function";
+                    let variant = ErrorVariant::MetaMethodTypeError {
+                        method: event.into(),
+                        type_name: value.view().type_name(),
+                        message: Some(format!("expected {WANTED}")),
+                    };
+                    return Err(Error::mismatch(value.view(), WANTED)
+                        .about(event)
+                        .classified(variant));
                 }
             },
         })
@@ -173,7 +181,9 @@ impl<T> UserDataRegistry<T> {
                 }
                 None => {
                     let message = format!("{owner} has no field {} that can be set", describe(key));
-                    Err(Error::runtime(message).in_callback(Some(MetaMethod::NewIndex.name())))
+                    Err(Error::runtime(message)
+                        .standing_alone()
+                        .in_callback(Some(MetaMethod::NewIndex.name())))
                 }
             }
         })

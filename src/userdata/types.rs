@@ -12,7 +12,7 @@ use super::registry::{Member, first_argument};
 use crate::handle::Handle;
 use crate::state::callback::Work;
 use crate::state::inside::Inside;
-use crate::{AnyUserData, Lua, Result, UserData, UserDataRegistry};
+use crate::{AnyUserData, Error, Lua, Result, UserData, UserDataRegistry};
 
 /// What can be done to a userdata without naming its type.
 #[derive(Clone, Copy)]
@@ -61,6 +61,7 @@ pub(super) struct Proxy<T>(PhantomData<T>);
 fn bind<T: 'static>(member: Member<T>) -> impl Work {
     move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
         member(inside, arguments, Holder::find(first_argument(arguments)))
+            .map_err(Error::in_member_of::<T>)
     }
 }
 

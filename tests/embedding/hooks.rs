@@ -37,6 +37,8 @@ fn a_line_hook_sees_both_dialects_and_every_coroutine() -> Result<()> {
         lua.remove_global_hook();
         eval::<()>(&lua, source).map(|()| seen.take())
     };
+    let jumping = "local n = 0\n::again::\nn = n + 1\nif n < 2 then goto again end\nx = n";
+    assert_eq!(lines(Lua::new(), jumping)?, [1, 3, 4, 3, 4, 5]);
     assert_eq!(lines(Lua::mini(), "function f()\nreturn 1 end\nx = f()\ny = x")?, [2, 1, 3, 2, 4]);
     assert_eq!(
         lines(Lua::new(), "local f = function()\nx = 1 end\ncoroutine.wrap(f)()")?,

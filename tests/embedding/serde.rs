@@ -252,3 +252,12 @@ fn a_json_number_of_any_precision_can_be_a_number() -> Result<()> {
     assert!(lua.to_value_with(&Digits { text: "many" }, detecting).is_err());
     Ok(())
 }
+
+#[test]
+fn only_the_options_round_a_large_integer() -> Result<()> {
+    let (lua, nanoseconds) = (Lua::new(), (1_i64 << 60) + 1);
+    let rounded = lua.to_value_with(&nanoseconds, mua::SerializeOptions::new())?;
+    assert_eq!(rounded.as_integer(), Some(1 << 60));
+    assert!(lua.to_value(&nanoseconds).is_err());
+    Ok(())
+}

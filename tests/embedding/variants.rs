@@ -68,3 +68,31 @@ fn the_chain_of_causes_is_bounded() {
         matches!(chain.last().unwrap().variant(), ErrorVariant::RuntimeError(text) if text == "bottom")
     );
 }
+
+#[test]
+fn a_userdatas_errors_name_its_type_and_blame_only_real_calls() -> Result<()> {
+    struct Lamp;
+
+    impl mua::UserData for Lamp {
+        fn add_methods<M: mua::UserDataMethods<Self>>(methods: &mut M) {
+            methods.add_method("dim", |_, _, _level: u8| Ok(()));
+        }
+    }
+
+    let lua = Lua::new();
+    lua.globals().set("lamp", Lamp)?;
+    let cause = failure(eval::<()>(&lua, "lamp:dim({})")).parent().unwrap().variant();
+    assert!(matches!(cause, ErrorVariant::BadArgument { to: Some(to), .. } if to == "Lamp.dim"));
+    let unknown = failure(eval::<()>(&lua, "lamp.colour = 1")).variant();
+    assert!(matches!(unknown, ErrorVariant::RuntimeError(_)));
+    let odd = lua.register_userdata_type::<u8>(|registry| {
+        mua::UserDataFields::add_meta_field(registry, "__index", 1);
+    });
+    assert!(matches!(
+        failure(odd).variant(),
+        ErrorVariant::MetaMethodTypeError { type_name: "number", .. }
+    ));
+    let shown = format!("{:#?}", eval::<mua::Value>(&lua, "{ lamp, 1.5 }")?);
+    assert!(shown.starts_with("{\n  Lamp: 0x") && shown.ends_with(",\n  1.5,\n}"), "{shown}");
+    Ok(())
+}
