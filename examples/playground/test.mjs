@@ -23,7 +23,7 @@ await page.goto(greeting.match(/http:[^)]+/)[0]);
 // Each pane must match its pattern once the script has run. One with no pattern must be empty.
 async function expect(name, patterns) {
   await page.waitForFunction(() => document.getElementById("status").textContent === "", null, { timeout: 120_000 });
-  for (const [pane, pattern] of Object.entries({ output: /^$/, errors: /^$/, warnings: /^$/, rust: /fn main/, ...patterns })) {
+  for (const [pane, pattern] of Object.entries({ output: /^$/, errors: /^$/, warnings: /^$/, rust: /static PROGRAM/, ...patterns })) {
     assert.match(await page.textContent(`#${pane}`), pattern, `${name}: ${pane} has ${await page.textContent(`#${pane}`)}`);
   }
   console.log(`ok      playground: ${name}`);
@@ -34,7 +34,7 @@ async function enter(name, script, patterns) {
   await expect(name, patterns);
 }
 
-await expect("the first script", { output: /at 2919\nit takes 216 steps/, warnings: /line 10: .*`unused`/ });
+await expect("the first script", { output: /at 2919\nit takes 216 steps/, warnings: /line 10: .*`unused`/, rust: /while n > 1 do\n[^]*loop \{/ });
 if (screenshot) await page.screenshot({ path: screenshot });
 
 await page.fill("#editor", "");
