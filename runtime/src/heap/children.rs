@@ -1,6 +1,6 @@
 //! The references that each kind of container holds.
 
-use super::header::{Header, Kind};
+use super::header::Header;
 use crate::table::Part;
 use crate::value::Place;
 use crate::{Closure, Shared, Table, Userdata, View, Vm};
@@ -16,22 +16,6 @@ pub(super) enum Container<'a> {
 }
 
 impl<'a> Container<'a> {
-    #[inline(always)]
-    pub fn of(header: &'a Header) -> Option<Self> {
-        // SAFETY: the kind says what the object is.
-        unsafe {
-            Some(match header.kind() {
-                Kind::Table => Self::Table(header.object()),
-                Kind::Shared => Self::Shared(header.object()),
-                Kind::Script | Kind::Native => Self::Closure(header.object()),
-                Kind::Userdata => Self::Userdata(header.object()),
-                #[cfg(feature = "coroutines")]
-                Kind::Thread => Self::Thread(header.object()),
-                Kind::Free | Kind::String => return None,
-            })
-        }
-    }
-
     /// Visits the places in the object itself.
     #[inline(always)]
     pub fn for_each_place(&self, mut visit: impl FnMut(&Place, Part)) {

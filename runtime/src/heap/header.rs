@@ -1,11 +1,15 @@
-//! The first eight bytes of every counted object.
+//! The first eight bytes of every counted object: its reference count, its kind, and what the collector
+//! knows of it. The kind never changes while the object lives, so a header can be cast to its object.
 
 use std::cell::Cell;
+use std::ops::Deref;
+use std::ptr::NonNull;
 
 use super::Heap;
+use super::children::Container;
 use super::pool::Pool;
-use crate::View;
 use crate::aside::aside;
+use crate::{View, Vm};
 
 /// What an object is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -227,6 +231,63 @@ impl Header {
     pub unsafe fn object<T>(&self) -> &T {
         // SAFETY: the caller's promise; the whole block's address was exposed by the pool.
         unsafe { &*std::ptr::with_exposed_provenance(std::ptr::from_ref(self).addr()) }
+    }
+}
+
+impl<'a> Container<'a> {
+    #[inline(always)]
+    pub fn of(header: &'a Header) -> Option<Self> {
+        // SAFETY: the kind says what the object is.
+        unsafe {
+            Some(match header.kind() {
+                Kind::Table => Self::Table(header.object()),
+                Kind::Shared => Self::Shared(header.object()),
+                Kind::Script | Kind::Native => Self::Closure(header.object()),
+                Kind::Userdata => Self::Userdata(header.object()),
+                #[cfg(feature = "coroutines")]
+                Kind::Thread => Self::Thread(header.object()),
+                Kind::Free | Kind::String => return None,
+            })
+        }
+    }
+}
+
+/// The collector's own reference to a container. Dropping it does not count as a touch.
+pub(super) struct Held(NonNull<Header>);
+
+impl Held {
+    #[inline(always)]
+    pub fn new(header: &Header) -> Self {
+        header.retain();
+        Self(header.into())
+    }
+}
+
+impl Deref for Held {
+    type Target = Header;
+
+    #[inline(always)]
+    fn deref(&self) -> &Header {
+        // SAFETY: it owns a reference.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+impl Drop for Held {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.release_untouched();
+    }
+}
+
+impl Vm {
+    /// Visits every object that can hold references, garbage included.
+    pub(crate) fn for_each_container<'v>(&'v self, mut visit: impl FnMut(&'v Header)) {
+        for group in 0..self.heap.pool.groups() {
+            // SAFETY: no container is freed while the state is borrowed.
+            let visit = |header: &Header| visit(unsafe { &*std::ptr::from_ref(header) });
+            self.heap.pool.for_each_container_in(group, visit);
+        }
     }
 }
 

@@ -1,12 +1,22 @@
 //! A state's memory: allocation that is counted and can fail, and the queue of objects to free.
+//!
+//! Small blocks come from the [`pool`], and large ones from the system allocator. An object that loses
+//! its last reference is only queued. A *safe point*, which needs `&mut Vm`, frees some of the queue and
+//! advances the search for cycles.
 
+#[forbid(unsafe_code)]
 mod children;
+#[forbid(unsafe_code)]
 mod chores;
+#[forbid(unsafe_code)]
 mod close;
+#[forbid(unsafe_code)]
 mod collect;
 mod destroy;
 pub(crate) mod header;
+#[forbid(unsafe_code)]
 mod headroom;
+#[forbid(unsafe_code)]
 mod pace;
 #[cfg(not(feature = "stress"))]
 mod page;
@@ -14,11 +24,12 @@ mod page;
 mod page_source;
 #[cfg_attr(feature = "stress", path = "unpooled.rs")]
 mod pool;
+#[forbid(unsafe_code)]
 mod safe_point;
 #[cfg(feature = "stress")]
 pub mod stress;
 
-use std::alloc::{self, Layout};
+use std::alloc::{self, GlobalAlloc, Layout, System};
 use std::cell::{Cell, UnsafeCell};
 use std::ptr::NonNull;
 
@@ -26,8 +37,6 @@ use crate::aside::aside;
 pub(crate) use close::Panics;
 use header::Header;
 use headroom::Headroom;
-#[cfg(feature = "coroutines")]
-pub(crate) use headroom::system_has_room;
 use pool::Pool;
 pub(crate) use safe_point::Collector;
 
@@ -65,7 +74,8 @@ pub(crate) struct Heap {
     usual_batch: Cell<usize>,
     /// How many more objects the running safe point may free.
     allowance: Cell<isize>,
-    /// Objects whose count reached zero, or that were touched. One may have gained a reference since.
+    /// Objects whose count reached zero, or that lost a reference during a collection.
+    /// One may have gained a reference since.
     queue: UnsafeCell<Vec<NonNull<Header>>>,
     /// Whether the system refused the queue more room. Asking again for each object would be slow.
     is_queue_stuck: Cell<bool>,
@@ -105,7 +115,7 @@ impl Heap {
         self.pool.used() + self.outside.get()
     }
 
-    /// What collections are paced by: the bytes in use, and a guess for each outside resource.
+    /// What collections are paced by: the bytes in use, and an estimate for each outside resource.
     fn load(&self) -> usize {
         self.used().saturating_add(self.resources.get().saturating_mul(RESOURCE_WEIGHT))
     }
@@ -326,5 +336,21 @@ impl Heap {
     fn dequeue(&self) -> Option<NonNull<Header>> {
         // SAFETY: as in `queue`.
         unsafe { &mut *self.queue.get() }.pop()
+    }
+}
+
+/// Whether the system would give `bytes`, with some to spare. Asking touches none of them.
+pub(crate) fn system_has_room(bytes: usize) -> bool {
+    let Ok(layout) = Layout::array::<u8>(bytes.saturating_add(headroom::SPARE)) else {
+        return false;
+    };
+    // SAFETY: the layout is not empty, and the block is freed as it was allocated.
+    unsafe {
+        // The compiler would otherwise assume that an unused allocation succeeds.
+        let block = std::hint::black_box(System.alloc(layout));
+        if !block.is_null() {
+            System.dealloc(block, layout);
+        }
+        !block.is_null()
     }
 }

@@ -1,6 +1,6 @@
 //! When a collection begins, and how much each safe point does.
 //!
-//! Both follow the heap's *load*: its bytes in use, with a guess for each outside resource.
+//! Both follow the heap's *load*: its bytes in use, with an estimate for each outside resource.
 
 use std::cell::Cell;
 

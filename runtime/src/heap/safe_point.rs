@@ -182,7 +182,7 @@ impl Vm {
     /// Fails unless the system has `bytes` to give. For work whose allocations cannot fail.
     pub fn check_system_memory(&self, bytes: usize) -> Result<()> {
         let is_small = bytes < 4 << 20;
-        self.allocated((is_small || super::headroom::system_has_room(bytes)).then_some(()))
+        self.allocated((is_small || super::system_has_room(bytes)).then_some(()))
     }
 
     /// Stops freeing garbage, until half of the memory limit is in use.

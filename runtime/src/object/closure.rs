@@ -8,7 +8,8 @@ use crate::heap::header::{Header, Kind};
 use crate::value::{Place, tag};
 use crate::{Prototype, Result, Table, Value, View, Vm};
 
-/// How a closure is called. The arguments stay the caller's, and the result may be a marker.
+/// How a closure is called. The caller keeps the arguments alive. The result may stand for no results,
+/// for several, or for a tail call; see [`Value`].
 pub type Entry = fn(&mut Vm, &Closure, &[View<'_>]) -> Result<Value>;
 
 #[derive(Clone, Copy)]

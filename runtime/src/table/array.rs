@@ -1,4 +1,4 @@
-//! Reading and writing whole-number keys.
+//! Reading and writing integer keys.
 
 use super::history::History;
 use super::resize::as_index;
@@ -8,26 +8,7 @@ use crate::value::Place;
 use crate::{Result, Value, View, Vm};
 
 impl Table {
-    /// The array part. It moves when the table grows, so callers must not use it after that.
-    #[inline(always)]
-    pub(super) fn elements(&self) -> &[Place] {
-        // SAFETY: `size` initialised places lie there; the pointer is dangling if there are none.
-        unsafe { std::slice::from_raw_parts(self.array.get(), self.size.get() as usize) }
-    }
-
-    #[inline(always)]
-    pub(crate) fn element(&self, index: i64) -> Option<&Place> {
-        if index as u64 >= self.size.get().into() {
-            return None;
-        }
-        // SAFETY: the index is in range, so there is an array.
-        unsafe {
-            std::hint::assert_unchecked(!self.array.get().is_null());
-            Some(&*self.array.get().add(index as usize))
-        }
-    }
-
-    /// The value at a whole number.
+    /// The value at an integer.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
         match self.element(index) {
@@ -36,7 +17,7 @@ impl Table {
         }
     }
 
-    /// The same, for a caller that gives up on anything but a number.
+    /// The same, for a caller that takes its slow path for anything but a number.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number_at(&self, vm: &Vm, index: i64) -> f64 {
         match self.element(index) {
@@ -53,7 +34,7 @@ impl Table {
         Some(())
     }
 
-    /// Stores at a whole number.
+    /// Stores at an integer.
     #[inline]
     pub fn set_integer(&self, vm: &Vm, index: i64, value: Value) -> Result<()> {
         let Some(place) = self.element(index) else { return self.set_outside(vm, index, value) };
@@ -217,15 +198,5 @@ impl Table {
         !self.has(flag::IRREGULAR)
             && length == self.border.get().into()
             && (1..=length).contains(&index)
-    }
-
-    fn rearrange(&self, first: i64, last: i64, permute: impl FnOnce(&mut [u64])) {
-        let places = &self.elements()[first as usize..=last as usize];
-        self.note_moved_places(places.iter());
-        // SAFETY: a place is a cell of a `u64`, nothing else runs meanwhile, and a permutation
-        // keeps every reference.
-        permute(unsafe {
-            std::slice::from_raw_parts_mut(places.as_ptr().cast_mut().cast(), places.len())
-        });
     }
 }

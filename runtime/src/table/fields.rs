@@ -27,6 +27,14 @@ impl Table {
         unsafe { &*self.fields.get().add(position) }
     }
 
+    /// The place of `name`, if the shape has it.
+    #[inline(always)]
+    pub(super) fn named_field(&self, name: View<'_>) -> Option<&Place> {
+        let position = self.shape().position(name)?;
+        // SAFETY: the position is the shape's.
+        Some(unsafe { self.field(position) })
+    }
+
     #[inline(always)]
     pub(super) fn fields(&self) -> &[Place] {
         // SAFETY: there is a place for each name.

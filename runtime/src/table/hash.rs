@@ -23,7 +23,7 @@ pub(super) struct HashPart {
     used: Cell<u32>,
     /// Every entry before this one is removed, which keeps emptying a table through `next` linear.
     pub first: Cell<u32>,
-    /// Whether a key may be a whole number above zero.
+    /// Whether a key may be an integer above zero.
     pub has_indices: Cell<bool>,
 }
 
@@ -90,7 +90,7 @@ impl HashPart {
         unsafe {
             part.as_ref().used.update(|used| used - count as u32);
             let (used, capacity) = (part.as_ref().used.get(), part.as_ref().capacity);
-            let kept = super::pieces::shrunk(capacity as usize, used as usize);
+            let kept = super::storage::shrunk(capacity as usize, used as usize);
             let (old, new) = (Self::size(capacity as usize), Self::size(kept));
             if new < old
                 && let Some(moved) = vm.heap.resize_buffer(part.cast(), old, new)

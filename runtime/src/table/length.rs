@@ -12,12 +12,6 @@ use crate::aside::aside;
 pub(super) type Run = Cell<[u32; 2]>;
 
 impl Table {
-    #[inline(always)]
-    pub(super) fn run(&self) -> Option<&Run> {
-        // SAFETY: an array part is allocated with a run before it.
-        (self.size.get() > 0).then(|| unsafe { &*self.array.get().cast::<Run>().sub(1) })
-    }
-
     /// Keeps the border and the run true when `index` is removed.
     #[inline(always)]
     pub(super) fn note_removal(&self, index: i64) {

@@ -1,19 +1,27 @@
 //! Tables: an array part, named fields laid out by a shape, and a hash part.
 //!
-//! Everything here is raw, and needs only `&Vm`. A key is in exactly one part: a whole number below
+//! Everything here is raw, and needs only `&Vm`. A key is in exactly one part: an integer below
 //! `size` is in the array, a name that the shape has is a field, and anything else is hashed. Nil
 //! in a place means that the key is absent.
 
+#![deny(unsafe_code)]
+
 mod array;
+#[allow(unsafe_code)]
 mod fields;
+#[allow(unsafe_code)]
 mod hash;
 mod history;
 mod layout_model;
 mod length;
+#[allow(unsafe_code)]
 mod lifecycle;
 mod pieces;
 mod resize;
+#[allow(unsafe_code)]
 pub(crate) mod shape;
+#[allow(unsafe_code)]
+mod storage;
 mod traverse;
 
 use std::cell::Cell;
@@ -95,30 +103,10 @@ impl Table {
         self.header.flags.set(self.header.flags.get() & !flags);
     }
 
-    #[inline(always)]
-    pub(crate) fn shape(&self) -> &Shape {
-        // SAFETY: a shape is freed only when no table has it, and then through `&mut Vm`.
-        unsafe { &*self.shape.get() }
-    }
-
-    /// The part is freed when the table grows, so callers must not use it after they add a key.
-    #[inline(always)]
-    fn hash(&self) -> Option<&HashPart> {
-        // SAFETY: the table owns it.
-        self.hash.get().map(|part| unsafe { part.as_ref() })
-    }
-
     /// Whether it has a metatable.
     #[inline(always)]
     pub fn has_metatable(&self) -> bool {
         !self.meta.get().is_null()
-    }
-
-    /// Its metatable.
-    #[inline(always)]
-    pub fn metatable<'v>(&self, _: &'v Vm) -> Option<&'v Table> {
-        // SAFETY: the table owns a reference, and nothing is freed while the state is borrowed.
-        unsafe { self.meta.get().as_ref() }
     }
 
     /// Sets or removes its metatable.
@@ -142,13 +130,6 @@ impl Table {
             self.meta.set(metatable);
         }
         is_plain
-    }
-
-    #[inline(always)]
-    fn replace_metatable(&self, new: *const Self) -> Value {
-        let old = self.meta.replace(new);
-        // SAFETY: the table owned that reference.
-        if old.is_null() { Value::NIL } else { unsafe { Value::from_object(tag::TABLE, old) } }
     }
 
     /// Marks it as a table of the library, whose functions are worth caching by address.
@@ -186,9 +167,8 @@ impl Table {
     #[inline(always)]
     pub(crate) fn name_place(&self, vm: &Vm, name: View<'_>) -> Option<&Place> {
         let shape = self.shape();
-        if let Some(position) = shape.position(name) {
-            // SAFETY: the position is the shape's.
-            return Some(unsafe { self.field(position) });
+        if let Some(place) = self.named_field(name) {
+            return Some(place);
         }
         if shape.rest == Rest::Nowhere {
             return None;
@@ -299,13 +279,12 @@ impl Table {
     #[inline]
     fn set_short(&self, vm: &Vm, name: View<'_>, value: Value) -> Result<()> {
         let shape = self.shape();
-        let position = shape.position(name);
+        let field = self.named_field(name);
         if self.has(flag::WATCHED) && (is_event(name) || self.get(vm, name).is_nil()) {
             self.drop_conclusions(vm);
         }
-        if let Some(position) = position {
-            // SAFETY: the position is the shape's.
-            unsafe { self.field(position) }.set(value);
+        if let Some(place) = field {
+            place.set(value);
             return Ok(());
         }
         if shape.rest == Rest::Nowhere {

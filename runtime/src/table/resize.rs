@@ -1,12 +1,8 @@
-//! Growing a table, and deciding which whole numbers belong in its array part.
-
-use std::ptr::NonNull;
+//! Growing a table, and deciding which integers belong in its array part.
 
 use super::hash::HashPart;
-use super::length::Run;
 use super::{MAX_TABLE_SIZE, Table, flag};
 use crate::number::to_index;
-use crate::value::{Loose, Place};
 use crate::{Result, Value, View, Vm};
 
 /// Keys up to this always go in the array part.
@@ -15,10 +11,6 @@ const ALWAYS_DENSE: i64 = 16;
 const SPARSENESS: usize = 4;
 /// The same, for keys that count down one by one, and so are likely to fill it.
 const SPARSENESS_OF_COUNTDOWN: usize = 16;
-
-pub(super) fn buffer_size(size: usize) -> usize {
-    size_of::<Run>() + size * size_of::<Place>()
-}
 
 /// The key as a position in an array part, if it could be one other than 0.
 pub(super) fn as_index(key: View<'_>) -> Option<usize> {
@@ -41,11 +33,7 @@ impl Table {
         self.note_moved_places(part.entries().iter().map(|entry| &entry.value));
         // Whichever is shorter: the new keys, or the entries.
         if last - old < part.entries().len() {
-            for (index, place) in self.elements().iter().enumerate().skip(old) {
-                if let Some(entry) = part.find_exact(vm, View::integer(index as i64)) {
-                    place.fill(entry.value.take());
-                }
-            }
+            self.claim_hashed_elements(vm, old);
         } else {
             for entry in part.entries().iter().filter(|entry| !entry.value.is_nil()) {
                 let index = as_index(entry.key.get(vm));
@@ -57,37 +45,20 @@ impl Table {
         Ok(())
     }
 
-    /// Gives a table that has no array part yet a constructor's positional items.
-    #[inline(always)]
-    pub(crate) fn initialize_elements<const N: usize>(
-        &self,
-        vm: &Vm,
-        elements: Loose<N>,
-    ) -> Result<()> {
-        if self.size.get() > 0 || elements.has_nil() {
-            crate::cold_path();
-            return self.initialize_list(vm, Value::views(&elements.into_values()));
+    /// Moves to the array part the values that the hash part has for its keys from `first` on.
+    fn claim_hashed_elements(&self, vm: &Vm, first: usize) {
+        let Some(part) = self.hash() else { return };
+        for (index, place) in self.elements().iter().enumerate().skip(first) {
+            if let Some(entry) = part.find_exact(vm, View::integer(index as i64)) {
+                place.fill(entry.value.take());
+            }
         }
-        let (buffer, elements) =
-            elements.keep_if(vm.allocated(vm.heap.allocate_buffer(buffer_size(N + 1))))?;
-        let run = buffer.cast::<Run>();
-        // SAFETY: the buffer is new, with room for the run, key 0 and the elements.
-        unsafe {
-            run.write(Run::default());
-            let array = run.add(1).cast::<Place>();
-            array.write(Place::default());
-            array.add(1).cast().write(elements);
-            self.array.set(array.as_ptr());
-        }
-        self.size.set(N as u32 + 1);
-        self.border.set(N as u32);
-        Ok(())
     }
 
     /// Makes room for `count` keys in a hash part that is not there yet.
     pub fn reserve_entries(&self, vm: &Vm, count: usize) -> Result<()> {
         if count > 0 && self.hash().is_none() {
-            self.hash.set(Some(HashPart::allocate(vm, count)?));
+            self.replace_hash(vm, count, |_| {})?;
         }
         Ok(())
     }
@@ -115,46 +86,6 @@ impl Table {
             return self.border.get() as usize;
         }
         self.elements().iter().filter(|place| !place.is_nil()).count()
-    }
-
-    /// Places that are cut off must hold nil.
-    fn resize_array(&self, vm: &Vm, size: usize) -> Result<()> {
-        let (old, history) = (self.size.get() as usize, self.history());
-        // SAFETY: the buffer starts with the run, and was allocated for `old` places. The new
-        // places are initialised before `size` covers them.
-        unsafe {
-            let buffer = match self.array_buffer() {
-                Some(buffer) => vm.heap.resize_buffer(buffer, buffer_size(old), buffer_size(size)),
-                None => vm.heap.allocate_buffer(buffer_size(size)),
-            };
-            let run = vm.allocated(buffer)?.cast::<Run>();
-            run.write(Run::default());
-            let array = run.add(1).cast::<Place>();
-            for index in old..size {
-                array.add(index).write(Place::default());
-            }
-            self.array.set(array.as_ptr());
-        }
-        self.size.set(size as u32);
-        self.set_history(history);
-        self.unsettle();
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub(super) fn array_buffer(&self) -> Option<NonNull<u8>> {
-        let start = self.array.get().cast_mut().wrapping_byte_sub(size_of::<Run>());
-        NonNull::new(start.cast()).filter(|_| self.size.get() > 0)
-    }
-
-    /// # Safety
-    /// The elements were moved out, and the caller resets `size` or frees the table.
-    #[inline(always)]
-    pub(super) unsafe fn free_array(&self, vm: &Vm) {
-        if let Some(buffer) = self.array_buffer() {
-            // SAFETY: it was allocated with this size.
-            unsafe { vm.heap.free_buffer(buffer, buffer_size(self.size.get() as usize)) };
-        }
     }
 
     /// Adds a key that the table lacks, and that is outside the array part and the shape.
@@ -191,7 +122,6 @@ impl Table {
             let shrinks = last.saturating_mul(SPARSENESS) < size;
             size = if shrinks { last + 1 } else { self.size.get() as usize };
         }
-        let old = self.hash.get();
         let entries = self.hash().map_or(&[][..], HashPart::entries);
         let evicted = &self.elements()[size..];
         let places = entries.iter().map(|entry| &entry.value).chain(evicted);
@@ -199,36 +129,26 @@ impl Table {
         // Counting a large array part must not happen again after only a few more keys.
         let has_indices = index.is_some() || self.hash().is_some_and(|part| part.has_indices.get());
         let least = if has_indices { size / 64 } else { 0 };
-        let new = HashPart::allocate(vm, least.max(live + live / 2 + 1))?;
-        // SAFETY: it was just allocated.
-        let part = unsafe { new.as_ref() };
-        let moving = entries.iter().flat_map(|entry| [&entry.key, &entry.value]);
-        self.note_moved_places(moving.chain(evicted));
-        let add = |key: Value, value: Value| {
-            if !value.view().is_nil() {
-                part.has_indices.set(part.has_indices.get() || as_index(key.view()).is_some());
-                part.push(vm, key, value);
+        self.replace_hash(vm, least.max(live + live / 2 + 1), |part| {
+            let moving = entries.iter().flat_map(|entry| [&entry.key, &entry.value]);
+            self.note_moved_places(moving.chain(evicted));
+            let add = |key: Value, value: Value| {
+                if !value.view().is_nil() {
+                    part.has_indices.set(part.has_indices.get() || as_index(key.view()).is_some());
+                    part.push(vm, key, value);
+                }
+            };
+            for (index, place) in (size..).zip(evicted) {
+                add(Value::integer(index as i64), place.take());
             }
-        };
-        for (index, place) in (size..).zip(evicted) {
-            add(Value::integer(index as i64), place.take());
-        }
-        for entry in entries {
-            add(entry.key.take(), entry.value.take());
-        }
-        self.hash.set(Some(new));
-        if let Some(old) = old {
-            // SAFETY: its entries have moved.
-            unsafe { HashPart::free(old, vm) };
-        }
+            for entry in entries {
+                add(entry.key.take(), entry.value.take());
+            }
+        })?;
         self.note_move(vm);
         if size < self.size.get() as usize && self.resize_array(vm, size).is_err() {
             // The array part keeps its size, so it takes its keys back.
-            for (index, place) in self.elements().iter().enumerate().skip(size) {
-                if let Some(entry) = part.find_exact(vm, View::integer(index as i64)) {
-                    place.fill(entry.value.take());
-                }
-            }
+            self.claim_hashed_elements(vm, size);
         }
         Ok(())
     }

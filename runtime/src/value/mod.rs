@@ -63,8 +63,8 @@ impl Type {
 
 /// A value that owns a reference to its object, if it has one.
 ///
-/// It is also how a function gives its results: exactly one result is itself, and any other number
-/// is a marker such as [`Value::NONE`]. See [`Vm::first`](crate::Vm::first).
+/// It is also how a function gives its results: exactly one result is itself, and a reserved
+/// value stands for none ([`Value::NONE`]), for several, or for a tail call. See [`Vm::first`](crate::Vm::first).
 #[repr(transparent)]
 pub struct Value(u64, PhantomData<*const ()>);
 
@@ -76,11 +76,11 @@ pub struct View<'a>(u64, PhantomData<&'a *const ()>);
 impl Value {
     /// `nil`.
     pub const NIL: Self = Self(NIL, PhantomData);
-    /// The marker for no results.
+    /// Stands for no results.
     pub const NONE: Self = Self(NONE, PhantomData);
-    /// The marker for results that wait in the state's buffer.
+    /// Stands for several results, which wait in the state's buffer.
     pub(crate) const MANY: Self = Self(MANY, PhantomData);
-    /// The marker for a call that the caller must still make.
+    /// Stands for a tail call that the caller must still make.
     pub(crate) const TAIL: Self = Self(TAIL, PhantomData);
 
     /// `true` or `false`.
@@ -95,7 +95,7 @@ impl Value {
         Self(View::number(value).0, PhantomData)
     }
 
-    /// A whole number, rounded if it is beyond 2^53.
+    /// An integer, rounded if it is beyond 2^53.
     #[inline(always)]
     pub const fn integer(value: i64) -> Self {
         Self((value as f64).to_bits(), PhantomData)
@@ -197,7 +197,7 @@ impl View<'static> {
         Self(value.to_bits(), PhantomData)
     }
 
-    /// A whole number, rounded if it is beyond 2^53.
+    /// An integer, rounded if it is beyond 2^53.
     #[inline(always)]
     pub const fn integer(value: i64) -> Self {
         Self::number(value as f64)

@@ -64,6 +64,12 @@ impl Place {
         unsafe { self.0.as_ptr().cast::<f64>().read() }
     }
 
+    /// As [`View::note_moved`], for the value in it.
+    #[inline(always)]
+    pub fn note_moved(&self) {
+        View(self.0.get(), PhantomData).note_moved();
+    }
+
     #[inline(always)]
     pub fn is_nil(&self) -> bool {
         self.0.get() == NIL

@@ -16,11 +16,10 @@ mod mark;
 mod sweep;
 mod weak;
 
-use std::ops::{Deref, Range};
-use std::ptr::NonNull;
+use std::ops::Range;
 
 use super::children::Container;
-use super::header::{Color, Header};
+use super::header::{Color, Header, Held};
 use crate::Vm;
 
 /// The work of looking at one object, and at one group of them. One place of an object is 1.
@@ -55,34 +54,6 @@ enum Phase {
     Clean,
     /// Empties garbage.
     Sweep,
-}
-
-/// The collector's own reference to a container. Dropping it does not count as a touch.
-struct Held(NonNull<Header>);
-
-impl Held {
-    #[inline(always)]
-    fn new(header: &Header) -> Self {
-        header.retain();
-        Self(header.into())
-    }
-}
-
-impl Deref for Held {
-    type Target = Header;
-
-    #[inline(always)]
-    fn deref(&self) -> &Header {
-        // SAFETY: it owns a reference.
-        unsafe { self.0.as_ref() }
-    }
-}
-
-impl Drop for Held {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.release_untouched();
-    }
 }
 
 /// An object that the phase has yet to go through, from a position in it on.
@@ -242,14 +213,6 @@ impl Step<'_> {
 }
 
 impl Vm {
-    pub(crate) fn for_each_container<'v>(&'v self, mut visit: impl FnMut(&'v Header)) {
-        for group in 0..self.heap.pool.groups() {
-            // SAFETY: no container is freed while the state is borrowed.
-            let visit = |header: &Header| visit(unsafe { &*std::ptr::from_ref(header) });
-            self.heap.pool.for_each_container_in(group, visit);
-        }
-    }
-
     pub(super) fn is_collecting(&self) -> bool {
         self.collector.collection.borrow().phase != Phase::Idle
     }
