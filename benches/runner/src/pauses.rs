@@ -38,8 +38,10 @@ fn best_of(runs: u32, program: &Program, runner: Runner) -> Result<Frames> {
 pub fn run(options: &Options) -> Result<()> {
     let path = build::repository().join("benches/pauses.lua");
     let small =
-        Program { name: "pauses".into(), dialect: Dialect::Lua, path, expected: Vec::new() };
-    let programs = [small.clone(), growth::enlarge(&small)?];
+        Program { name: "one-million".into(), dialect: Dialect::Lua, path, expected: Vec::new() };
+    let large = Program { name: "ten-million".into(), ..growth::enlarge(&small)? };
+    let programs: Vec<_> =
+        [small, large].into_iter().filter(|it| options.wants(&it.name)).collect();
     let runners = options.select(&[
         Runner::COMPILED,
         Runner::Interpreted,
@@ -51,7 +53,7 @@ pub fn run(options: &Options) -> Result<()> {
 
     let mut lines = vec![vec!["frames".to_owned()]];
     lines[0].extend(runners.iter().map(|runner| runner.name().to_owned()));
-    for program in programs.iter().filter(|program| options.wants(&program.name)) {
+    for program in &programs {
         let columns = runners.iter().map(|&runner| best_of(options.runs, program, runner));
         let columns = columns.collect::<Result<Vec<_>>>()?;
         for (row, (name, _)) in columns.first().into_iter().flatten().enumerate() {
