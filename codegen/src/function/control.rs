@@ -1,5 +1,8 @@
 //! Lists, blocks, loops, branches and side exits.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use mua_optimizer::ir::{Graph, Instruction, Label, Op, Ownership, Representation, State, ValueId};
 
 use super::Printer;
@@ -21,6 +24,27 @@ pub fn last_uses(graph: &Graph) -> Vec<u32> {
     let mut last_uses = vec![0; graph.values.len()];
     visit(&graph.body, &mut 0, &mut last_uses);
     last_uses
+}
+
+/// About the most values that are needed both before and after one of `graph`'s calls.
+pub fn most_live_across_calls(graph: &Graph, last_uses: &[u32]) -> usize {
+    let mut ends: BinaryHeap<_> =
+        graph.parameters.iter().map(|value| Reverse(last_uses[value.index()])).collect();
+    let (mut position, mut most) = (0, 0);
+    for outer in &graph.body {
+        outer.any(&mut |instruction| {
+            position += 1;
+            while ends.peek().is_some_and(|&Reverse(end)| end <= position) {
+                ends.pop();
+            }
+            if matches!(instruction.op, Op::Call(..) | Op::CallWithVarargs(..) | Op::Generic(_)) {
+                most = most.max(ends.len());
+            }
+            ends.extend(instruction.results.iter().map(|value| Reverse(last_uses[value.index()])));
+            false
+        });
+    }
+    most
 }
 
 fn size(instructions: &[Instruction]) -> u32 {

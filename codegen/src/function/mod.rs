@@ -203,6 +203,12 @@ impl Printer<'_, '_> {
     }
 
     fn frame(&mut self) {
+        /// Every frame is taken to hold this many values.
+        const USUAL: usize = 16;
+        let live = control::most_live_across_calls(self.graph, &self.last_uses);
+        if live > USUAL {
+            self.line(&format!("weigh_frame::<{live}>();"));
+        }
         let slots: Vec<_> = (0..self.graph.slots).map(|slot| format!("mut slot{slot}")).collect();
         let is_lua = self.chunk.dialect == Dialect::Lua;
         if self.graph.is_borrowing {

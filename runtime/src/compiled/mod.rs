@@ -31,7 +31,7 @@ pub use numbers::*;
 pub use program::{Function, LoopEntry, Program};
 pub use record::Record;
 
-pub use crate::control::stack::frame_bytes;
+pub use crate::control::stack::{frame_bytes, weigh_frame};
 pub use crate::library::{pure, to_bits};
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
 pub use crate::{

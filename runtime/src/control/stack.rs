@@ -89,6 +89,15 @@ pub const fn frame_bytes(temporaries: usize) -> usize {
     temporaries * if cfg!(debug_assertions) { 32 } else { 2 }
 }
 
+/// In WebAssembly, adds ballast to the caller's frame for the values that it keeps across a call.
+#[inline(always)]
+pub fn weigh_frame<const VALUES: usize>() {
+    if IS_WASM {
+        let ballast = MaybeUninit::<[[u8; 32]; VALUES]>::uninit();
+        std::hint::black_box(ballast.as_ptr());
+    }
+}
+
 #[inline(always)]
 fn stack_pointer() -> usize {
     let marker = MaybeUninit::<[u8; BALLAST]>::uninit();
