@@ -110,16 +110,17 @@ impl<'a> Lexer<'a> {
                 self.skip_word();
                 TokenKind::Capture
             }
-            b'$' if self.options.allows_captures
-                && let Some(length) = rust::group_length(&self.source[start + 1..]) =>
-            {
-                while self.offset <= start + length {
-                    self.step();
-                }
-                TokenKind::Capture
-            }
             _ => {
                 let rest = &self.source[start..];
+                if let [b'$', after @ ..] = rest
+                    && self.options.allows_captures
+                    && let Some(length) = rust::group_length(after)
+                {
+                    while self.offset <= start + length {
+                        self.step();
+                    }
+                    return TokenKind::Capture;
+                }
                 let (kind, length) = TokenKind::of_symbol(rest).unwrap_or_else(|| {
                     (TokenKind::Stray, stray::first_character(rest).map_or(1, char::len_utf8))
                 });
