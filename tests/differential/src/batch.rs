@@ -7,7 +7,10 @@ use std::process::Command;
 
 use mua::Dialect;
 
-use crate::{File, Program};
+use crate::{File, Program, transcript};
+
+/// If it is set, each program is compiled with a profile of its first so many steps.
+const PROFILED_STEPS: &str = "PROFILED_STEPS";
 
 /// The transcript of each program, compiled with this `opt-level`. A crash is a transcript too.
 pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<String>> {
@@ -20,14 +23,33 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
     let mut list = String::new();
     for (position, program) in programs.iter().enumerate() {
         let dialect = program.dialect;
-        let include = if dialect == Dialect::Mini { "include_mua" } else { "include_lua" };
         let own_folder = folder.join(position.to_string());
+        // An earlier program's modules would be found.
+        for entry in fs::read_dir(&own_folder).into_iter().flatten() {
+            let path = entry?.path();
+            if !program.files().iter().any(|file| path.ends_with(&file.name)) {
+                fs::remove_file(path)?;
+            }
+        }
         fs::create_dir_all(&own_folder)?;
+        let mut profile = String::new();
+        if let Some(steps) = std::env::var(PROFILED_STEPS).ok().and_then(|steps| steps.parse().ok())
+        {
+            let path = folder.join(format!("{position}.profile"));
+            update(&path, &transcript::profile(program, steps))?;
+            profile = format!("profile = {path:?}");
+        }
         let mut files = String::new();
-        for File { name, source } in program.files() {
-            let path = own_folder.join(format!("{name}.lua"));
+        for (number, File { name, source }) in program.files().into_iter().enumerate() {
+            let path = own_folder.join(&name);
             update(&path, &source)?;
-            files += &format!("({name:?}, mua::{include}!({path:?})), ");
+            // A module is compiled alone too, in case it is required only by a computed name.
+            let include = match (dialect, number) {
+                (Dialect::Mini, _) => format!("include_mua!({path:?}, {profile})"),
+                (_, 0) => format!("include_program!({path:?}, path = \"?\", {profile})"),
+                _ => format!("include_lua!({path:?}, {profile})"),
+            };
+            files += &format!("({name:?}, mua::{include}), ");
         }
         list += &format!("(Dialect::{dialect:?}, || vec![{files}]),\n");
     }
@@ -50,7 +72,10 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
     let run = |position: usize| {
         let output =
             Command::new(own.with_file_name("batch")).arg(position.to_string()).output()?;
-        let mut transcript = String::from_utf8_lossy(&output.stdout).into_owned();
+        // A module that is compiled in is named by its path, and elsewhere only by its name.
+        let own_folder = folder.join(position.to_string()).join("");
+        let mut transcript =
+            String::from_utf8_lossy(&output.stdout).replace(&*own_folder.to_string_lossy(), "");
         if !output.status.success() {
             transcript +=
                 &format!("{}\n{}", output.status, String::from_utf8_lossy(&output.stderr));

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use mua::{Chunk, Dialect, Error, ErrorKind, Function, Lua, Result, Value, Variadic};
+use mua::{Chunk, Dialect, Error, ErrorKind, Function, Lua, Result, Table, Value, Variadic};
 
 use crate::Program;
 
@@ -26,14 +26,29 @@ pub enum Failure {
 
 /// The transcript from the interpreter.
 pub fn interpreted(program: &Program) -> Result<String, Failure> {
+    interpret(&state(program.dialect), program, STEPS)
+}
+
+/// A profile of the program's first `steps` steps, which the rest of it may well belie.
+pub fn profile(program: &Program, steps: u64) -> String {
+    let lua = state(program.dialect);
+    lua.record_profile().expect("a fresh state is open");
+    _ = interpret(&lua, program, steps);
+    lua.recorded_profile().expect("it is recording")
+}
+
+fn interpret(lua: &Lua, program: &Program, steps: u64) -> Result<String, Failure> {
     let files = program.files();
-    let chunks = files.iter().map(|file| (&*file.name, Chunk::from(&*file.source)));
-    run(chunks, program.dialect, Some(STEPS))
+    run(lua, files.iter().map(|file| (&*file.name, Chunk::from(&*file.source))), Some(steps))
+}
+
+fn state(dialect: Dialect) -> Lua {
+    if dialect == Dialect::Mini { Lua::mini() } else { Lua::new() }
 }
 
 /// The transcript of a compiled program: the name and the chunk of each of its files.
 pub fn compiled(files: Vec<(&str, Chunk<'_>)>, dialect: Dialect) -> Result<String, Failure> {
-    run(files.into_iter(), dialect, None)
+    run(&state(dialect), files.into_iter(), None)
 }
 
 /// Whether two transcripts are the same, but for an address or the sign of a NaN that became a string.
@@ -54,18 +69,28 @@ pub fn without_tracebacks(transcript: &str) -> String {
 }
 
 fn run<'a>(
+    lua: &Lua,
     mut files: impl Iterator<Item = (&'a str, Chunk<'a>)>,
-    dialect: Dialect,
     steps: Option<u64>,
 ) -> Result<String, Failure> {
-    let lua = if dialect == Dialect::Mini { Lua::mini() } else { Lua::new() };
     let transcript = Rc::new(RefCell::new(String::new()));
-    prepare(&lua, &transcript).expect("a fresh state has room");
+    prepare(lua, &transcript).expect("a fresh state has room");
     lua.set_step_budget(steps);
     let (name, main) = files.next().expect("a main script");
-    let outcome = files
-        .try_for_each(|(name, module)| lua.preload_module(name, lua.load(module).set_name(name)))
-        .and_then(|()| lua.load(main).set_name(name).exec());
+    let outcome = lua.load(main).set_name(name).into_function().and_then(|main| {
+        for (name, module) in files {
+            // Loading a whole program has offered the modules that were compiled with it.
+            if !lua
+                .globals()
+                .get::<Table>("package")?
+                .get::<Table>("preload")?
+                .contains_key(name)?
+            {
+                lua.preload_module(name, lua.load(module).set_name(name))?;
+            }
+        }
+        main.call::<()>(())
+    });
     if let Err(error) = outcome {
         match error.kind() {
             ErrorKind::StepLimit | ErrorKind::Memory => return Err(Failure::Runaway),
