@@ -155,7 +155,8 @@ impl<'t> Walker<'t, '_> {
             Some(format!("did you mean `${}`?", name.text))
         } else {
             let other = misspelt.or_else(|| closest(name.text, candidates.into_iter()));
-            other.map(|other| format!("did you mean `{other}`?"))
+            let member = self.suggest_member(name.text, surroundings);
+            member.or_else(|| other.map(|other| format!("did you mean `{other}`?")))
         };
         let help = help.or_else(|| {
             surroundings.allows_captures.then(|| format!("did you mean `${}`?", name.text))
@@ -173,6 +174,12 @@ impl<'t> Walker<'t, '_> {
     ) -> Option<Warning> {
         if self.mentions[name.text].iter().rev().skip(1).any(|earlier| !earlier.is_read) {
             return None;
+        }
+        if !matches!(surroundings.host, Host::Unknown)
+            && !surroundings.usage.read_globals.contains(name.text.as_bytes())
+            && let Some(help) = self.suggest_member(name.text, surroundings)
+        {
+            return Some(new_global(name, help));
         }
         let is_read = surroundings.usage.read_names.contains(name.text.as_bytes());
         let is_set_up = self.known.of(Variable::Global(name.text)).set_from.is_some();
@@ -192,9 +199,14 @@ impl<'t> Walker<'t, '_> {
             }
             _ => return None,
         };
-        let message = format!("this assigns to a new global, `{}`", name.text);
-        let help = Some(format!("did you mean `{other}`?"));
-        Some(Warning::new(WarningKind::MisspeltAssignment, name.span, message, help))
+        Some(new_global(name, format!("did you mean `{other}`?")))
+    }
+
+    /// Advice for a global in a method that has the name of a field.
+    fn suggest_member(&self, name: &str, surroundings: &Surroundings<'_>) -> Option<String> {
+        let is_in_method = self.visible.get("self").is_some_and(|offsets| !offsets.is_empty());
+        (is_in_method && surroundings.usage.stored_names.contains(name.as_bytes()))
+            .then(|| format!("did you mean `self.{name}`, or `self:{name}()`?"))
     }
 
     fn undeclared(
@@ -240,6 +252,11 @@ impl<'t> Walker<'t, '_> {
             self.learned.of_mut(Variable::Global(name.text)).later_local = Some(name.span);
         }
     }
+}
+
+fn new_global(name: &Name<'_>, help: String) -> Warning {
+    let message = format!("this assigns to a new global, `{}`", name.text);
+    Warning::new(WarningKind::MisspeltAssignment, name.span, message, Some(help))
 }
 
 fn used_before_local(name: &Name<'_>, local: Span) -> Warning {

@@ -100,7 +100,8 @@ impl<'p> Checker<'p> {
             None => self.check_punctuation(call) || self.check_count(call),
         };
         if !is_reported {
-            self.check_argument_types(call, found.reach);
+            _ = self.check_argument_types(call, found.reach)
+                || self.check_argument_fields(call, found.reach);
         }
     }
 
@@ -229,7 +230,7 @@ impl<'p> Checker<'p> {
             && self.need_of_argument(call, count + 1).is_some()
             && !self.has_method(receiver, self.callee_name(call));
         let is_on_instance = matches!(&call.callee, Expression::Field { table, site }
-            if self.are_instances(self.facts.operand(*site, 0))
+            if (self.are_instances(self.facts.operand(*site, 0)) || self.is_self(table) && self.chunk.function(function).name.contains(':'))
                 && call.arguments.first().is_none_or(|first| self.written(first) != self.written(table)));
         let is_short =
             is_short || is_on_instance && count < code.parameters.len() && !is_open && !is_self;
@@ -237,16 +238,29 @@ impl<'p> Checker<'p> {
             || is_method
                 && !self.usage.tested_locals.contains(&first)
                 && (is_plain
-                    && (is_shifted || need.is_some_and(|need| need.wanted == Wanted::Indexable))
+                    && (is_shifted
+                        || code.is_variadic
+                            && count > 0
+                            && !receiver.kinds().intersects(Kinds::STRING)
+                        || need.is_some_and(|need| need.wanted == Wanted::Indexable))
                     || is_short)
     }
 
     /// Whether `values` are objects that inherit all their methods, and so are not classes.
     fn are_instances(&self, values: &Values) -> bool {
+        let is_member = |&function| {
+            let code = self.chunk.function(function);
+            code.name.contains(['.', ':'])
+                || code
+                    .parameters
+                    .first()
+                    .is_some_and(|&first| self.chunk.local(first).name == "self")
+        };
         let is_instance = |&id| {
             let table = self.facts.table(id);
             let mut fields = table.names().filter_map(|name| table.field(name));
-            table.field(b"__index").is_none() && fields.all(|field| field.functions().is_empty())
+            table.field(b"__index").is_none()
+                && fields.all(|field| !field.functions().iter().any(is_member))
         };
         !values.is_unknown() && values.tables().iter().all(is_instance)
     }
@@ -267,9 +281,7 @@ impl<'p> Checker<'p> {
         // A function that takes a table may be a method whose receiver has another name.
         let takes_table =
             need.is_some_and(|need| matches!(need.wanted, Wanted::Indexable | Wanted::Table));
-        let is_shifted = call.arguments.len() == code.parameters.len()
-            && !code.is_variadic
-            && !given(call).is_open;
+        let is_shifted = call.arguments.len() == code.parameters.len() && !code.is_variadic;
         let is_holder =
             |&id| self.facts.table(id).field(self.callee_name(call).as_bytes()).is_some();
         let is_module =

@@ -3,17 +3,20 @@
 use std::collections::HashSet;
 
 use super::Checker;
+use super::calls::written_operands;
 use super::uses::{Operation, Reach, Role, Use};
 use crate::flow::{Facts, Kinds, TableId, Values};
-use crate::ir::{Expression, SiteId};
+use crate::ir::{Call, Expression, SiteId};
 use crate::library;
-use crate::warnings::WarningKind;
 use crate::warnings::spelling::{
     closest, differs_in_one_letter, is_plural, is_transposed, is_typo, listed,
 };
+use crate::warnings::{Warning, WarningKind};
 
 /// The most tables that are searched for one name.
 const MAX_TABLES: usize = 200;
+/// The most fields of one parameter that are looked for at each call.
+const MAX_NEEDED_FIELDS: usize = 8;
 /// The most names that are compared with misspelt ones, in a whole program.
 pub(super) const MAX_COMPARISONS: usize = 200_000;
 
@@ -205,6 +208,57 @@ impl<'p> Checker<'p> {
     fn is_top_level(&self, found: &Use<'_>) -> bool {
         !self.loads_code
             && found.function == self.program.modules[self.program.module_of(found.function)].main
+    }
+
+    pub(super) fn find_needed_fields(&mut self) {
+        for found in self.usage.uses.iter().filter(|found| found.reach == Reach::Always) {
+            if let Expression::Field { table, site } = found.expression
+                && let Expression::Local(id) = **table
+                && let local = self.chunk.local(id)
+                && local.function == found.function
+                && !local.is_assigned
+                && !self.is_self(table)
+                && self.usage.parameters.contains_key(&id)
+                && !self.usage.tested_names.contains(self.name(*site).as_bytes())
+                // A field that no argument has is reported where it is read.
+                && self.facts.result(*site).likely() != Kinds::NONE
+                && self.need(found.role).is_some()
+            {
+                let sites = self.needed_fields.entry(id).or_default();
+                sites.extend((sites.len() < MAX_NEEDED_FIELDS).then_some(*site));
+            }
+        }
+    }
+
+    /// Checks that each argument has the fields that its function needs; tells whether one lacks any.
+    pub(super) fn check_argument_fields(&mut self, call: &'p Call, reach: Reach) -> bool {
+        let Some(&[function]) = self.own_functions(call) else { return false };
+        let parameters = self.chunk.function(function).parameters.iter();
+        for ((parameter, argument), position) in parameters.zip(written_operands(call)).zip(1..) {
+            let values = self.facts.operand(call.site, position);
+            if values.kinds().without(Kinds::ABSENT) != Kinds::TABLE
+                || self.is_doubtful(argument, reach)
+            {
+                continue;
+            }
+            for site in self.needed_fields.get(parameter).cloned().unwrap_or_default() {
+                let name = self.name(site);
+                // A misspelt key is reported in its constructor.
+                if let Some((names, Exposure::Nobody)) = self.names_but(values.tables(), name)
+                    && !names.iter().any(|other| is_typo(other, name))
+                    && !self.facts.is_stored_in_unknown(name.as_bytes())
+                {
+                    let (title, subject) = (self.callee_title(call), self.subject(argument));
+                    let message =
+                        format!("`{title}` needs a field `{name}`, but {subject} has none");
+                    let span = self.argument_span(call, position);
+                    let warning = Warning::new(WarningKind::UnknownField, span, message, None);
+                    self.report_with_use(call.site, warning, site);
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// Advice for `tables` whose metatable has `name`, but no `__index` that would find it.

@@ -171,7 +171,7 @@ impl<'p> Checker<'p> {
         let (values, name) = (self.facts.operand(site, 0), self.name(site));
         if !values.declared.is_empty() {
             return self.check_declared_field(site, true);
-        } else if self.is_read(name) || METAMETHODS.contains(&name) {
+        } else if self.is_read(name) || METAMETHODS.contains(&name) || name == "__mod" {
             return;
         }
         // A library's functions have similar names, and no callers in it. One that nearly

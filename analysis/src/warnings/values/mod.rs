@@ -44,6 +44,8 @@ struct Checker<'p> {
     needs_if_given: HashMap<LocalId, Need>,
     /// For each parameter that is stored in a field, what a use of that field needs.
     needs_as_field: HashMap<LocalId, Need>,
+    /// For each parameter, the reads of its fields whose values are needed.
+    needed_fields: HashMap<LocalId, Vec<SiteId>>,
     /// The parameters that are patterns or formats.
     templates: HashMap<LocalId, strings::Template>,
     /// The tables that a wrong `:` passes, which then turn up where they do not belong.
@@ -83,6 +85,7 @@ pub(super) fn check<'p>(
         needs: HashMap::new(),
         needs_if_given: HashMap::new(),
         needs_as_field: HashMap::new(),
+        needed_fields: HashMap::new(),
         templates: HashMap::new(),
         stray_receivers: HashSet::new(),
         public_tables: fields::public_tables(facts),
@@ -97,6 +100,7 @@ pub(super) fn check<'p>(
         *most = (*most).max(if code.is_variadic { usize::MAX } else { code.parameters.len() });
     }
     checker.find_needs();
+    checker.find_needed_fields();
     checker.find_templates();
     let operands: Vec<_> = usage.uses.iter().filter(|found| !checker.check_use(found)).collect();
     operands

@@ -124,45 +124,53 @@ impl Checker<'_> {
 
     /// Finds the parameters that go into a field which is then computed with, untested.
     fn find_needs_as_field(&mut self, uses: &HashMap<LocalId, Vec<&Use<'_>>>) {
-        let (mut of_names, mut have_tags) = (HashMap::new(), HashSet::new());
+        let (mut of_names, mut have_tags, mut reads) =
+            (HashMap::new(), HashSet::new(), HashSet::new());
         for found in &self.usage.uses {
             // Records with a tag often leave out the fields that their kind does not have.
             if let Role::Field(name) = found.role
-                && (self.usage.tested_names.contains(name)
-                    || matches!(name, b"kind" | b"op" | b"tag" | b"type"))
+                && self.may_be_tag(name, found.expression)
             {
                 have_tags.insert(found.function);
             }
-            if let Expression::Field { site, .. } = *found.expression
-                && found.reach == Reach::Always
+            let Expression::Field { site, .. } = *found.expression else { continue };
+            let name = &self.chunk.site(site).key[..];
+            reads.insert((found.function, name));
+            if found.reach == Reach::Always
                 && self.facts.result(site).kinds().intersects(Kinds::NIL)
                 && let Some(need) = self.need(found.role)
                 && matches!(need.wanted, Wanted::Number | Wanted::Text | Wanted::Ordered)
             {
-                of_names.entry(&self.chunk.site(site).key[..]).or_insert(need);
+                of_names.entry(name).or_insert(need);
             }
         }
-        // A field that other code sets may well start as nil.
-        for &(table, site) in &self.usage.stores {
-            if self.written(table).is_none_or(|name| name != "self") || self.is_setter(site) {
-                of_names.remove(&self.chunk.site(site).key[..]);
+        // A field may well start as nil if another function sets it without reading it.
+        let mut setters: HashMap<&[u8], HashSet<_>> = HashMap::new();
+        for site in self.usage.stores.iter().map(|store| self.chunk.site(store.1)) {
+            if !reads.contains(&(site.function, &site.key[..])) {
+                setters.entry(&site.key).or_default().insert(site.function);
             }
         }
         for (&local, uses) in uses {
-            let need = uses.iter().find_map(|found| match found.role {
-                Role::Field(name) if !have_tags.contains(&found.function) => of_names.get(name),
-                _ => None,
+            let need = uses.iter().find_map(|found| {
+                let Role::Field(name) = found.role else { return None };
+                let is_only_setter = setters
+                    .get(name)
+                    .is_none_or(|all| all.iter().all(|&setter| setter == found.function));
+                of_names
+                    .get(name)
+                    .filter(|_| is_only_setter && !have_tags.contains(&found.function))
             });
             self.needs_as_field.extend(need.map(|&need| (local, need)));
         }
     }
 
-    /// Whether the store at `site` is in a function with a name such as `set_size`.
-    fn is_setter(&self, site: SiteId) -> bool {
-        self.usage
-            .names
-            .get(&self.chunk.site(site).function)
-            .is_some_and(|name| name.starts_with("set"))
+    /// Whether the field `name`, which gets `value`, may tell what kind of record it is in.
+    fn may_be_tag(&self, name: &[u8], value: &Expression) -> bool {
+        let is_number = matches!(*value, Expression::Local(local) if self.facts.local(local).kinds().intersects(Kinds::FRACTION));
+        matches!(name, b"kind" | b"op" | b"tag" | b"type")
+            || self.usage.optional_names.contains(name)
+            || self.usage.tested_names.contains(name) && !is_number
     }
 
     /// What is needed of a value in `role`, which nil cannot give.
@@ -193,7 +201,7 @@ impl Checker<'_> {
             Operation::Length => Wanted::Sized,
             Operation::Index => Wanted::Indexable,
             Operation::Call => Wanted::Callable,
-            Operation::Traverse => Wanted::Table,
+            Operation::Store | Operation::Traverse => Wanted::Table,
         };
         let is_foreign = |position| {
             self.facts.operand(site, position).kinds().intersects(Kinds::UNKNOWN | Kinds::USERDATA)

@@ -28,6 +28,7 @@ impl<'p> Checker<'p> {
             Operation::Concat => "`..` takes strings and numbers".to_owned(),
             Operation::Length => "`#` takes a string or a table".to_owned(),
             Operation::Index => "only a table can be indexed".to_owned(),
+            Operation::Store => "only a table's fields can be set".to_owned(),
             Operation::Call => "only a function can be called".to_owned(),
             Operation::Count => "`for` counts with numbers".to_owned(),
             Operation::Traverse => "`pairs` and `ipairs` take a table".to_owned(),

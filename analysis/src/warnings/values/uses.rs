@@ -19,6 +19,8 @@ pub(super) enum Operation {
     Concat,
     Length,
     Index,
+    /// An assignment to a field or an index.
+    Store,
     Call,
     /// A numeric `for`.
     Count,
@@ -80,7 +82,7 @@ pub(in crate::warnings) struct Usage<'p> {
     /// The names of the fields and globals that are read, and all constant strings.
     pub read_names: HashSet<&'p [u8]>,
     /// The names of those that are stored, and of those that are tested.
-    pub(super) stored_names: HashSet<&'p [u8]>,
+    pub stored_names: HashSet<&'p [u8]>,
     pub(super) tested_names: HashSet<&'p [u8]>,
     /// The names of the fields that are tested other than by a comparison with a value.
     pub(super) optional_names: HashSet<&'p [u8]>,
@@ -88,6 +90,7 @@ pub(in crate::warnings) struct Usage<'p> {
     pub(super) name_counts: HashMap<&'p [u8], usize>,
     /// How many variables take the results of each call that gives several.
     pub(super) result_counts: HashMap<SiteId, usize>,
+    pub read_globals: HashSet<&'p [u8]>,
     pub assigned_globals: BTreeSet<&'p str>,
     /// The locals that are tested, and those that are named anywhere in a condition.
     pub(super) tested_locals: HashSet<LocalId>,
@@ -117,6 +120,7 @@ impl<'p> Usage<'p> {
             reach: Reach::Always,
             conditions: 0,
             assigned: HashSet::new(),
+            probes: HashSet::new(),
         };
         for (function, id) in chunk.functions.iter().zip((0..).map(FunctionId)) {
             (lister.function, lister.reach) = (id, Reach::Always);
@@ -139,6 +143,9 @@ impl<'p> Usage<'p> {
             }
         }
         usage.mark_unreached_functions(facts);
+        for found in usage.uses.iter_mut().filter(|found| lister.probes.contains(&found.function)) {
+            found.reach = Reach::Never;
+        }
         let missing = program.missing_modules();
         let requires = program.modules.iter().flat_map(|module| &module.requires);
         let unseen: HashSet<_> = requires
@@ -205,6 +212,8 @@ struct Lister<'p, 'f> {
     conditions: usize,
     /// The locals whose assignments have been passed.
     assigned: HashSet<LocalId>,
+    /// The functions of one statement that are written in a `pcall`, which may well be meant to fail.
+    probes: HashSet<FunctionId>,
 }
 
 impl<'p> Lister<'p, '_> {
@@ -374,10 +383,10 @@ impl<'p> Lister<'p, '_> {
             Target::Field { table, site } => {
                 self.usage.stored_names.insert(&self.chunk.site(*site).key);
                 self.usage.stores.push((table, *site));
-                self.expression(table, Role::Operand(Operation::Index, *site, 0));
+                self.expression(table, Role::Operand(Operation::Store, *site, 0));
             }
             Target::Index { table, key, site } => {
-                self.expression(table, Role::Operand(Operation::Index, *site, 0));
+                self.expression(table, Role::Operand(Operation::Store, *site, 0));
                 self.expression(key, Role::Kept(None));
             }
         }
@@ -401,6 +410,9 @@ impl<'p> Lister<'p, '_> {
             Expression::Global(site) | Expression::Field { site, .. } => {
                 let name = &self.chunk.site(site).key[..];
                 self.usage.note_read(name);
+                self.usage
+                    .read_globals
+                    .extend(matches!(expression, Expression::Global(_)).then_some(name));
                 if matches!(expression, Expression::Global(_))
                     && self.function == Chunk::MAIN
                     && !self.usage.assigned_globals.contains(&*String::from_utf8_lossy(name))
@@ -504,6 +516,12 @@ impl<'p> Lister<'p, '_> {
                 self.expression(&call.callee, Role::Operand(Operation::Index, site, 0));
             }
             None => self.expression(&call.callee, Role::Operand(Operation::Call, call.site, 0)),
+        }
+        if let [Expression::Closure { function, .. }] = call.arguments[..]
+            && self.facts.operand(call.site, 0).builtins() == ["pcall"]
+            && self.chunk.function(function).body.len() == 1
+        {
+            self.probes.insert(function);
         }
         let is_test = matches!(self.facts.operand(call.site, 0).builtins(), ["type" | "assert"]);
         for (argument, position) in
