@@ -204,13 +204,7 @@ impl Vm {
             }
         }
 
-        let mut guard = Guard(self, Some(restore));
-        let result = work(guard.0);
-        // The compiler would not inline the guard's `drop`, which unwinding shares.
-        if let Some(restore) = guard.1.take() {
-            restore(guard.0);
-        }
-        std::mem::forget(guard);
-        result
+        let guard = Guard(self, Some(restore));
+        work(guard.0)
     }
 }

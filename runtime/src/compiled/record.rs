@@ -3,7 +3,7 @@
 //! Where a table is predicted to come from some constructor, one check of its shape serves for every
 //! name in that constructor's layout.
 
-use crate::aside::aside_at;
+use crate::aside::{aside, aside_at};
 use crate::value::Place;
 use crate::{Site, Table, Value, View, Vm};
 
@@ -92,17 +92,11 @@ impl Vm {
         if has_layout { Some(Record(table)) } else { None }
     }
 
-    #[inline(never)]
+    /// A site that sees several shapes comes here often, so this makes no usual call.
+    #[inline(always)]
     fn check_layout(&self, table: &Table, constructor: &Site, count: usize) -> bool {
-        let Ok(layout) = self.layout(constructor) else { return false };
-        let names = &table.shape().names;
-        let has_layout = layout.names.len() == count
-            && names.len() >= count
-            && layout
-                .names
-                .iter()
-                .zip(names)
-                .all(|(expected, name)| expected.view().is(name.view()));
+        let layout = constructor.layout().or_else(|| aside(move || self.layout(constructor).ok()));
+        let has_layout = matches!(layout, Some(layout) if layout.names.len() == count && table.shape().extends(layout));
         if has_layout {
             constructor.lacking.set(table.shape());
         }

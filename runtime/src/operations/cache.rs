@@ -15,7 +15,7 @@ use crate::{Event, Site, Table, Unit, View, Vm};
 
 /// The longest chain of `__index` tables that is cached.
 const LONGEST_CHAIN: usize = 32;
-const INHERITED_ENTRIES: usize = 128;
+const INHERITED_ENTRIES: usize = 512;
 
 /// What a binding depends on.
 #[derive(Clone, Copy)]
@@ -126,7 +126,7 @@ impl Vm {
             .wrapping_mul(0x9E37_79B1);
         // Two entries serve each key, or a pair that collides would push each other out for ever.
         let first = (mixed >> (32 - INHERITED_ENTRIES.ilog2())) as usize;
-        let [cell, other] = [first, first ^ 1].map(|position| &self.caches.inherited[position]);
+        let (cell, other) = (&self.caches.inherited[first], &self.caches.inherited[first ^ 1]);
         let epoch = self.caches.epoch.get();
         for entry in [cell.get(), other.get()] {
             if ptr::eq(entry.metatable, metatable) && entry.name == name && entry.epoch == epoch {

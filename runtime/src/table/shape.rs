@@ -62,6 +62,18 @@ impl Shape {
         }
     }
 
+    /// Whether it was made from `layout` by adding names.
+    #[inline(always)]
+    pub fn extends(&self, layout: &Self) -> bool {
+        let mut shape = self;
+        while shape.names.len() >= layout.names.len() && !std::ptr::eq(shape, layout) {
+            let Some(parent) = shape.parent else { return false };
+            // SAFETY: a parent is kept for as long as its children are.
+            shape = unsafe { parent.as_ref() };
+        }
+        std::ptr::eq(shape, layout)
+    }
+
     #[inline]
     fn mark(&self) {
         let mut next = Some(self);

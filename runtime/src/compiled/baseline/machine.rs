@@ -109,7 +109,10 @@ impl Machine<'_, '_> {
                 }
                 Operation::Next { count } => self.next(vm, instruction, count as usize)?,
                 Operation::Return(rest) => return self.give(vm, operands, rest, site),
-                _ => self.operate(vm, instruction, site)?,
+                _ => match self.operate_simply(vm, instruction, site) {
+                    Some(result) => self.set(instruction.to as usize, result),
+                    None => self.operate(vm, instruction, site)?,
+                },
             }
         }
     }
@@ -221,13 +224,40 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    /// The result of an instruction, in the usual cases that need no call.
+    #[inline(always)]
+    fn operate_simply(&self, vm: &Vm, instruction: &Instruction, site: &Site) -> Option<Value> {
+        let at = |position: usize| self.read(instruction.operands[position]);
+        let number = |position| at(position).as_number();
+        Some(match instruction.operation {
+            Operation::Arithmetic(operator) => {
+                Value::number(operator.apply(number(0)?, number(1)?))
+            }
+            Operation::Equal => Value::boolean(at(0).hit_equals(at(1))?),
+            Operation::Less => Value::boolean(number(0)? < number(1)?),
+            Operation::LessOrEqual => Value::boolean(number(0)? <= number(1)?),
+            Operation::GetField => vm.hit_field(at(0).as_table()?, site)?.to_value(),
+            Operation::GetGlobal => vm.hit_global(site)?.to_value(),
+            Operation::GetCell => cell(at(0)).get(vm).to_value(),
+            Operation::Not => Value::boolean(!at(0).is_truthy()),
+            Operation::InRange => {
+                let (counter, limit) = (at(0).as_float(), at(1).as_float());
+                Value::boolean(if at(2).as_float() > 0.0 {
+                    counter <= limit
+                } else {
+                    counter >= limit
+                })
+            }
+            _ => return None,
+        })
+    }
+
     /// Runs an instruction that neither jumps nor is a call.
     #[inline(never)]
     fn operate(&mut self, vm: &mut Vm, instruction: &Instruction, site: &Site) -> Result<()> {
         let operands = &instruction.operands;
         let at = |position: usize| self.read(operands[position]);
         let result = match instruction.operation {
-            Operation::GetCell => cell(at(0)).get(vm).to_value(),
             Operation::GetGlobal => vm.global_at(site)?,
             Operation::GetField => vm.field_at(at(0), site)?,
             Operation::GetIndex => vm.index_at(at(0), at(1), site)?,
@@ -235,14 +265,9 @@ impl Machine<'_, '_> {
             Operation::Equal => Value::boolean(vm.equal_at(at(0), at(1), site)?),
             Operation::Less => Value::boolean(vm.less_at(at(0), at(1), site)?),
             Operation::LessOrEqual => Value::boolean(vm.less_or_equal_at(at(0), at(1), site)?),
-            Operation::Not => Value::boolean(!at(0).is_truthy()),
             Operation::Length => vm.length_at(at(0), site)?,
             Operation::Bound { position } => {
                 Value::number(vm.bound_at(at(0), position as usize, site)?)
-            }
-            Operation::InRange => {
-                let [counter, limit, step] = [0, 1, 2].map(|position| at(position).as_float());
-                Value::boolean(if step > 0.0 { counter <= limit } else { counter >= limit })
             }
             Operation::Iterable => vm.iterable_at(at(0), site)?.view().to_value(),
             Operation::FirstCursor if at(0).is_nil() => Value::integer(0),

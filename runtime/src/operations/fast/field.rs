@@ -171,12 +171,11 @@ impl Vm {
     pub(crate) fn inherited_through(&self, metatable: &Table, site: &Site) -> Option<View<'_>> {
         if !self.is_worth_binding(metatable, site) {
             let index = self.event_names[Event::Index as usize].get(self);
-            let class =
-                metatable.name_place(self, index).map_or(View::NIL, |place| place.get(self));
-            if let Some(class) = class.as_table() {
-                return Some(
-                    self.class_place(class, site)?.map_or(View::NIL, |place| place.get(self)),
-                );
+            if let Some(class) = metatable.name_place(self, index)
+                && let Some(class) = class.get(self).as_table()
+            {
+                let Some(place) = self.class_place(class, site)? else { return Some(View::NIL) };
+                return Some(place.get(self));
             }
         }
         let Some(place) = self.inherited_place(metatable, site)? else { return Some(View::NIL) };
@@ -201,9 +200,10 @@ impl Vm {
     ) -> Option<Option<&'v Place>> {
         site.key().has_tag(tag::SHORT_STRING).then_some(())?;
         match class.name_place(self, site.key()).filter(|place| !place.is_nil()) {
-            None => {
-                class.metatable(self).map_or(Some(None), |next| self.inherited_place(next, site))
-            }
+            None => match class.metatable(self) {
+                Some(next) => self.inherited_place(next, site),
+                None => Some(None),
+            },
             found => Some(found),
         }
     }
