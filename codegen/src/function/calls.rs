@@ -99,7 +99,17 @@ impl Printer<'_, '_> {
             format!("vm.{method}({}, {arguments}, {at})", self.view(call.operands[0]))
         };
         let is_mini = self.chunk.dialect == Dialect::Mini;
+        let is_joined = matches!(call.op, Op::CallWithVarargs(..)) && call.operands.len() > 1;
+        let joined = |method: &str| {
+            format!(
+                "vm.{method}({}, {}, rest, {at})",
+                self.view(call.operands[0]),
+                self.views(&call.operands[1..])
+            )
+        };
         let outcome = match (callee, gives) {
+            (_, Gives::Tail) if is_joined => joined("begin_tail_call_with"),
+            _ if is_joined => joined("begin_call_with"),
             (Callee::Direct(function), Gives::Tail) => {
                 format!(
                     "if vm.can_nest_tail_call() {{ {} }} else {{ {} }}",

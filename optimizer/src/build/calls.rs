@@ -188,8 +188,13 @@ impl Builder<'_, '_> {
             && prediction.is(Kinds::FUNCTION)
             && prediction.builtins.iter().all(is_fixed);
         let callee = if is_builtin { self.expect(callee, Type::BUILTIN)? } else { callee };
-        if arguments.is_empty() && open == Open::Varargs {
-            return self.make_call(Op::CallWithVarargs(kind, self.gives()), vec![callee]);
+        if open == Open::Varargs
+            && (arguments.is_empty() || matches!(kind, Callee::Closure | Callee::Library))
+        {
+            return self.make_call(
+                Op::CallWithVarargs(kind, self.gives()),
+                [vec![callee], arguments].concat(),
+            );
         }
         let mut operands = self.packed(arguments, open);
         operands.insert(0, callee);

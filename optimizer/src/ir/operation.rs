@@ -254,7 +254,7 @@ pub enum Op {
     Generic(Generic),
     /// The callee and the arguments, of which the last may stand for several.
     Call(Callee, Gives),
-    /// A call whose arguments are just the values of `...`.
+    /// The same, where the values of `...` follow the arguments.
     CallWithVarargs(Callee, Gives),
 }
 

@@ -129,6 +129,57 @@ impl Vm {
         begin_wrapped = try_wrapped or begin_call;
     }
 
+    /// Begins a call of any value with `before` and then the values of `...`.
+    #[inline(never)]
+    pub fn begin_call_with(
+        &mut self,
+        function: View<'_>,
+        before: &[View<'_>],
+        rest: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.join_and_begin(Self::begin_call, function, [before, rest], site)
+    }
+
+    /// The same, as a tail call.
+    #[inline(never)]
+    pub fn begin_tail_call_with(
+        &mut self,
+        function: View<'_>,
+        before: &[View<'_>],
+        rest: &[View<'_>],
+        site: &Site,
+    ) -> Result<Value> {
+        self.join_and_begin(Self::begin_tail_call, function, [before, rest], site)
+    }
+
+    #[inline(always)]
+    fn join_and_begin(
+        &mut self,
+        begin: fn(&mut Self, View<'_>, &[View<'_>], &Site) -> Result<Value>,
+        function: View<'_>,
+        [before, rest]: [&[View<'_>]; 2],
+        site: &Site,
+    ) -> Result<Value> {
+        const FEW: usize = 8;
+        let count = before.len() + rest.len();
+        if count > FEW {
+            let rest = self.give_views(rest)?;
+            return self.spread_and_begin(
+                begin,
+                function,
+                &[before, &[rest.view()]].concat(),
+                site,
+            );
+        }
+        let joined: [_; FEW] =
+            std::array::from_fn(|position| match position.checked_sub(before.len()) {
+                Some(position) => super::argument(rest, position),
+                None => before[position],
+            });
+        begin(self, function, &joined[..count], site)
+    }
+
     #[inline(never)]
     fn spread_and_begin(
         &mut self,

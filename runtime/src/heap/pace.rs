@@ -34,6 +34,8 @@ pub(super) struct Pace {
     pub is_stopped: Cell<bool>,
     /// Whether an allocation has failed since the last collection.
     pub is_urgent: Cell<bool>,
+    /// Whether the last safe point left garbage in the queue.
+    pub has_backlog: Cell<bool>,
     /// The load at which the next collection begins.
     threshold: Cell<usize>,
     /// The load at the last safe point.
@@ -53,6 +55,7 @@ impl Default for Pace {
             speed: Cell::new(USUAL_PERCENT),
             is_stopped: Cell::new(false),
             is_urgent: Cell::new(false),
+            has_backlog: Cell::new(false),
             threshold: Cell::new(if cfg!(feature = "stress") { 0 } else { LEAST_LOAD }),
             last_load: Cell::new(0),
             first_load: Cell::new(0),
@@ -75,9 +78,12 @@ impl Pace {
 
     /// More than `grown` bytes can hold, so that garbage does not pile up. Near the limit, all.
     #[inline]
-    pub fn objects_to_free(heap: &Heap, grown: usize) -> usize {
+    pub fn objects_to_free(&self, heap: &Heap, grown: usize) -> usize {
         if heap.used() > heap.limit.get() / 2 {
             usize::MAX
+        } else if self.has_backlog.get() {
+            // One large array after another must not outrun a bounded amount of freeing.
+            256 + grown / 8
         } else {
             256 + (grown / 32).min(32 << 10)
         }

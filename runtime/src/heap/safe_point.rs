@@ -45,8 +45,9 @@ impl Vm {
         if !self.is_collector_running() && self.heap.footprint() <= self.heap.limit.get() / 2 {
             return Ok(());
         }
-        let objects = Pace::objects_to_free(&self.heap, grown);
+        let objects = self.collector.pace.objects_to_free(&self.heap, grown);
         let is_drained = self.free_some(objects);
+        self.collector.pace.has_backlog.set(!is_drained);
         let is_collecting = self.is_collecting();
         match self.collector.pace.due(&self.heap, is_collecting, grown) {
             Due::Everything => return self.collect_garbage(),
