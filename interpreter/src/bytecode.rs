@@ -57,13 +57,13 @@ pub(crate) enum Op {
     SetField,
     /// `A = B[C]`
     Index,
-    /// `A = B[data]`, for a whole number.
+    /// `A = B[data]`, for an integer.
     Element,
     /// `B[C] = A`
     SetIndex,
     /// `B[C] = K`
     SetIndexConstant,
-    /// `B[data] = A`, for a whole number.
+    /// `B[data] = A`, for an integer.
     SetElement,
 
     // `A = B op C`

@@ -9,7 +9,6 @@
 //! a [`Site`] serves only the operation that it stands for, and that a [`FrameGuard`] is not
 //! forgotten. The facade and the back ends see to that.
 
-mod aside;
 pub mod compiled;
 mod control;
 mod heap;
@@ -17,6 +16,7 @@ pub mod library;
 pub mod number;
 mod object;
 mod operations;
+mod out_of_line;
 mod output;
 mod state;
 mod table;
@@ -24,7 +24,6 @@ mod unit;
 mod value;
 mod vm;
 
-pub use aside::cold_path;
 pub use control::barrier::with_yield_barrier;
 pub use control::borrower::Borrower;
 pub use control::call::{Builtin, Intrinsic, NativeFunction};
@@ -46,6 +45,7 @@ pub use object::string::{MAX_STRING_LENGTH, Str};
 pub use object::userdata::Userdata;
 pub use operations::metamethod::Event;
 pub use operations::operators::Operator;
+pub use out_of_line::cold_path;
 pub use state::{Library, State, Unavailable};
 pub use table::{Cursor, MAX_TABLE_SIZE, Table};
 pub use unit::{Dialect, FunctionSpec, Prototype, Site, SiteKind, SiteSpec, Unit, UnitSpec};

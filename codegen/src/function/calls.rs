@@ -58,8 +58,8 @@ impl Printer<'_, '_> {
             let outcome = if is_cut { format!("vm.only_first({outcome})") } else { outcome };
             return self.unwrap(&call.results, "Ok", &outcome, Given::Owned, &exit);
         }
-        let apart = self.apart();
-        call.dropped.iter().for_each(|slot| self.line(&format!("slot{slot}.clear{apart}();")));
+        let suffix = self.slot_suffix();
+        call.dropped.iter().for_each(|slot| self.line(&format!("slot{slot}.clear{suffix}();")));
         let slots = call.levels.iter().map(|&level| match self.graph.value(level).ownership {
             Ownership::Held(slot) => slot,
             _ => u32::MAX,

@@ -155,10 +155,10 @@ impl Printer<'_, '_> {
         let view = match (given, self.graph.value(result).ownership) {
             (Given::Owned, Ownership::Moved) => return expression,
             (Given::Owned, Ownership::Held(slot)) if self.graph.is_borrowing => {
-                format!("vm.keep{}(&mut slot{slot}, {expression})", self.apart())
+                format!("vm.keep{}(&mut slot{slot}, {expression})", self.slot_suffix())
             }
             (Given::Owned, Ownership::Held(slot)) => {
-                format!("slot{slot}.keep{}({expression})", self.apart())
+                format!("slot{slot}.keep{}({expression})", self.slot_suffix())
             }
             (Given::Owned, Ownership::Borrowed) => format!("vm.adopt({expression})"),
             (Given::Owned, Ownership::Uncounted) => format!("uncounted(vm.adopt({expression}))"),
@@ -167,7 +167,7 @@ impl Printer<'_, '_> {
             }
             (Given::As(held), Ownership::Held(slot)) if self.is_compact => {
                 format!(
-                    "slot{slot}.hold_apart({})",
+                    "slot{slot}.hold_out_of_line({})",
                     convert(expression, held, Representation::View)
                 )
             }
@@ -186,8 +186,8 @@ impl Printer<'_, '_> {
     }
 
     /// What the name of a slot's method ends in, for the instruction that is being printed.
-    pub(super) fn apart(&self) -> &'static str {
-        if self.is_compact { "_apart" } else { "" }
+    pub(super) fn slot_suffix(&self) -> &'static str {
+        if self.is_compact { "_out_of_line" } else { "" }
     }
 
     /// Defines `result` as `expression`.

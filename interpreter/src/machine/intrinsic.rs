@@ -3,8 +3,8 @@
 //! A call that finds one of them takes that function's handler, and keeps it until it finds any other
 //! callee. So these are fast under any name, and a name that is reassigned needs no special care.
 
-use mua_runtime::compiled as kernel;
-use mua_runtime::library::to_bits;
+use mua_runtime::compiled;
+use mua_runtime::compiled::to_bits;
 use mua_runtime::number::{self, to_index};
 use mua_runtime::{Intrinsic, Value, View, Vm};
 
@@ -65,42 +65,42 @@ intrinsics! { |at, vm|
     Log { [x] => at.result_number(x.as_number()?.ln()) };
     Sin { [x] => at.result_number(x.as_number()?.sin()) };
     Pow { [x, y] => at.result_number(number::power(x.as_number()?, y.as_number()?)) };
-    Max { [x, y] => at.result_number(kernel::maximum(x.as_number()?, y.as_number()?)) };
-    Min { [x, y] => at.result_number(kernel::minimum(x.as_number()?, y.as_number()?)) };
+    Max { [x, y] => at.result_number(compiled::maximum(x.as_number()?, y.as_number()?)) };
+    Min { [x, y] => at.result_number(compiled::minimum(x.as_number()?, y.as_number()?)) };
     Random {
         [] => at.result_number(vm.try_random()?),
-        [high] => at.result_number(vm.try_random_between(1, whole(high)?)?),
-        [low, high] => at.result_number(vm.try_random_between(whole(low)?, whole(high)?)?),
+        [high] => at.result_number(vm.try_random_between(1, integer(high)?)?),
+        [low, high] => at.result_number(vm.try_random_between(integer(low)?, integer(high)?)?),
     };
 
-    BitAnd { [x, y] => at.result_integer(kernel::bit_and(word(x)?, word(y)?)) };
-    BitOr { [x, y] => at.result_integer(kernel::bit_or(word(x)?, word(y)?)) };
-    BitXor { [x, y] => at.result_integer(kernel::bit_xor(word(x)?, word(y)?)) };
-    BitNot { [x] => at.result_integer(kernel::bit_not(word(x)?)) };
-    ShiftLeft { [x, y] => at.result_integer(kernel::shift_left(word(x)?, word(y)?)) };
-    ShiftRight { [x, y] => at.result_integer(kernel::shift_right(word(x)?, word(y)?)) };
-    ShiftRightSigned { [x, y] => at.result_integer(kernel::shift_right_signed(word(x)?, word(y)?)) };
+    BitAnd { [x, y] => at.result_integer(compiled::bit_and(word(x)?, word(y)?)) };
+    BitOr { [x, y] => at.result_integer(compiled::bit_or(word(x)?, word(y)?)) };
+    BitXor { [x, y] => at.result_integer(compiled::bit_xor(word(x)?, word(y)?)) };
+    BitNot { [x] => at.result_integer(compiled::bit_not(word(x)?)) };
+    ShiftLeft { [x, y] => at.result_integer(compiled::shift_left(word(x)?, word(y)?)) };
+    ShiftRight { [x, y] => at.result_integer(compiled::shift_right(word(x)?, word(y)?)) };
+    ShiftRightSigned { [x, y] => at.result_integer(compiled::shift_right_signed(word(x)?, word(y)?)) };
 
     Byte {
         [text] => at.result_integer(vm.try_byte(text, 1)?),
-        [text, position] => at.result_integer(vm.try_byte(text, whole(position)?)?),
+        [text, position] => at.result_integer(vm.try_byte(text, integer(position)?)?),
         [text, first, last] => at.result_integer(vm.try_byte(text, same(first, last)?)?),
     };
-    Char { [code] => at.result(vm.try_char(whole(code)?)?) };
+    Char { [code] => at.result(vm.try_char(integer(code)?)?) };
     Len { [text] => at.result_integer(vm.try_len(text)?) };
     Sub { [text, first, last] => at.result(vm.try_character(text, same(first, last)?)?) } else {
-        [text, first] => at.result_made(vm, || vm.try_sub(text, whole(first)?, -1)),
-        [text, first, last] => at.result_made(vm, || vm.try_sub(text, whole(first)?, whole(last)?)),
+        [text, first] => at.result_made(vm, || vm.try_sub(text, integer(first)?, -1)),
+        [text, first, last] => at.result_made(vm, || vm.try_sub(text, integer(first)?, integer(last)?)),
     };
 
     Insert {
         [table, value] => vm.try_append(table.as_table()?, value.to_value()).and_then(|()| at.results(&[])),
     } else {
-        [table, position, value] => vm.try_insert(table.as_table()?, whole(position)?, value.to_value()).and_then(|()| at.results(&[])),
+        [table, position, value] => vm.try_insert(table.as_table()?, integer(position)?, value.to_value()).and_then(|()| at.results(&[])),
     };
     Remove {
         [table] => at.result(disown(vm.try_pop(table.as_table()?)?)),
-        [table, position] => at.result(disown(vm.try_remove(table.as_table()?, whole(position)?)?)),
+        [table, position] => at.result(disown(vm.try_remove(table.as_table()?, integer(position)?)?)),
     };
 
     Assert { [value, ..] => value.is_truthy().then(|| at.results(at.arguments()))? };
@@ -122,14 +122,14 @@ intrinsics! { |at, vm|
 }
 
 #[inline(always)]
-fn whole(value: Borrowed) -> Option<i64> {
+fn integer(value: Borrowed) -> Option<i64> {
     to_index(value.as_float())
 }
 
-/// The whole number that both are.
+/// The integer that both are.
 #[inline(always)]
 fn same(first: Borrowed, last: Borrowed) -> Option<i64> {
-    whole(first).filter(|_| first.is(last))
+    integer(first).filter(|_| first.is(last))
 }
 
 #[inline(always)]
@@ -206,7 +206,7 @@ impl<'r> Position<'r> {
         if selector.as_bytes() == Some(b"#") {
             return self.result_integer(arguments.len() as i64 - 1);
         }
-        let first = usize::try_from(whole(selector)?).ok().filter(|&first| first > 0)?;
+        let first = usize::try_from(integer(selector)?).ok().filter(|&first| first > 0)?;
         self.results(arguments.get(first..)?)
     }
 }

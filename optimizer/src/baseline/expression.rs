@@ -14,7 +14,7 @@ impl Lowerer<'_> {
             Expression::Boolean(value) => Constant::Boolean(value),
             Expression::Number(number) => Constant::number(number),
             Expression::String(site) => Constant::String(self.symbols.name_at(site)),
-            Expression::Local(local) => match self.home(local) {
+            Expression::Local(local) => match self.location(local) {
                 Operand::Constant(constant) => constant,
                 _ => return None,
             },
@@ -47,9 +47,11 @@ impl Lowerer<'_> {
         let first = self.top;
         let (operation, site, operands) = match expression {
             &Expression::Local(local) if !self.chunk.local(local).is_shared() => {
-                return self.home(local);
+                return self.location(local);
             }
-            &Expression::Local(local) => (Operation::GetCell(local), None, vec![self.home(local)]),
+            &Expression::Local(local) => {
+                (Operation::GetCell(local), None, vec![self.location(local)])
+            }
             Expression::Global(site) => (Operation::GetGlobal, Some(*site), Vec::new()),
             Expression::Field { table, site } => {
                 (Operation::GetField, Some(*site), vec![self.value(table)])
@@ -94,7 +96,7 @@ impl Lowerer<'_> {
                 (
                     Operation::Closure(*function),
                     Some(*site),
-                    upvalues.map(|&local| self.home(local)).collect(),
+                    upvalues.map(|&local| self.location(local)).collect(),
                 )
             }
             Expression::Table(constructor) => match self.whole_constructor(constructor) {

@@ -21,7 +21,7 @@ pub(super) struct Lowerer<'p> {
     facts: &'p Facts,
     watches_collection: bool,
     /// Where each local is. One that always holds a constant is that constant.
-    homes: Vec<Operand>,
+    locations: Vec<Operand>,
     pub function: FunctionId,
     pub code: Code,
     /// The first register that is free.
@@ -44,7 +44,7 @@ pub fn lower(chunk: &Chunk, facts: &Facts, symbols: &Symbols) -> Vec<Code> {
         symbols,
         facts,
         watches_collection: watches_collection(chunk),
-        homes: vec![Operand::Running; chunk.locals.len()],
+        locations: vec![Operand::Running; chunk.locals.len()],
         function: Chunk::MAIN,
         code: Code::default(),
         top: Register::FIRST,
@@ -179,18 +179,18 @@ impl Lowerer<'_> {
         self.effect(Operation::Jump { target: label.0 }, None, Vec::new());
     }
 
-    /// Makes `register`, which has its first value, the home of `local`.
+    /// Makes `register`, which has its first value, the location of `local`.
     pub fn declare(&mut self, local: LocalId, register: Register) {
         if self.chunk.local(local).is_shared() {
             self.emit(Operation::NewCell, register, None, vec![Operand::Register(register)]);
         }
-        self.homes[local.index()] = Operand::Register(register);
+        self.locations[local.index()] = Operand::Register(register);
         self.scope.push((register, local));
         self.name(register, local);
     }
 
     pub fn declare_constant(&mut self, local: LocalId, constant: Constant) {
-        self.homes[local.index()] = Operand::Constant(constant);
+        self.locations[local.index()] = Operand::Constant(constant);
     }
 
     pub fn name(&mut self, register: Register, local: LocalId) {
@@ -198,8 +198,8 @@ impl Lowerer<'_> {
     }
 
     /// The local's value, or its cell if it is shared.
-    pub fn home(&self, local: LocalId) -> Operand {
-        match (self.homes[local.index()], self.chunk.local(local).function == self.function) {
+    pub fn location(&self, local: LocalId) -> Operand {
+        match (self.locations[local.index()], self.chunk.local(local).function == self.function) {
             (constant @ Operand::Constant(_), _) => constant,
             (own @ Operand::Register(_), true) => own,
             (own, _) => match self.chunk.access(self.function, local) {

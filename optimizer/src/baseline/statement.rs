@@ -119,12 +119,12 @@ impl Lowerer<'_> {
 
     fn assign(&mut self, targets: &[Target], values: &[Expression]) {
         if let ([Target::Local(local)], [value]) = (targets, values)
-            && let (Operand::Register(home), false) =
-                (self.home(*local), self.chunk.local(*local).is_shared())
+            && let (Operand::Register(location), false) =
+                (self.location(*local), self.chunk.local(*local).is_shared())
         {
-            let value = self.value_for(value, Some(home));
-            self.copy(home, value);
-            return self.name(home, *local);
+            let value = self.value_for(value, Some(location));
+            self.copy(location, value);
+            return self.name(location, *local);
         }
         let mut parts = Vec::new();
         for (position, target) in targets.iter().enumerate() {
@@ -169,9 +169,9 @@ impl Lowerer<'_> {
         });
         let operands = parts.chain([value]).collect();
         match *target {
-            Target::Local(local) => match self.home(local) {
-                Operand::Register(home) if !self.chunk.local(local).is_shared() => {
-                    self.copy(home, value)
+            Target::Local(local) => match self.location(local) {
+                Operand::Register(location) if !self.chunk.local(local).is_shared() => {
+                    self.copy(location, value)
                 }
                 cell => self.effect(Operation::SetCell(local), None, vec![cell, value]),
             },

@@ -3,9 +3,9 @@
 
 use std::ptr;
 
-use crate::aside::{apart, aside, aside_at};
 use crate::number::to_index;
 use crate::operations::cache::Binding;
+use crate::out_of_line::{cold, cold_at, out_of_line};
 use crate::table::flag;
 use crate::table::shape::Rest;
 use crate::{Cursor, Dialect, Event, Site, Table, Value, View, Vm};
@@ -39,7 +39,7 @@ impl Vm {
     /// Takes a step from the budget, and tells whether the script may go on.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take_step(&self) -> bool {
-        self.hit_step().is_some() || aside(move || self.spend(1).is_ok())
+        self.hit_step().is_some() || cold(move || self.spend(1).is_ok())
     }
 
     /// `string.byte(text, position)`, with nil where that gives nothing.
@@ -53,7 +53,7 @@ impl Vm {
     /// `table.remove(table)`, with nil where that gives nothing.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_pop_any(&self, table: &Table) -> Option<Value> {
-        self.try_pop(table).or_else(|| aside(move || self.pop_other(table)))
+        self.try_pop(table).or_else(|| cold(move || self.pop_other(table)))
     }
 
     /// `table.remove(table, position)`, with nil where that gives nothing.
@@ -68,7 +68,7 @@ impl Vm {
         if !results.is_marker() {
             return Some(self.peek(results));
         }
-        aside(move || {
+        cold(move || {
             let mut first = None;
             self.lend_results(results, |values| {
                 first = values.first().map(|&value| self.peek(value));
@@ -100,7 +100,7 @@ impl Vm {
         if ptr::from_ref(metatable).addr() as u64 == site.holder.get() && !site.place().is_nil() {
             return Some(site.place().get(self));
         }
-        aside_at(site, move |site| self.inherited_through(metatable, site))
+        cold_at(site, move |site| self.inherited_through(metatable, site))
     }
 
     /// `table.name`, where each table is likely to have a metatable of its own with a common
@@ -115,7 +115,7 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        aside_at(site, move |site| match self.bind_to_class(table, site, index) {
+        cold_at(site, move |site| match self.bind_to_class(table, site, index) {
             None => self.try_field(table, site),
             found => found,
         })
@@ -144,7 +144,7 @@ impl Vm {
         if ptr::from_ref(metatable).addr() as u64 == site.holder.get() {
             return site.place().get(self);
         }
-        aside_at(site, move |site| self.bind_event(metatable, event, site))
+        cold_at(site, move |site| self.bind_event(metatable, event, site))
     }
 
     #[inline(never)]
@@ -169,7 +169,7 @@ impl Vm {
         if !found.is_nil() || !table.has_metatable() {
             return Some(found);
         }
-        aside(move || self.inherited_key(table, key))
+        cold(move || self.inherited_key(table, key))
     }
 
     #[inline(never)]
@@ -209,7 +209,7 @@ impl Vm {
             Some(place) if place.is_nil() && !table.has_metatable() => {
                 table.fill_element(place, index, value);
             }
-            _ => return aside(move || self.set_other_element(table, index, value)),
+            _ => return cold(move || self.set_other_element(table, index, value)),
         }
         Some(())
     }
@@ -223,7 +223,7 @@ impl Vm {
     /// `table[key]` without metamethods, for a key that is likely to be a string.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_name(&self, table: &Table, key: View<'_>) -> View<'_> {
-        apart(move || table.get_likely_name(self, key))
+        out_of_line(move || table.get_likely_name(self, key))
     }
 
     /// The same, for a key that is a number.
@@ -231,7 +231,7 @@ impl Vm {
     pub fn present_number(&self, table: &Table, key: f64) -> View<'_> {
         match to_index(key) {
             Some(index) => table.get_integer(self, index),
-            None => aside(move || table.get(self, View::number(key))),
+            None => cold(move || table.get(self, View::number(key))),
         }
     }
 

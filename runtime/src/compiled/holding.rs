@@ -28,7 +28,7 @@ impl Vm {
 
     /// The same, out of line.
     #[inline(never)]
-    pub extern "C" fn keep_apart(&self, owner: &mut Value, value: Value) -> View<'_> {
+    pub extern "C" fn keep_out_of_line(&self, owner: &mut Value, value: Value) -> View<'_> {
         self.keep(owner, value)
     }
 }
@@ -37,19 +37,19 @@ impl Vm {
 impl Slot<'_> {
     /// As [`hold`](Self::hold).
     #[inline(never)]
-    pub extern "C" fn hold_apart(&mut self, value: View<'_>) -> View<'_> {
+    pub extern "C" fn hold_out_of_line(&mut self, value: View<'_>) -> View<'_> {
         self.hold(value)
     }
 
     /// As [`keep`](Self::keep).
     #[inline(never)]
-    pub extern "C" fn keep_apart(&mut self, value: Value) -> View<'_> {
+    pub extern "C" fn keep_out_of_line(&mut self, value: Value) -> View<'_> {
         self.keep(value)
     }
 
     /// As [`clear`](Self::clear).
     #[inline(never)]
-    pub extern "C" fn clear_apart(&mut self) {
+    pub extern "C" fn clear_out_of_line(&mut self) {
         self.clear();
     }
 }

@@ -32,8 +32,9 @@ pub use program::{Function, LoopEntry, Program};
 pub use record::Record;
 
 pub use crate::control::stack::{frame_bytes, weigh_frame};
-pub use crate::library::{pure, to_bits};
+pub use crate::library::pure;
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};
+pub use crate::operations::primitives::to_bits;
 pub use crate::{
     Closure, Dialect, Event, Intrinsic, Operator, Registers, Result, Shared, Site, Storage, Table,
     Type, Value, View, Vm,

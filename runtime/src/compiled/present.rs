@@ -3,8 +3,8 @@
 
 use std::ptr;
 
-use crate::aside::aside_at;
 use crate::operations::STRINGS;
+use crate::out_of_line::cold_at;
 use crate::{Site, Table, View, Vm};
 
 impl Vm {
@@ -15,7 +15,7 @@ impl Vm {
         if !value.is_nil() {
             return value;
         }
-        aside_at(site, move |site| self.try_global(site).unwrap_or(View::NIL))
+        cold_at(site, move |site| self.try_global(site).unwrap_or(View::NIL))
     }
 
     /// The same, for a caller that exits on anything but a number.
@@ -25,7 +25,7 @@ impl Vm {
         if !number.is_nan() {
             return number;
         }
-        aside_at(site, move |site| self.present_global(site).as_float())
+        cold_at(site, move |site| self.present_global(site).as_float())
     }
 
     /// As [`try_table_method`](Self::try_table_method).
@@ -36,7 +36,7 @@ impl Vm {
         {
             return site.place().get(self);
         }
-        aside_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL))
+        cold_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL))
     }
 
     /// As [`try_any_method`](Self::try_any_method).
@@ -57,7 +57,7 @@ impl Vm {
         if ptr::from_ref(metatable).addr() as u64 == site.holder.get() {
             return site.place().get(self);
         }
-        aside_at(site, move |site| self.inherited_through(metatable, site).unwrap_or(View::NIL))
+        cold_at(site, move |site| self.inherited_through(metatable, site).unwrap_or(View::NIL))
     }
 
     /// As [`try_library_field`](Self::try_library_field), for an object that is a table.
@@ -66,7 +66,7 @@ impl Vm {
         if object.bits() == site.holder.get() {
             return site.place().get(self);
         }
-        aside_at(site, move |site| self.try_library_field(object, site).unwrap_or(View::NIL))
+        cold_at(site, move |site| self.try_library_field(object, site).unwrap_or(View::NIL))
     }
 
     /// As [`try_string_method`](Self::try_string_method).
@@ -75,6 +75,6 @@ impl Vm {
         if site.holder.get() == STRINGS {
             return site.place().get(self);
         }
-        aside_at(site, move |site| self.try_string_method(site).unwrap_or(View::NIL))
+        cold_at(site, move |site| self.try_string_method(site).unwrap_or(View::NIL))
     }
 }

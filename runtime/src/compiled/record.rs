@@ -3,7 +3,7 @@
 //! Where a table is predicted to come from some constructor, one check of its shape serves for every
 //! name in that constructor's layout.
 
-use crate::aside::{aside, aside_at};
+use crate::out_of_line::{cold, cold_at};
 use crate::value::Place;
 use crate::{Site, Table, Value, View, Vm};
 
@@ -40,7 +40,7 @@ impl<const N: usize> Record<'_, N> {
         if !place.is_nil() || !self.0.has_metatable() {
             return Some(place.get(vm));
         }
-        aside_at(site, move |site| vm.inherited_field(self.0, site))
+        cold_at(site, move |site| vm.inherited_field(self.0, site))
     }
 
     /// As [`Vm::try_set_field`]. The name must not be that of an event.
@@ -88,14 +88,14 @@ impl Vm {
     ) -> Option<Record<'t, N>> {
         // For a constructor, `lacking` is the last shape that was found to begin with its layout.
         let has_layout = table.shape.get() == constructor.lacking.get()
-            || aside_at(constructor, move |site| self.check_layout(table, site, N));
+            || cold_at(constructor, move |site| self.check_layout(table, site, N));
         if has_layout { Some(Record(table)) } else { None }
     }
 
     /// A site that sees several shapes comes here often, so this makes no usual call.
     #[inline(always)]
     fn check_layout(&self, table: &Table, constructor: &Site, count: usize) -> bool {
-        let layout = constructor.layout().or_else(|| aside(move || self.layout(constructor).ok()));
+        let layout = constructor.layout().or_else(|| cold(move || self.layout(constructor).ok()));
         let has_layout = matches!(layout, Some(layout) if layout.names.len() == count && table.shape().extends(layout));
         if has_layout {
             constructor.lacking.set(table.shape());

@@ -8,7 +8,7 @@ use std::ptr::NonNull;
 use super::Heap;
 use super::children::Container;
 use super::pool::Pool;
-use crate::aside::aside;
+use crate::out_of_line::cold;
 use crate::{View, Vm};
 
 /// What an object is.
@@ -123,7 +123,7 @@ impl Header {
     #[inline(always)]
     pub fn release(&self) {
         if self.decrement() {
-            aside(move || self.report());
+            cold(move || self.report());
         }
     }
 
@@ -296,7 +296,7 @@ impl View<'_> {
     #[inline(always)]
     pub(crate) fn note_moved(self) {
         if let Some(header) = self.container().filter(|header| header.color() == Color::White) {
-            aside(move || header.report());
+            cold(move || header.report());
         }
     }
 }

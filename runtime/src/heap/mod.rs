@@ -33,7 +33,7 @@ use std::alloc::{self, GlobalAlloc, Layout, System};
 use std::cell::{Cell, UnsafeCell};
 use std::ptr::NonNull;
 
-use crate::aside::aside;
+use crate::out_of_line::cold;
 pub(crate) use close::Panics;
 use header::Header;
 use headroom::Headroom;
@@ -301,7 +301,7 @@ impl Heap {
         let length = queue.len();
         if header.is_queued()
             || length == queue.capacity()
-                && aside(|| {
+                && cold(|| {
                     self.is_queue_stuck
                         .update(|is_stuck| is_stuck || queue.try_reserve(1).is_err());
                     self.is_queue_stuck.get()
@@ -310,7 +310,7 @@ impl Heap {
             return;
         }
         header.set_queued(true);
-        // SAFETY: there is room. `push` would add a call, for which `aside` must save registers.
+        // SAFETY: there is room. `push` would add a call, for which `cold` must save registers.
         unsafe {
             queue.as_mut_ptr().add(length).write(header.into());
             queue.set_len(length + 1);

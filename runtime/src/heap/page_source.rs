@@ -136,7 +136,7 @@ mod kernel {
         fn madvise(address: *mut c_void, length: usize, advice: c_int) -> c_int;
     }
 
-    /// Whether one of our pages is a whole number of the kernel's.
+    /// Whether one of our pages is an integer of the kernel's.
     pub fn can_discard_pages() -> bool {
         page::ALIGNMENT.is_multiple_of(getpagesize() as usize)
     }

@@ -13,7 +13,7 @@ use super::header::{Header, Kind};
 use super::page::{self, FreeBlock, Page, PageList};
 use super::page_source::PageSource;
 use super::{Heap, Use};
-use crate::aside::aside;
+use crate::out_of_line::cold;
 
 /// How much of a page goes on the free list at a time: a small state touches little memory.
 const BATCH: usize = 2 << 10;
@@ -111,7 +111,7 @@ impl Pool {
         let list = class * 2 + usage as usize;
         let block = match NonNull::new(self.free[list].get()) {
             Some(block) => block,
-            None => aside(move || self.refill(heap, list))?,
+            None => cold(move || self.refill(heap, list))?,
         };
         // SAFETY: it is on a free list.
         self.free[list].set(unsafe { block.as_ref().next });

@@ -3,8 +3,8 @@
 use crate::number::NumberText;
 use crate::{Dialect, MAX_STRING_LENGTH, Result, Value, View, Vm};
 
-/// How many bytes are copied or scanned for one step of the budget.
-pub(super) const BYTES_PER_STEP: usize = 32;
+pub(super) use crate::operations::primitives::BYTES_PER_STEP;
+
 /// A buffer up to this size is not counted, and is kept for reuse.
 const SMALL: usize = 4 << 10;
 

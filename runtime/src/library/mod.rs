@@ -8,18 +8,18 @@
 mod arguments;
 mod buffer;
 mod common;
-mod kernels;
 #[cfg(feature = "lua51")]
 mod lua;
+mod switch;
 
 use std::cell::Cell;
 
-pub use kernels::{random, substring, to_bits};
 #[cfg(all(feature = "coroutines", feature = "lua51"))]
 pub(crate) use lua::coroutine::{try_resume, try_wrapped, try_yield};
 #[cfg(feature = "lua51")]
 pub(crate) use lua::offer_module;
 
+use crate::operations::primitives::{random, substring};
 use crate::{Builtin, Dialect, Intrinsic, Library, NativeFunction, Result, Table, Value, Vm};
 
 /// The functions that run no script and change no table, so that compiled code can call them while it
@@ -40,17 +40,24 @@ pub mod pure {
 #[derive(Default)]
 pub(crate) struct LibraryState {
     is_lua: Cell<bool>,
-    random: Cell<u64>,
+    pub random: Cell<u64>,
     /// The room of the last [`Buffer`](buffer::Buffer), for the next.
     scratch: Cell<Vec<u8>>,
     #[cfg(feature = "lua51")]
     pub lua: lua::LuaState,
 }
 
-/// Whose rules the library follows. That is the state's choice, not the calling chunk's.
+impl LibraryState {
+    /// Whose rules the library follows. That is the state's choice, not the calling chunk's.
+    #[inline(always)]
+    pub fn dialect(&self) -> Dialect {
+        if self.is_lua.get() { Dialect::Lua } else { Dialect::Mini }
+    }
+}
+
 #[inline(always)]
-pub(crate) fn dialect(vm: &Vm) -> Dialect {
-    if vm.library.is_lua.get() { Dialect::Lua } else { Dialect::Mini }
+fn dialect(vm: &Vm) -> Dialect {
+    vm.library.dialect()
 }
 
 /// Fills a new state's globals.

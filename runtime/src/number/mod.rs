@@ -6,7 +6,7 @@ pub use text::{NumberText, parse};
 #[cfg(feature = "lua51")]
 pub(crate) use text::{is_space, split_sign};
 
-/// The largest whole number below which every whole number is a double.
+/// The largest integer below which every integer is a double.
 pub const MAX_EXACT: i64 = 1 << 53;
 
 #[cfg(target_arch = "x86_64")]
@@ -28,7 +28,7 @@ pub fn truncate(number: f64) -> i64 {
     return number as i64;
 }
 
-/// The whole number that `number` is, if it is one.
+/// The integer that `number` is, if it is one.
 #[inline(always)]
 pub fn to_index(number: f64) -> Option<i64> {
     let index = truncate(number);
@@ -60,7 +60,7 @@ pub fn hit_floor(number: f64) -> Option<f64> {
 pub fn floor(number: f64) -> f64 {
     match hit_floor(number) {
         Some(rounded) => rounded,
-        None => crate::aside::aside(move || number.floor()),
+        None => crate::out_of_line::cold(move || number.floor()),
     }
 }
 

@@ -39,7 +39,7 @@ impl NumberText {
     pub fn new(number: f64, dialect: Dialect) -> Self {
         let mut text = Self::empty();
         match super::to_index(number).map(i64::unsigned_abs) {
-            Some(whole) if whole < POWERS_OF_TEN[PRECISION] => text.prepend_digits(whole),
+            Some(integer) if integer < POWERS_OF_TEN[PRECISION] => text.prepend_digits(integer),
             _ => text.prepend_magnitude(number.abs(), PRECISION),
         }
         if number.is_sign_negative() && !(number.is_nan() && dialect == Dialect::Mini) {
@@ -48,10 +48,10 @@ impl NumberText {
         text
     }
 
-    /// Every digit of a whole number.
+    /// Every digit of an integer.
     #[cfg(feature = "lua51")]
     #[inline]
-    pub(crate) fn whole(number: u64) -> Self {
+    pub(crate) fn integer(number: u64) -> Self {
         let mut text = Self::empty();
         text.prepend_digits(number);
         text
@@ -96,13 +96,13 @@ impl NumberText {
     }
 
     #[inline]
-    fn prepend_digits(&mut self, mut whole: u64) {
-        while whole >= 100 {
-            self.prepend(&DIGIT_PAIRS[(whole % 100) as usize]);
-            whole /= 100;
+    fn prepend_digits(&mut self, mut integer: u64) {
+        while integer >= 100 {
+            self.prepend(&DIGIT_PAIRS[(integer % 100) as usize]);
+            integer /= 100;
         }
-        self.prepend(&DIGIT_PAIRS[whole as usize]);
-        self.start += usize::from(whole < 10);
+        self.prepend(&DIGIT_PAIRS[integer as usize]);
+        self.start += usize::from(integer < 10);
     }
 
     /// Writes `digits` with a point before the last `decimals` of them.
@@ -142,7 +142,7 @@ impl NumberText {
     }
 }
 
-/// `magnitude` times ten to the `decimals`, exactly, rounded to the nearest whole number or else the
+/// `magnitude` times ten to the `decimals`, exactly, rounded to the nearest integer or else the
 /// even one. `None` outside the range in which 128 bits are enough for that.
 #[inline]
 fn scale(magnitude: f64, decimals: usize) -> Option<u64> {

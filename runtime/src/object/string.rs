@@ -8,9 +8,9 @@ use std::cell::Cell;
 use std::hash::{BuildHasher, Hasher};
 use std::ptr::{self, NonNull};
 
-use crate::aside::aside;
 use crate::heap::Use;
 use crate::heap::header::{Header, Kind};
+use crate::out_of_line::cold;
 use crate::value::tag;
 use crate::{Result, Value, View, Vm};
 
@@ -132,7 +132,7 @@ impl Vm {
     pub fn character(&self, byte: u8) -> Result<View<'_>> {
         let place = &self.characters[usize::from(byte)];
         if place.is_nil() {
-            aside(move || self.add_character(byte))?;
+            cold(move || self.add_character(byte))?;
         }
         Ok(place.get(self))
     }

@@ -8,7 +8,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::ptr;
 
-use crate::aside::aside;
+use crate::out_of_line::cold;
 use crate::table::flag;
 use crate::value::{Place, tag};
 use crate::{Event, Site, Table, Unit, View, Vm};
@@ -77,7 +77,7 @@ impl Vm {
         place: &Place,
     ) -> Option<()> {
         if site.lists.get() & 1 << binding as u8 == 0 {
-            aside(move || self.list_site(site, binding))?;
+            cold(move || self.list_site(site, binding))?;
         }
         site.holder.set(holder);
         site.place.set(place);
@@ -140,7 +140,7 @@ impl Vm {
                 }
             }
         }
-        let found = aside(move || self.search_chain(metatable, site.key()));
+        let found = cold(move || self.search_chain(metatable, site.key()));
         other.set(cell.get());
         cell.set(Inherited {
             metatable,

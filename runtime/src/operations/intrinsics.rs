@@ -1,9 +1,9 @@
 //! The usual cases of the [`Intrinsic`](crate::Intrinsic) functions, for a back end that has seen
 //! that the callee is the library's. Each gives `None`, having changed nothing, where the library
-//! function itself must decide. Positions are whole numbers, so no dialect's conversion matters.
+//! function itself must decide. Positions are integers, so no dialect's conversion matters.
 
-use crate::aside::aside;
 use crate::number::{self, NumberText};
+use crate::out_of_line::cold;
 use crate::table::flag;
 use crate::{Dialect, Event, Table, Value, View, Vm};
 
@@ -13,7 +13,7 @@ fn item_at<T: Copy>(items: &[T], position: i64) -> Option<T> {
     items.get(usize::try_from(position.wrapping_sub(1) as u64).ok()?).copied()
 }
 
-#[allow(clippy::unused_self, reason = "back ends call every kernel in the same way")]
+#[allow(clippy::unused_self, reason = "back ends call every intrinsic in the same way")]
 impl Vm {
     /// `string.byte(text, position)`, where that gives a value.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -38,7 +38,7 @@ impl Vm {
     pub fn try_character(&self, text: View<'_>, position: i64) -> Option<View<'_>> {
         match item_at(text.as_bytes()?, position) {
             Some(byte) => self.character(byte).ok(),
-            None => aside(move || self.character_outside(text, position)),
+            None => cold(move || self.character_outside(text, position)),
         }
     }
 
@@ -52,7 +52,7 @@ impl Vm {
     pub fn try_sub(&self, text: View<'_>, first: i64, last: i64) -> Option<Value> {
         let is_small = |position| i32::try_from(position).is_ok();
         let text = text.as_string().filter(|_| is_small(first) && is_small(last))?;
-        crate::library::substring(self, text, first, last).ok()
+        super::primitives::substring(self, text, first, last).ok()
     }
 
     /// `type(value)`.
@@ -77,7 +77,7 @@ impl Vm {
         if value.scanning_steps() > 0 {
             return None;
         }
-        Some(value.to_number(crate::library::dialect(self)).map_or(View::NIL, View::number))
+        Some(value.to_number(self.library.dialect()).map_or(View::NIL, View::number))
     }
 
     /// `select(position, ...)`, for its first result.
@@ -106,7 +106,7 @@ impl Vm {
         if table.give_first_metatable(metatable) {
             return Some(());
         }
-        aside(move || {
+        cold(move || {
             let is_free = !table.has(flag::PINNED) && table.lacks(self, Event::Metatable);
             is_free.then(|| table.set_metatable(self, Some(metatable)))
         })
@@ -146,7 +146,7 @@ impl Vm {
     /// `math.random()`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_random(&self) -> Option<f64> {
-        Some(crate::library::random(self))
+        Some(super::primitives::random(self))
     }
 
     /// `math.random(low, high)`.
@@ -155,6 +155,6 @@ impl Vm {
         let (low, high) =
             (f64::from(i32::try_from(low).ok()?), f64::from(i32::try_from(high).ok()?));
         (low <= high)
-            .then(|| number::floor(crate::library::random(self) * (high - low + 1.0)) + low)
+            .then(|| number::floor(super::primitives::random(self) * (high - low + 1.0)) + low)
     }
 }

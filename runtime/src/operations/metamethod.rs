@@ -1,6 +1,6 @@
 //! Finding metatables and metamethods.
 
-use crate::aside::aside;
+use crate::out_of_line::cold;
 use crate::table::flag;
 use crate::{Table, Value, View, Vm};
 
@@ -66,7 +66,7 @@ impl Table {
         if self.has(event.lack_flag()) {
             View::NIL
         } else {
-            aside(move || self.find_event(vm, event))
+            cold(move || self.find_event(vm, event))
         }
     }
 

@@ -10,6 +10,7 @@ mod index;
 mod intrinsics;
 pub(crate) mod metamethod;
 pub(crate) mod operators;
+pub(crate) mod primitives;
 
 pub(crate) use fast::STRINGS;
 

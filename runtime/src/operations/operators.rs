@@ -1,9 +1,9 @@
 //! Arithmetic, comparison, length and concatenation in full, with coercions and metamethods.
 
 use super::is_mini;
-use crate::aside::apart;
 use crate::control::limits::SCANNED_PER_STEP;
 use crate::number::{self, NumberText};
+use crate::out_of_line::out_of_line;
 use crate::value::tag;
 use crate::{Dialect, Event, Raised, Result, Site, Type, Value, View, Vm};
 
@@ -90,7 +90,7 @@ impl View<'_> {
     pub fn try_less(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
         if left.is_nan() || right.is_nan() {
-            apart(move || self.try_order(other)).map(|order| order < 0)
+            out_of_line(move || self.try_order(other)).map(|order| order < 0)
         } else {
             Some(left < right)
         }
@@ -101,7 +101,7 @@ impl View<'_> {
     pub fn try_less_or_equal(self, other: View<'_>) -> Option<bool> {
         let (left, right) = (self.as_float(), other.as_float());
         if left.is_nan() || right.is_nan() {
-            apart(move || self.try_order(other)).map(|order| order <= 0)
+            out_of_line(move || self.try_order(other)).map(|order| order <= 0)
         } else {
             Some(left <= right)
         }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::{MAX_TABLE_SIZE, Table, flag};
 use crate::Vm;
-use crate::aside::aside;
+use crate::out_of_line::cold;
 
 /// Keys from the first to before the second that are known to be present, past a gap. It lies
 /// before the array part, and lets `#` jump once the gap is filled again. Until the table is
@@ -47,7 +47,7 @@ impl Table {
     #[inline(always)]
     pub fn sequence_length(&self, vm: &Vm) -> i64 {
         if self.has(flag::IRREGULAR) {
-            aside(move || self.find_first_gap(vm))
+            cold(move || self.find_first_gap(vm))
         } else {
             self.border.get().into()
         }
@@ -75,7 +75,7 @@ impl Table {
     #[inline(always)]
     pub fn length(&self, vm: &Vm) -> i64 {
         if self.has(flag::IRREGULAR) {
-            aside(move || self.find_border(vm))
+            cold(move || self.find_border(vm))
         } else {
             self.border.get().into()
         }

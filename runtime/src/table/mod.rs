@@ -214,7 +214,7 @@ impl Table {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get_likely_name<'v>(&self, vm: &'v Vm, key: View<'_>) -> View<'v> {
         if !key.has_tag(tag::SHORT_STRING) {
-            return crate::aside::aside(move || self.get(vm, key));
+            return crate::out_of_line::cold(move || self.get(vm, key));
         }
         self.name_place(vm, key).map_or(View::NIL, |place| place.get(vm))
     }

@@ -1,7 +1,8 @@
 //! LuaJIT's `bit` module, which works on signed 32-bit integers.
 
 use crate::library::arguments::Arguments;
-use crate::library::{function, intrinsic, to_bits};
+use crate::library::{function, intrinsic};
+use crate::operations::primitives::to_bits;
 use crate::{Builtin, Intrinsic, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[

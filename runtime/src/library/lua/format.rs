@@ -61,9 +61,9 @@ fn convert<'t>(
     let number = || arguments.number(vm, position);
     match template.split_off_first().copied().unwrap_or(0) {
         b'd' | b'i' => {
-            let whole = truncate(number()?);
-            let digits = NumberText::whole(whole.unsigned_abs());
-            layout.write_whole(vm, buffer, layout.sign(whole < 0), digits.bytes())?;
+            let integer = truncate(number()?);
+            let digits = NumberText::integer(integer.unsigned_abs());
+            layout.write_integer(vm, buffer, layout.sign(integer < 0), digits.bytes())?;
         }
         b's' => {
             let text = arguments.text(vm, position)?;
@@ -146,9 +146,9 @@ impl Layout {
         if fills { self.width.saturating_sub(length) } else { 0 }
     }
 
-    /// For a whole number, the precision is the least number of digits.
+    /// For an integer, the precision is the least number of digits.
     #[inline]
-    fn write_whole(
+    fn write_integer(
         &self,
         vm: &Vm,
         buffer: &mut Buffer,
@@ -164,25 +164,27 @@ impl Layout {
     }
 
     fn write_unsigned(&self, vm: &Vm, buffer: &mut Buffer, number: f64, letter: u8) -> Result<()> {
-        let whole = if number < 0.0 { truncate(number) as u64 } else { number as u64 };
+        let integer = if number < 0.0 { truncate(number) as u64 } else { number as u64 };
         let (bits, prefix, alphabet): (_, &[u8], _) = match letter {
-            b'u' => return self.write_whole(vm, buffer, b"", NumberText::whole(whole).bytes()),
+            b'u' => {
+                return self.write_integer(vm, buffer, b"", NumberText::integer(integer).bytes());
+            }
             b'o' => (3, b"0", b"0123456789abcdef"),
             b'x' => (4, b"0x", b"0123456789abcdef"),
             _ => (4, b"0X", b"0123456789ABCDEF"),
         };
         let mut digits = [0; 22];
-        let digits = &mut digits[..=(whole.max(1).ilog2() / bits) as usize];
+        let digits = &mut digits[..=(integer.max(1).ilog2() / bits) as usize];
         for (digit, place) in digits.iter_mut().rev().zip(0..) {
-            *digit = alphabet[(whole >> (place * bits)) as usize & ((1 << bits) - 1)];
+            *digit = alphabet[(integer >> (place * bits)) as usize & ((1 << bits) - 1)];
         }
         // An octal number needs its mark only if it would not start with a zero anyway.
-        let is_marked = match (letter, whole) {
+        let is_marked = match (letter, integer) {
             (b'o', 0) => self.precision == Some(0),
             (b'o', _) => self.precision.is_none_or(|least| least <= digits.len()),
-            _ => whole != 0,
+            _ => integer != 0,
         };
-        self.write_whole(
+        self.write_integer(
             vm,
             buffer,
             if self.is_alternate && is_marked { prefix } else { b"" },

@@ -43,7 +43,7 @@ fn fold(vm: &Vm, arguments: &[View<'_>], choose: impl Fn(f64, f64) -> f64) -> Re
     Ok(Value::number(best))
 }
 
-/// C's `fmod`, which is slow for the whole numbers that it is mostly given.
+/// C's `fmod`, which is slow for the integers that it is mostly given.
 fn remainder(left: f64, right: f64) -> f64 {
     match (number::to_index(left), number::to_index(right)) {
         (Some(left @ 1..=MAX_EXACT), Some(right @ 1..=MAX_EXACT)) => (left % right) as f64,
@@ -66,9 +66,9 @@ fn split_exponent(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 
 fn split_fraction(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     let number = arguments.number(vm, 0)?;
-    let whole = number::floor(number.abs());
-    let fraction = if number.is_infinite() { 0.0 } else { number.abs() - whole };
-    vm.give([whole, fraction].map(|part| Value::number(part.copysign(number))))
+    let integer = number::floor(number.abs());
+    let fraction = if number.is_infinite() { 0.0 } else { number.abs() - integer };
+    vm.give([integer, fraction].map(|part| Value::number(part.copysign(number))))
 }
 
 fn random(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {

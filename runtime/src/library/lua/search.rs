@@ -4,8 +4,8 @@ use super::base::is_text;
 use super::pattern::{Captured, Caret, Pattern, Span};
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::buffer::{BYTES_PER_STEP, Buffer, build, with_charge, write};
-use crate::library::kernels::offset_before;
 use crate::library::{function, intrinsic};
+use crate::operations::primitives::offset_before;
 use crate::{Builtin, Closure, Intrinsic, Result, Value, Values, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[

@@ -4,8 +4,8 @@ use super::{alias, format, load};
 use crate::control::results::MAX_VALUES;
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::buffer::{BYTES_PER_STEP, write};
-use crate::library::kernels::slice;
 use crate::library::{function, intrinsic, new_table, owned};
+use crate::operations::primitives::slice;
 use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[

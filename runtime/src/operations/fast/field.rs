@@ -2,8 +2,8 @@
 
 use std::ptr;
 
-use crate::aside::{aside, aside_at};
 use crate::operations::cache::Binding;
+use crate::out_of_line::{cold, cold_at};
 use crate::table::shape::{Rest, Shape};
 use crate::table::{flag, is_event};
 use crate::value::{Place, tag};
@@ -65,12 +65,12 @@ impl Vm {
 
     #[inline(always)]
     pub(crate) fn other_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
-        aside_at(site, move |site| self.look_up_field(table, site))
+        cold_at(site, move |site| self.look_up_field(table, site))
     }
 
     #[inline(always)]
     pub(crate) fn other_number_field(&self, table: &Table, site: &Site) -> f64 {
-        aside_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL).as_float())
+        cold_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL).as_float())
     }
 
     /// `object.name`, for a name that is likely to be inherited.
@@ -83,9 +83,9 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        aside_at(site, move |site| match object.as_table() {
+        cold_at(site, move |site| match object.as_table() {
             Some(table) => self.look_up_field(table, site),
-            None => aside(move || self.look_up_method(object, site)),
+            None => cold(move || self.look_up_method(object, site)),
         })
     }
 
@@ -98,7 +98,7 @@ impl Vm {
         {
             return Some(site.place().get(self));
         }
-        aside_at(site, move |site| self.look_up_library_field(object, site))
+        cold_at(site, move |site| self.look_up_library_field(object, site))
     }
 
     #[cold]
@@ -114,7 +114,7 @@ impl Vm {
         if site.holder.get() == STRINGS && !site.place().is_nil() {
             return Some(site.place().get(self));
         }
-        aside_at(site, move |site| self.look_up_method(site.key(), site))
+        cold_at(site, move |site| self.look_up_method(site.key(), site))
     }
 
     #[inline(never)]
@@ -143,7 +143,7 @@ impl Vm {
             let own = match site.cached_place(table) {
                 Some(place) => place.get(self),
                 None if !site.key().has_tag(tag::SHORT_STRING) || table.has(flag::LIBRARY) => {
-                    aside(move || self.unusual_field(table, site))
+                    cold(move || self.unusual_field(table, site))
                 }
                 None if shape.rest == Rest::Nowhere => {
                     site.lacking.set(shape);
@@ -234,7 +234,7 @@ impl Vm {
     /// A site that sees several shapes comes here often, so replacing a value makes no usual call.
     #[inline(always)]
     pub(crate) fn set_other_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
-        aside_at(site, move |site| {
+        cold_at(site, move |site| {
             let shape = table.shape();
             if site.cached_place(table).is_none()
                 && !ptr::eq(shape, site.lacking.get())
@@ -246,7 +246,7 @@ impl Vm {
             match site.cached_place(table) {
                 Some(place) if !place.is_nil() => place.set(value),
                 Some(place) if table.takes_new_names(self) => place.fill(value),
-                _ => return aside(move || self.store_field(table, site, value)),
+                _ => return cold(move || self.store_field(table, site, value)),
             }
             Some(())
         })

@@ -1,7 +1,7 @@
 //! Globals, through sites that are bound to their places.
 
-use crate::aside::aside_at;
 use crate::operations::cache::Binding;
+use crate::out_of_line::cold_at;
 use crate::table::{flag, is_event};
 use crate::{Dialect, Event, Site, Table, Value, View, Vm};
 
@@ -11,7 +11,7 @@ impl Vm {
     pub fn try_global(&self, site: &Site) -> Option<View<'_>> {
         let value = site.place().get(self);
         if value.is_nil() {
-            aside_at(site, move |site| self.look_up_global(site))
+            cold_at(site, move |site| self.look_up_global(site))
         } else {
             Some(value)
         }
@@ -60,7 +60,7 @@ impl Vm {
             return Some(());
         }
         if site.place().is_nil() {
-            return aside_at(site, move |site| self.add_global(site, value));
+            return cold_at(site, move |site| self.add_global(site, value));
         }
         site.place().set(value);
         Some(())

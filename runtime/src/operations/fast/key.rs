@@ -1,7 +1,7 @@
 //! `table[key]`, for each type that the key may be known to have.
 
-use crate::aside::{apart, aside};
 use crate::number::to_index;
+use crate::out_of_line::{cold, out_of_line};
 use crate::table::flag;
 use crate::value::tag;
 use crate::{Event, Table, Value, View, Vm};
@@ -19,7 +19,7 @@ impl Vm {
     pub fn present_number_key(&self, table: &Table, number: f64) -> View<'_> {
         match to_index(number).and_then(|index| table.element(index)) {
             Some(place) => place.get(self),
-            None => aside(move || self.outside_array(table, View::number(number))),
+            None => cold(move || self.outside_array(table, View::number(number))),
         }
     }
 
@@ -28,7 +28,7 @@ impl Vm {
     pub fn number_at_number(&self, table: &Table, number: f64) -> f64 {
         match to_index(number).and_then(|index| table.element(index)) {
             Some(place) => place.as_float(),
-            None => aside(move || self.outside_array(table, View::number(number)).as_float()),
+            None => cold(move || self.outside_array(table, View::number(number)).as_float()),
         }
     }
 
@@ -37,7 +37,7 @@ impl Vm {
     pub fn number_at(&self, table: &Table, key: View<'_>) -> f64 {
         match to_index(key.as_float()).and_then(|index| table.element(index)) {
             Some(place) => place.as_float(),
-            None => apart(move || self.outside_array(table, key).as_float()),
+            None => out_of_line(move || self.outside_array(table, key).as_float()),
         }
     }
 
@@ -48,12 +48,12 @@ impl Vm {
         (!value.is_nil() || table.lacks(self, Event::Index)).then_some(value)
     }
 
-    /// `table[key]` without metamethods, for a key that is likely to be a whole number.
+    /// `table[key]` without metamethods, for a key that is likely to be an integer.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_index(&self, table: &Table, key: View<'_>) -> View<'_> {
         match to_index(key.as_float()).and_then(|index| table.element(index)) {
             Some(place) => place.get(self),
-            None => apart(move || self.outside_array(table, key)),
+            None => out_of_line(move || self.outside_array(table, key)),
         }
     }
 
@@ -64,7 +64,7 @@ impl Vm {
             return table.name_place(self, key).map_or(View::NIL, |place| place.get(self));
         }
         if key.has_tag(tag::LONG_STRING) {
-            return aside(move || table.get(self, key));
+            return cold(move || table.get(self, key));
         }
         table.get_hashed(self, if key.as_float() == 0.0 { View::integer(0) } else { key })
     }
@@ -84,17 +84,17 @@ impl Vm {
             Some(place) if place.get(self).is_plain() => place.fill(value),
             Some(place) if !place.is_nil() => place.set(value),
             Some(place) if !table.has_metatable() => table.fill_element(place, index, value),
-            _ => return aside(move || self.store_element(table, index, value)),
+            _ => return cold(move || self.store_element(table, index, value)),
         }
         Some(())
     }
 
     #[inline(always)]
     fn try_remove_element(&self, table: &Table, index: i64) -> Option<()> {
-        aside(move || {
+        cold(move || {
             table
                 .remove_element(index)
-                .or_else(|| aside(move || self.store_element(table, index, Value::NIL)))
+                .or_else(|| cold(move || self.store_element(table, index, Value::NIL)))
         })
     }
 
@@ -112,14 +112,14 @@ impl Vm {
     pub fn try_set_index(&self, table: &Table, key: View<'_>, value: Value) -> Option<()> {
         match to_index(key.as_float()) {
             Some(index) => self.try_set_element(table, index, value),
-            None => apart(move || {
+            None => out_of_line(move || {
                 if !value.view().is_nil()
                     && let Some(place) = table.dictionary_place(self, key)
                 {
                     place.set(value);
                     return Some(());
                 }
-                aside(move || self.store_other(table, key, value))
+                cold(move || self.store_other(table, key, value))
             }),
         }
     }
@@ -129,7 +129,7 @@ impl Vm {
     pub fn try_set_number_key(&self, table: &Table, number: f64, value: Value) -> Option<()> {
         match to_index(number) {
             Some(index) => self.try_set_element(table, index, value),
-            None => aside(move || self.store_other(table, View::number(number), value)),
+            None => cold(move || self.store_other(table, View::number(number), value)),
         }
     }
 

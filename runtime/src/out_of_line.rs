@@ -5,11 +5,11 @@
 //! convention has the callee save most registers instead, and every x86-64 target supports it.
 //!
 //! Work that makes a usual call must save all of those first. So work that is often needed calls
-//! nothing but another [`aside`].
+//! nothing but another [`cold`].
 
 use crate::Site;
 
-macro_rules! out_of_line {
+macro_rules! define {
     ($(#[$attribute:meta])* $name:ident($($argument:ident: $type:ty),*)) => {
         $(#[$attribute])*
         #[cfg(target_arch = "x86_64")]
@@ -27,22 +27,22 @@ macro_rules! out_of_line {
     };
 }
 
-out_of_line! {
+define! {
     /// Runs `work`, which is seldom needed and never panics, out of line.
     #[cold]
-    aside()
+    cold()
 }
 
-out_of_line! {
-    /// As [`aside`], for work that some loops need on every turn.
-    apart()
+define! {
+    /// As [`cold`], for work that some loops need on every turn.
+    out_of_line()
 }
 
-out_of_line! {
-    /// As [`aside`], for work at a site. Were the site captured, its address would be worked out
+define! {
+    /// As [`cold`], for work at a site. Were the site captured, its address would be worked out
     /// ahead of every loop and kept on the stack; as an argument it is worked out here.
     #[cold]
-    aside_at(site: &Site)
+    cold_at(site: &Site)
 }
 
 /// Marks the branch that calls it as seldom taken. It gives the branch the same weight as

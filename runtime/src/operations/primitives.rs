@@ -2,6 +2,9 @@
 
 use crate::{Result, Str, Value, View, Vm};
 
+/// How many bytes are copied or scanned for one step of the budget.
+pub const BYTES_PER_STEP: usize = 32;
+
 /// The next of the state's random numbers, from 0 to just under 1. The generator is wyrand.
 #[inline]
 pub fn random(vm: &Vm) -> f64 {
@@ -28,7 +31,7 @@ pub fn substring(vm: &Vm, string: &Str, first: i64, last: i64) -> Result<Value> 
         &[byte] => vm.character(byte).map(View::to_value),
         part if part.len() == bytes.len() => Ok(string.view().to_value()),
         part => {
-            vm.charge_steps(part.len() / super::buffer::BYTES_PER_STEP);
+            vm.charge_steps(part.len() / BYTES_PER_STEP);
             vm.string(part)
         }
     }
@@ -36,14 +39,14 @@ pub fn substring(vm: &Vm, string: &Str, first: i64, last: i64) -> Result<Value> 
 
 /// The bytes from `first` to `last`, counted from 1, or from the end if they are negative.
 #[inline(always)]
-pub(super) fn slice(bytes: &[u8], first: i64, last: i64) -> &[u8] {
+pub fn slice(bytes: &[u8], first: i64, last: i64) -> &[u8] {
     let end = offset_after(bytes, last);
     bytes.get(offset_before(bytes, first)..end).unwrap_or_default()
 }
 
 /// The offset of the byte at `position`, or of the nearer end.
 #[inline(always)]
-pub(super) fn offset_before(bytes: &[u8], position: i64) -> usize {
+pub fn offset_before(bytes: &[u8], position: i64) -> usize {
     let length = bytes.len() as i64;
     (if position < 0 { length + position } else { position - 1 }).max(0).min(length) as usize
 }
