@@ -1,7 +1,9 @@
 //! The call graph, and from it how often each function may run.
 
+use std::collections::HashSet;
+
 use mua_analysis::flow::{Facts, TableId, Values};
-use mua_analysis::ir::{FunctionId, SiteId};
+use mua_analysis::ir::{FunctionId, SiteId, SiteKind};
 use mua_analysis::program::Program;
 
 use crate::baseline::{Code, Operation};
@@ -117,7 +119,15 @@ impl CallGraph {
             calls.iter().map(move |call| (caller, call.callee.index()))
         });
         let is_recursive = recursive(code.len(), pairs);
-        Self { exported: exported(program, facts, has_host || loads_code), calls, is_recursive }
+        Self {
+            exported: exported(
+                program,
+                facts,
+                has_host || loads_code || facts.changes_environment(),
+            ),
+            calls,
+            is_recursive,
+        }
     }
 
     /// Whether the call at `site` may bring in code that the program does not have.
@@ -165,9 +175,16 @@ fn exported(program: &Program, facts: &Facts, is_open: bool) -> Vec<bool> {
     let mut exported: Vec<_> =
         functions.map(|function| facts.has_escaped(function) || !facts.is_complete()).collect();
     let tables = (0..facts.table_count()).map(|table| facts.table(TableId(table)));
-    let handlers = tables
-        .flat_map(|table| LIBRARY_EVENTS.into_iter().filter_map(move |event| table.field(event)));
-    handlers.flat_map(Values::functions).for_each(|function| exported[function.index()] = true);
+    // The analysis has lost track of what is read under these names, so it may be any function so named.
+    let sites = (0..).map(SiteId).zip(&program.chunk.sites);
+    let lost =
+        sites.filter(|&(id, site)| site.kind == SiteKind::Name && facts.result(id).is_unknown());
+    let names: HashSet<_> = lost.map(|(_, site)| &site.key[..]).chain(LIBRARY_EVENTS).collect();
+    for table in tables {
+        let fields =
+            table.names().filter(|name| names.contains(name)).filter_map(|name| table.field(name));
+        fields.flat_map(Values::functions).for_each(|function| exported[function.index()] = true);
+    }
     if !is_open {
         return exported;
     }

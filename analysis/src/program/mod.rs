@@ -73,6 +73,18 @@ impl Program {
         names.cloned().collect()
     }
 
+    /// The parts of the name of each module that may call `module`, which makes globals of them.
+    pub(crate) fn declared_by_module(&self) -> impl Iterator<Item = &str> {
+        let calls_module = |module: &&Module| {
+            let sites = &self.chunk.sites[module.sites.start as usize..module.sites.end as usize];
+            sites.iter().any(|site| site.operands.starts_with("global 'module'"))
+        };
+        self.modules
+            .iter()
+            .filter(calls_module)
+            .flat_map(|module| module.name.split_terminator('.'))
+    }
+
     /// The position in `modules` of the one that `function` is in.
     pub fn module_of(&self, function: FunctionId) -> usize {
         self.modules.partition_point(|module| module.main <= function) - 1

@@ -251,6 +251,12 @@ impl Solver<'_> {
             "module" => {
                 self.library.changes_environment = true;
                 self.graph.add_atom(self.library.modules, Object::Table(GLOBALS).atom());
+                // It also sets the global that has the module's name.
+                let globals = self.tables.get(GLOBALS).node;
+                for part in self.program.declared_by_module() {
+                    let key = self.names.key(part.as_bytes());
+                    self.graph.listen(globals, Use::Store { key, value: globals, handlers: None });
+                }
                 List::of(&[])
             }
             _ => {

@@ -133,6 +133,8 @@ impl<'p> Solver<'p> {
         let (summaries, globals) = summarise(chunk);
         let size: usize = summaries.iter().map(|summary| summary.own_size).sum();
         let mut packs = Packs::default();
+        let module_names =
+            Vec::from_iter(program.declared_by_module().map(|name| names.key(name.as_bytes())));
         let mut solver = Self {
             program,
             definitions,
@@ -140,7 +142,11 @@ impl<'p> Solver<'p> {
             library: Library::new(&mut graph, &mut packs),
             instances: Instances::new(chunk.functions.len(), size),
             variables: Variables::new(chunk),
-            assigned_globals: globals.iter().map(|site| site_keys[site.index()]).collect(),
+            assigned_globals: globals
+                .iter()
+                .map(|site| site_keys[site.index()])
+                .chain(module_names)
+                .collect(),
             graph,
             names,
             site_keys,
