@@ -97,6 +97,8 @@ pub struct Outline {
     /// How many of those are slow anyway: calls that stay calls, and concatenations.
     pub slow: usize,
     pub has_loop: bool,
+    /// Whether it uses a global, or hands its environment on to a closure.
+    pub uses_environment: bool,
     /// For each parameter, whether the Rust function takes it as a double.
     pub takes_number: Vec<bool>,
     /// Whether nothing but code that runs once is seen to call it.
@@ -110,6 +112,8 @@ pub struct Plan<'p> {
     pub options: &'p Options,
     pub code: &'p [Code],
     pub calls: CallGraph,
+    /// Whether the program can see when an object is freed.
+    pub watches_collection: bool,
     pub outlines: Vec<Outline>,
 }
 
@@ -151,9 +155,17 @@ impl<'p> Plan<'p> {
         code: &'p [Code],
         options: &'p Options,
     ) -> Self {
+        let watches_collection = crate::baseline::watches_collection(&program.chunk);
         let calls = CallGraph::new(program, facts, code, !options.is_standalone);
-        let mut plan =
-            Self { chunk: &program.chunk, facts, options, code, calls, outlines: Vec::new() };
+        let mut plan = Self {
+            chunk: &program.chunk,
+            facts,
+            options,
+            code,
+            calls,
+            watches_collection,
+            outlines: Vec::new(),
+        };
         plan.outlines =
             (0..code.len() as u32).map(|function| plan.outline_of(FunctionId(function))).collect();
         plan.count_results();
@@ -224,6 +236,12 @@ impl<'p> Plan<'p> {
             liveness: (code.registers <= MOST_REGISTERS).then(|| Liveness::of(code)),
             has_loop,
             runs: f64::INFINITY,
+            uses_environment: code.instructions.iter().any(|instruction| {
+                matches!(
+                    instruction.operation,
+                    Operation::GetGlobal | Operation::SetGlobal | Operation::Closure(_)
+                )
+            }),
             takes_number: takes_number.collect(),
             is_seldom_called: false,
             results: Count::Never,

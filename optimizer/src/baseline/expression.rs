@@ -252,7 +252,7 @@ impl Lowerer<'_> {
             operands.insert(0, Operand::Register(method));
         }
         let rest = self.list(&call.arguments, &mut operands);
-        (Operation::Call { wanted, rest, top: self.top, kept: self.kept() }, operands)
+        (Operation::Call { wanted, rest, top: self.top }, operands)
     }
 }
 

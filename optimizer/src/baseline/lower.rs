@@ -116,7 +116,11 @@ impl Lowerer<'_> {
         operands: Vec<Operand>,
     ) {
         self.site = site.unwrap_or(self.site);
-        self.code.instructions.push(Instruction { operation, to, site: self.site, operands });
+        // Whatever has a site of its own may run a metamethod or reach a safe point.
+        let may_collect = matches!(operation, Operation::Call { .. })
+            || self.watches_collection && site.is_some();
+        let kept = if may_collect { self.kept() } else { Vec::new() };
+        self.code.instructions.push(Instruction { operation, to, site: self.site, operands, kept });
     }
 
     /// Emits an instruction that writes no register.
@@ -211,7 +215,7 @@ impl Lowerer<'_> {
     }
 
     /// The locals in scope whose objects a script or a host could miss if they were freed early.
-    pub fn kept(&self) -> Vec<Register> {
+    fn kept(&self) -> Vec<Register> {
         let watched = match self.watches_collection {
             true => {
                 Kinds::TABLE | Kinds::FUNCTION | Kinds::STRING | Kinds::USERDATA | Kinds::UNKNOWN

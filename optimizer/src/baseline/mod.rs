@@ -160,13 +160,11 @@ pub enum Operation {
     Varargs {
         count: u32,
     },
-    /// The callee and the arguments. Registers from `top` on are not in use; those in `kept` hold
-    /// locals that must outlive the call even if they are never read again.
+    /// The callee and the arguments. Registers from `top` on are not in use.
     Call {
         wanted: Wanted,
         rest: Rest,
         top: Register,
-        kept: Vec<Register>,
     },
     Return(Rest),
     /// Converts the start, the limit or the step of a numeric `for`.
@@ -218,6 +216,8 @@ pub struct Instruction {
     pub site: SiteId,
     /// What it reads.
     pub operands: Vec<Operand>,
+    /// The locals that must outlive it, even if they are never read again.
+    pub(crate) kept: Vec<Register>,
 }
 
 impl Instruction {
@@ -239,10 +239,9 @@ impl Instruction {
                 visit(register);
             }
         }
-        match &self.operation {
-            Operation::Call { kept, .. } => kept.iter().copied().for_each(visit),
-            Operation::Next { .. } => (0..4).for_each(|offset| visit(self.to.plus(offset))),
-            _ => {}
+        self.kept.iter().copied().for_each(&mut visit);
+        if let Operation::Next { .. } = self.operation {
+            (0..4).for_each(|offset| visit(self.to.plus(offset)));
         }
     }
 

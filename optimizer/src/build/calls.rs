@@ -217,15 +217,6 @@ impl Builder<'_, '_> {
         if let Op::Call(Callee::Direct(_), _) = op {
             instruction.state = Some(self.state(self.waiting_state()));
         }
-        for frame in &self.frames {
-            let call =
-                &self.plan.code[frame.function.index()].instructions[frame.position as usize];
-            if let Operation::Call { kept, .. } = &call.operation {
-                instruction
-                    .kept
-                    .extend(kept.iter().map(|register| frame.registers[register.index()]));
-            }
-        }
         let (values, open) = match self.gives() {
             Gives::Nothing => (Vec::new(), Open::Nothing),
             Gives::One => (vec![self.graph.add_result(&mut instruction, Type::ANY)], Open::Nothing),

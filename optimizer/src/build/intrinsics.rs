@@ -1,7 +1,9 @@
 //! Calls of the library that are done in line.
 
-use super::Builder;
+use mua_analysis::flow::{Kinds, TableId};
+
 use super::control::Open;
+use super::{Builder, Prediction};
 use crate::baseline::{Operator, Wanted};
 use crate::explain::Outcome;
 use crate::ir::intrinsics::{FIND_START, MAX, MIN, SET_METATABLE};
@@ -82,7 +84,7 @@ impl Builder<'_, '_> {
         };
         let is_text = |replacement: &ValueId| {
             let prediction = self.operand(*replacement, 3);
-            prediction.is(mua_analysis::flow::Kinds::STRING) && prediction.is_complete
+            prediction.is(Kinds::STRING) && prediction.is_complete
                 || self.type_of(*replacement).is(Type::STRING)
         };
         match path {
@@ -105,7 +107,6 @@ impl Builder<'_, '_> {
 
     /// Whether the inline form is likely to serve: where it does not, it takes a side exit.
     fn suits(&self, intrinsic: &Intrinsic, arguments: &[ValueId]) -> bool {
-        use mua_analysis::flow::Kinds;
         let prediction = |position: usize| self.operand(arguments[position], position + 1);
         let inputs = intrinsic.inputs.iter().zip(0..arguments.len());
         let fit = inputs.into_iter().all(|(input, position)| match input {
@@ -127,13 +128,22 @@ impl Builder<'_, '_> {
             "string.sub" | "string.byte" | "string.len" => !prediction(0).may_be(Kinds::NUMBER),
             "setmetatable" => {
                 let is_library = |&table: &_| self.plan.facts.table(table).library().is_some();
-                !prediction(1).may_be(Kinds::NIL) && !prediction(0).tables.iter().any(is_library)
-                    || self.is_new_table(arguments[0]) && !prediction(1).kinds.is_only(Kinds::NIL)
+                let is_likely = !prediction(1).may_be(Kinds::NIL)
+                    && !prediction(0).tables.iter().any(is_library)
+                    || self.is_new_table(arguments[0]) && !prediction(1).kinds.is_only(Kinds::NIL);
+                is_likely && !self.may_make_weak(&prediction(1))
             }
             // An empty list gives no result, for which the inline form gives nil.
             "table.remove" => matches!(self.final_wanted(), Wanted::Count(_)),
             _ => true,
         }
+    }
+
+    /// The collector clears only tables that exist, so a weak one must be allocated.
+    fn may_make_weak(&self, metatable: &Prediction) -> bool {
+        let has_mode = |&table: &TableId| self.plan.facts.table(table).field(b"__mode").is_some();
+        metatable.tables.iter().any(has_mode)
+            || !metatable.is_complete && self.plan.watches_collection
     }
 
     fn is_new_table(&self, value: ValueId) -> bool {

@@ -215,6 +215,11 @@ impl<'p> Builder<'_, 'p> {
         if op.may_free() && self.plan.chunk.dialect == mua_analysis::Dialect::Lua {
             instruction.levels = self.frames[1..].iter().rev().map(|frame| frame.closure).collect();
         }
+        for frame in self.frames.iter().filter(|_| op.may_free()) {
+            let code = &self.plan.code[frame.function.index()];
+            let kept = code.instructions[frame.position as usize].kept.iter();
+            instruction.kept.extend(kept.map(|register| frame.registers[register.index()]));
+        }
         instruction
     }
 
@@ -302,7 +307,11 @@ impl<'p> Builder<'_, 'p> {
     fn waiting_state(&self) -> ir::Frame {
         let written = self.current().written();
         let live = self.live_before(self.frame().position + 1);
-        self.frame_state(live.filter(|register| !written.contains(&register.0)), true)
+        let mut live: Vec<_> = live.filter(|register| !written.contains(&register.0)).collect();
+        live.extend(&self.current().kept);
+        live.sort();
+        live.dedup();
+        self.frame_state(live.into_iter(), true)
     }
 
     fn state(&self, innermost: ir::Frame) -> Box<State> {

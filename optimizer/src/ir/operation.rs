@@ -327,7 +327,9 @@ impl Op {
         use Op::*;
         match self {
             Intrinsic(intrinsic) => {
+                // New results take the place of any that an earlier checkpoint has waiting.
                 matches!(intrinsic.touches, Elements | Generator | super::Touches::Metatable)
+                    || intrinsic.output == Some(Type::RESULTS)
             }
             Register { is_moved, .. } => is_moved,
             SetGlobal(..) | SetCell(_) | SetField(..) | SetIndex | SetPlainElement | Spread

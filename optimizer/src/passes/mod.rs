@@ -76,8 +76,7 @@ impl Runner<'_> {
             checks::run(graph, effects);
             dead_code::run(graph);
         })?;
-        let drops_early =
-            crate::baseline::watches_collection(plan.chunk) || !plan.facts.is_complete();
+        let drops_early = plan.watches_collection || !plan.facts.is_complete();
         self.graphs.iter_mut().for_each(|graph| ownership::run(graph, drops_early));
         self.finish(Pass::Ownership)
     }

@@ -91,7 +91,13 @@ impl Numbering<'_> {
                 }
             }
             Op::Loop(_) => {
-                self.writes.push(self.effects.writes_in(self.graph, &instruction.body));
+                // Before there are summaries, a loop that allocates is still to get its safe point.
+                let will_free = self.effects.summaries.is_empty()
+                    && instruction.any(&mut |inner| inner.op.allocates());
+                self.writes.push(match will_free {
+                    true => Places::ALL,
+                    false => self.effects.writes_in(self.graph, &instruction.body),
+                });
                 self.list(&mut instruction.body);
             }
             op if op.has_effect() => {
@@ -108,8 +114,6 @@ impl Numbering<'_> {
         let (op, operands) = match op {
             Op::GetField(name, Lookup::Library) => (Op::GetField(name, Lookup::Library), operands),
             Op::GetField(name, _) => (Op::GetField(name, Lookup::Own), &operands[..1]),
-            // The site finds the environment that all closures of the function share.
-            Op::GetGlobal(..) => (op, &[][..]),
             _ => (op, operands),
         };
         (op, operands.iter().map(|&operand| self.graph.unguarded(operand)).collect())

@@ -200,8 +200,8 @@ impl Vm {
         Some(())
     }
 
-    /// `table[index] = value`, for a number or a boolean. It never replaces a table, so loops may
-    /// keep the rows that they have read.
+    /// `table[index] = value`, for a number or a boolean. It never replaces a table or hides an
+    /// inherited one, so loops may keep the rows that they have read.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_plain_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
         match table.element(index) {
@@ -216,7 +216,8 @@ impl Vm {
 
     #[inline(never)]
     fn set_other_element(&self, table: &Table, index: i64, value: Value) -> Option<()> {
-        table.get_integer(self, index).as_table().is_none().then_some(())?;
+        let old = self.or_inherited(table.get_integer(self, index), table, View::integer(index));
+        old.and_then(View::as_table).is_none().then_some(())?;
         self.try_set_element(table, index, value)
     }
 

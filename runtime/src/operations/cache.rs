@@ -104,6 +104,18 @@ impl Vm {
         self.caches.unbind(Binding::Inherited);
     }
 
+    /// Flags `table` and all that it inherits through, for good. Compiled code keeps a global or a
+    /// library's function past a store with a computed key, which a pinned table refuses.
+    pub(crate) fn pin_with_ancestors(&self, table: &Table) {
+        let parent = |table: &Table| {
+            let metatable = table.metatable(self)?;
+            metatable.raise(flag::PINNED);
+            metatable.event(self, Event::Index).as_table()
+        };
+        let chain = std::iter::successors(Some(table), |table| parent(table));
+        chain.take(LONGEST_CHAIN + 1).for_each(|table| table.raise(flag::PINNED));
+    }
+
     /// Makes every site forget its shapes, so that unused ones can be freed.
     pub(crate) fn forget_shapes(&self) {
         for &unit in self.caches.units.borrow().iter() {

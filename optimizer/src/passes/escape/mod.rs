@@ -15,6 +15,9 @@ use crate::ir::{Graph, Instruction, Label, Object, ObjectKind, Op, Simplified, V
 use crate::plan::Plan;
 use heap::Heap;
 
+/// Each frame state may describe them all, so more would make the code grow faster than the script.
+const MOST_VIRTUAL: usize = 32;
+
 /// A jump, and what was virtual there.
 struct Edge {
     label: Label,
@@ -28,6 +31,7 @@ struct Edge {
 
 struct Escape<'e> {
     graph: &'e mut Graph,
+    plan: &'e Plan<'e>,
     symbols: &'e Symbols,
     heap: Heap,
     replacements: HashMap<ValueId, ValueId>,
@@ -39,8 +43,6 @@ struct Escape<'e> {
     last_uses: HashMap<ValueId, u32>,
     /// The values that some operation reads.
     operands: BitSet,
-    /// Whether a call may change the environment that a closure would be made with.
-    environments_change: bool,
     /// How many more times a loop may be tried again.
     retries: u32,
     /// The objects that were allocated on some path.
@@ -71,9 +73,9 @@ pub fn run(graph: &mut Graph, plan: &Plan<'_>, symbols: &Symbols, notes: &mut Ve
     }
     let mut body = std::mem::take(&mut graph.body);
     let (heap, replacements, edges, last_uses, allocated) = Default::default();
-    let environments_change = plan.facts.changes_environment();
     let mut escape = Escape {
         graph,
+        plan,
         symbols,
         heap,
         replacements,
@@ -81,7 +83,6 @@ pub fn run(graph: &mut Graph, plan: &Plan<'_>, symbols: &Symbols, notes: &mut Ve
         position: 0,
         last_uses,
         operands,
-        environments_change,
         retries: MOST_RETRIES,
         allocated,
     };
@@ -193,9 +194,11 @@ impl Escape<'_> {
         self.graph.define(&instruction);
         if let Some(kind) = kind_of(instruction.op) {
             // A table that nothing uses is there to make garbage.
-            if !matches!(kind, ObjectKind::Table(_))
-                || self.operands.contains(instruction.results[0].index())
-            {
+            let is_used = !matches!(kind, ObjectKind::Table(_))
+                || self.operands.contains(instruction.results[0].index());
+            let live =
+                self.live_objects(&self.heap).into_iter().chain(instruction.operands.clone());
+            if is_used && self.heap.virtual_from(live).len() < MOST_VIRTUAL {
                 return self
                     .heap
                     .add(instruction.results[0], Object { kind, parts: instruction.operands });
@@ -215,11 +218,9 @@ impl Escape<'_> {
                 );
             }
         }
-        if instruction.op.may_free() && self.environments_change {
+        if instruction.op.may_free() {
             let live = self.live_objects(&self.heap).into_iter();
-            escaping.extend(live.filter(|&object| {
-                matches!(self.heap.get(object), Some(Object { kind: ObjectKind::Closure(..), .. }))
-            }));
+            escaping.extend(live.filter(|&object| self.needs_environment(object)));
         }
         for value in escaping {
             self.allocate(list, value, &instruction);
@@ -230,6 +231,13 @@ impl Escape<'_> {
             self.heap.describe(state);
         }
         list.push(instruction);
+    }
+
+    /// Whether `object` is a virtual closure that would show it if it were made after its maker's
+    /// environment has changed. Any call may change that, with code that the program does not have.
+    fn needs_environment(&self, object: ValueId) -> bool {
+        matches!(self.heap.get(object), Some(&Object { kind: ObjectKind::Closure(function, _), .. })
+            if self.plan.outline(function).uses_environment || self.plan.facts.changes_environment())
     }
 
     /// Allocates `value` before `user`, if it is virtual.

@@ -104,7 +104,7 @@ impl Vm {
     #[cold]
     #[inline(never)]
     fn look_up_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
-        object.as_table()?.raise(flag::PINNED);
+        self.pin_with_ancestors(object.as_table()?);
         self.look_up_method(object, site)
     }
 

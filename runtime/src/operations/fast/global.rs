@@ -40,6 +40,7 @@ impl Vm {
         else {
             return Some(View::NIL);
         };
+        self.pin_with_ancestors(environment);
         Some(self.inherited_place(metatable, site)?.map_or(View::NIL, |place| place.get(self)))
     }
 
