@@ -1,4 +1,5 @@
 //! The macros work in a crate that forbids lints, under another name, and through a re-export.
+#![forbid(warnings, unused, unused_must_use, unreachable_code, unreachable_pub, nonstandard_style)]
 #![forbid(deprecated, unsafe_code, unused_qualifications, unused_results)]
 #![forbid(clippy::all, clippy::pedantic, clippy::unwrap_used, clippy::float_arithmetic)]
 

@@ -77,9 +77,13 @@ pub struct Options {
 
 impl Options {
     /// The options that the variable `MUA_OPTIMIZER` asks for, which is how tests reach a macro's
-    /// optimiser. It lists `verify`, `everything`, and `-NAME` for each pass to leave out.
+    /// optimiser.
     pub fn from_environment() -> Self {
-        let words = std::env::var("MUA_OPTIMIZER").unwrap_or_default();
+        Self::parse(&std::env::var("MUA_OPTIMIZER").unwrap_or_default())
+    }
+
+    /// The options for a list of `verify`, `everything`, and `-NAME` for each pass to leave out.
+    pub fn parse(words: &str) -> Self {
         let words = || words.split([',', ' ']);
         Self {
             disabled: words().filter_map(|word| Pass::named(word.strip_prefix('-')?)).collect(),

@@ -12,7 +12,13 @@ use crate::{File, Program, transcript};
 /// If it is set, each program is compiled with a profile of its first so many steps.
 const PROFILED_STEPS: &str = "PROFILED_STEPS";
 
-/// The transcript of each program, compiled with this `opt-level`. A crash is a transcript too.
+/// The file that has a line for each program, after two of its own.
+const LIST: &str = "list.rs";
+/// The line for a program that does not compile.
+const LEFT_OUT: &str = "(Dialect::Lua, Vec::new),\n";
+
+/// The transcript of each program, compiled with this `opt-level`. A crash is a transcript too, and
+/// so are rustc's errors and warnings.
 pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<String>> {
     if programs.is_empty() {
         return Ok(Vec::new());
@@ -20,7 +26,7 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
     let own = std::env::current_exe()?;
     let folder = own.with_file_name("batch-programs");
     fs::create_dir_all(&folder)?;
-    let mut list = String::new();
+    let mut entries = Vec::new();
     for (position, program) in programs.iter().enumerate() {
         let dialect = program.dialect;
         let own_folder = folder.join(position.to_string());
@@ -51,25 +57,28 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
             };
             files += &format!("({name:?}, mua::{include}), ");
         }
-        list += &format!("(Dialect::{dialect:?}, || vec![{files}]),\n");
+        entries.push(format!("(Dialect::{dialect:?}, || vec![{files}]),\n"));
     }
-    let list_path = folder.join("list.rs");
-    // Short programs would be left to baseline code. Cargo does not watch the variable, but the list.
-    let optimizer = std::env::var("MUA_OPTIMIZER").unwrap_or("verify everything".into());
-    update(&list_path, &format!("// {optimizer}\n&[\n{list}]\n"))?;
-
-    let status = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
-        .args(["rustc", "--quiet", "--bin", "batch", "--", "--cfg=batch", "-Dwarnings"])
-        .args(["-Cdebuginfo=0", &format!("-Copt-level={optimisation}")])
-        .env("BATCH", list_path)
-        .env("MUA_OPTIMIZER", optimizer)
-        .status()?;
-    if !status.success() {
-        return Err(Error::other(format!("the programs in {} do not compile", folder.display())));
+    // One program that does not compile must not hide what the others do.
+    let mut complaints = vec![String::new(); programs.len()];
+    while let Some(errors) = build(&folder, &entries, optimisation)? {
+        let before = entries.clone();
+        for error in errors.lines() {
+            if let Some(position) = blamed(error).filter(|&position| position < programs.len()) {
+                entries[position] = LEFT_OUT.into();
+                complaints[position] += &format!("rustc: {error}\n");
+            }
+        }
+        if entries == before {
+            let folder = folder.display();
+            return Err(Error::other(format!("{errors}the programs in {folder} do not compile")));
+        }
     }
 
     let run = |position: usize| {
+        if !complaints[position].is_empty() {
+            return Ok(complaints[position].clone());
+        }
         let output =
             Command::new(own.with_file_name("batch")).arg(position.to_string()).output()?;
         // A module that is compiled in is named by its path, and elsewhere only by its name.
@@ -83,6 +92,28 @@ pub fn transcripts(programs: &[&Program], optimisation: &str) -> Result<Vec<Stri
         Ok(transcript)
     };
     (0..programs.len()).map(run).collect()
+}
+
+/// Builds the binary, and gives rustc's errors if that fails.
+fn build(folder: &Path, entries: &[String], optimisation: &str) -> Result<Option<String>> {
+    // Short programs would be left to baseline code. Cargo does not watch the variable, but the list.
+    let optimizer = std::env::var("MUA_OPTIMIZER").unwrap_or("verify everything".into());
+    update(&folder.join(LIST), &format!("// {optimizer}\n&[\n{}]\n", entries.concat()))?;
+    let output = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .args(["rustc", "--quiet", "--message-format=short", "--bin", "batch", "--"])
+        .args(["--cfg=batch", "-Dwarnings", "-Cdebuginfo=0"])
+        .arg(format!("-Copt-level={optimisation}"))
+        .env("BATCH", folder.join(LIST))
+        .env("MUA_OPTIMIZER", optimizer)
+        .output()?;
+    Ok((!output.status.success()).then(|| String::from_utf8_lossy(&output.stderr).into_owned()))
+}
+
+/// The position of the program that one line from rustc is about.
+fn blamed(error: &str) -> Option<usize> {
+    let (_, place) = error.split_once(&format!("{LIST}:"))?;
+    place.split(':').next()?.parse::<usize>().ok()?.checked_sub(3)
 }
 
 /// Writes a file only if it would change, so that the same batch is not built twice.

@@ -6,6 +6,7 @@
 pub mod batch;
 pub mod compare;
 mod grammar;
+pub mod optimised;
 pub mod oracle;
 mod program;
 pub mod shrink;

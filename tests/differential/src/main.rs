@@ -6,11 +6,12 @@ use std::process::ExitCode;
 use mua::Dialect;
 use mua_differential::compare::{Verdict, verdicts};
 use mua_differential::transcript::{self, Failure};
-use mua_differential::{Program, shrink};
+use mua_differential::{Program, optimised, shrink};
 
 const USAGE: &str = "usage:
   differential interpreted PROGRAMS          compare the interpreter with lua5.1 or luajit
   differential compiled OPT_LEVEL PROGRAMS   compare compiled code with both, in one batch
+  differential optimised PROGRAMS            run only the optimiser, with its verifier
   differential print PROGRAMS                print each program and its transcript
   differential shrink [OPT_LEVEL] PROGRAM    cut down a disagreement; compiled, with an OPT_LEVEL
 PROGRAMS are files, or seeds such as `lua:0..500`, `mini:0..500` and `lua:17`. In place of `lua`,
@@ -83,6 +84,14 @@ fn run(arguments: &[&str]) -> Result<bool> {
         }
         ["compiled", level, rest @ ..] => {
             tally.compare(&Vec::from_iter(all_programs(rest)?), Some(level))?
+        }
+        ["optimised", rest @ ..] => {
+            for (turn, program) in all_programs(rest)?.enumerate() {
+                match optimised::check(&program, turn) {
+                    Ok(()) => tally.compared += 1,
+                    Err(problem) => tally.report(&program, &format!("-- {problem}\n")),
+                }
+            }
         }
         ["shrink", level @ .., program] if level.len() <= 1 => {
             let level = level.first().copied();
