@@ -1,0 +1,2 @@
+local function move(point) point.x = point.y end
+move{x = 1, y = 2}
