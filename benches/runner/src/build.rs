@@ -7,9 +7,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::Result;
 use crate::program::Program;
 use crate::runner::Runner;
+use crate::{Options, Result, executable};
 
 /// A Cargo profile of the user's crate.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,15 +79,20 @@ pub fn write(path: &Path, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Runs Cargo in `folder`, with none of the caller's flags or profile settings.
-pub fn cargo(folder: &Path, arguments: &[&str]) -> Result<()> {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or(OsString::from("cargo")));
+/// Keeps the caller's flags and profile settings from a command that runs Cargo.
+pub fn use_default_settings(command: &mut Command) {
     for (name, _) in std::env::vars_os() {
         let text = name.to_string_lossy();
         if text.ends_with("RUSTFLAGS") || text.starts_with("CARGO_PROFILE_") {
             command.env_remove(name);
         }
     }
+}
+
+/// Runs Cargo in `folder`, with its default settings.
+pub fn cargo(folder: &Path, arguments: &[&str]) -> Result<()> {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or(OsString::from("cargo")));
+    use_default_settings(&mut command);
     command.current_dir(folder).args(arguments).env("CARGO_TARGET_DIR", scratch().join("target"));
     if !command.status()?.success() {
         return Err(
@@ -98,12 +103,12 @@ pub fn cargo(folder: &Path, arguments: &[&str]) -> Result<()> {
 }
 
 /// Writes a crate called `name` that has a binary for each program, and returns its folder.
-pub fn write_crate(name: &str, programs: &[Program]) -> Result<PathBuf> {
+/// It depends on the mua in `checkout`.
+pub fn write_crate(name: &str, checkout: &Path, programs: &[Program]) -> Result<PathBuf> {
     let folder = scratch().join(name);
     let mut manifest = format!(
         "[package]\nname = {name:?}\nedition = \"2024\"\nautobins = false\n\n[workspace]\n\n\
-         [dependencies]\nmua-lang = {{ path = {:?} }}\n{PROFILES}",
-        repository()
+         [dependencies]\nmua-lang = {{ path = {checkout:?} }}\n{PROFILES}"
     );
     let mut add_binary = |name: &str, path: &Path| {
         manifest += &format!("\n[[bin]]\nname = {name:?}\npath = {path:?}\n");
@@ -118,13 +123,16 @@ pub fn write_crate(name: &str, programs: &[Program]) -> Result<PathBuf> {
         }
     }
     write(&folder.join("Cargo.toml"), &manifest)?;
-    fs::copy(repository().join("Cargo.lock"), folder.join("Cargo.lock"))?;
+    fs::copy(checkout.join("Cargo.lock"), folder.join("Cargo.lock"))?;
     Ok(folder)
 }
 
 /// Builds whatever these runners need to run these programs.
-pub fn prepare(programs: &[Program], runners: &[Runner]) -> Result<()> {
-    let folder = write_crate("programs", programs)?;
+pub fn prepare(programs: &[Program], runners: &[Runner], options: &Options) -> Result<()> {
+    let own_command = [Runner::Built, Runner::Profiled, Runner::Interpreted];
+    if options.mua.is_none() && own_command.iter().any(|runner| runners.contains(runner)) {
+        cargo(repository(), &["build", "--release", "--package", "mua-cli"])?;
+    }
     for &runner in runners {
         let (profile, binaries): (_, Vec<_>) = match runner {
             Runner::Compiled(profile) => {
@@ -134,8 +142,8 @@ pub fn prepare(programs: &[Program], runners: &[Runner]) -> Result<()> {
                 let rewritten = programs.iter().filter(|program| program.native_source().is_some());
                 (Profile::Release, rewritten.map(native_name).collect())
             }
-            Runner::Interpreted => {
-                cargo(repository(), &["build", "--release", "--package", "mua-cli"])?;
+            _ if runner.uses_mua_build() => {
+                executable::warm_up(runner, options)?;
                 continue;
             }
             _ => continue,
@@ -143,7 +151,7 @@ pub fn prepare(programs: &[Program], runners: &[Runner]) -> Result<()> {
         if !binaries.is_empty() {
             let mut arguments = vec!["build", "--profile", profile.name()];
             arguments.extend(binaries.iter().flat_map(|name| ["--bin", name]));
-            cargo(&folder, &arguments)?;
+            cargo(&write_crate("programs", repository(), programs)?, &arguments)?;
         }
     }
     Ok(())

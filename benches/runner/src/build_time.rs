@@ -1,18 +1,19 @@
 //! Times rustc on large scripts: each of three kinds at 1,000 lines and at 10,000.
 
 use std::fs;
-use std::path::Path;
-use std::time::Instant;
+use std::path::{Path, PathBuf};
 
-use crate::program::{Dialect, Program};
+use crate::program::Program;
 use crate::table::{self, Unit};
-use crate::{Options, Result, build};
+use crate::{Options, Result, build, clock};
 
-const CRATE: &str = "large-scripts";
 const LINES: usize = 1000;
 /// A heading, a Cargo command, and its profile.
 const STEPS: [[&str; 3]; 3] =
     [["check", "check", "dev"], ["debug", "build", "dev"], ["release", "build", "release"]];
+
+/// Seconds for each of [`STEPS`].
+type Times = [f64; 3];
 
 /// Real programs that come to about [`LINES`] lines.
 const REAL_SCRIPTS: [&str; 6] = [
@@ -63,25 +64,43 @@ fn data_table(scale: usize) -> String {
     format!("items = {{\n{records}}}\nprint(#items)\n")
 }
 
-fn save(name: &str, source: &str) -> Result<Program> {
-    let path = build::scratch().join(format!("{CRATE}/{name}.lua"));
-    build::write(&path, source)?;
-    Ok(Program { name: name.to_owned(), dialect: Dialect::Lua, path, expected: Vec::new() })
+/// A user's crate, with a binary for each script.
+struct Crate {
+    name: &'static str,
+    folder: PathBuf,
 }
 
-/// The best time of each step, with the dependencies built and nothing of the crate itself.
-fn time_steps(folder: &Path, binary: &str, runs: u32) -> Result<[f64; 3]> {
-    let mut best = [f64::INFINITY; 3];
-    for _ in 0..runs {
-        for ([heading, command, profile], best) in STEPS.into_iter().zip(&mut best) {
-            eprintln!("timing {binary}, {heading}");
-            build::cargo(folder, &["clean", "--quiet", "--package", CRATE, "--profile", profile])?;
-            let start = Instant::now();
-            build::cargo(folder, &[command, "--quiet", "--bin", binary, "--profile", profile])?;
-            *best = best.min(start.elapsed().as_secs_f64());
-        }
+impl Crate {
+    /// Writes it and builds its dependencies, which a user waits for only once.
+    fn new(name: &'static str, checkout: &Path, programs: &[Program]) -> Result<Self> {
+        let user = Self { name, folder: build::write_crate(name, checkout, programs)? };
+        user.time_steps("empty", 1)?;
+        Ok(user)
     }
-    Ok(best)
+
+    /// The best CPU time of each step, with the dependencies built and nothing of the crate itself.
+    fn time_steps(&self, binary: &str, runs: u32) -> Result<Times> {
+        let cargo = |arguments: &[&str]| build::cargo(&self.folder, arguments);
+        let mut best = [f64::INFINITY; 3];
+        for _ in 0..runs {
+            for ([heading, command, profile], best) in STEPS.into_iter().zip(&mut best) {
+                eprintln!("timing {binary} of {}, {heading}", self.name);
+                cargo(&["clean", "--quiet", "--package", self.name, "--profile", profile])?;
+                let step = [command, "--quiet", "--bin", binary, "--profile", profile];
+                *best = best.min(clock::time(|| cargo(&step))?.1);
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// A line of a table. Each time is followed by its ratio to `base`, if there is one.
+fn line(name: &str, source: &str, times: Times, base: Option<Times>) -> Vec<String> {
+    let cells = times.into_iter().enumerate().map(|(step, seconds)| match base {
+        Some(base) => format!("{seconds:.1} ({})", Unit::Ratio.show(Some(seconds / base[step]))),
+        None => format!("{seconds:.1}"),
+    });
+    [name.to_owned(), source.lines().count().to_string()].into_iter().chain(cells).collect()
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -101,30 +120,33 @@ pub fn run(options: &Options) -> Result<()> {
         return Err("the scripts are real-script, huge-function and data-table".into());
     }
 
-    let mut programs = vec![save("empty", "")?];
+    let mut programs = vec![Program::generated("empty", "")?];
     for (name, source) in &scripts {
-        programs.push(save(name, source)?);
+        programs.push(Program::generated(name, source)?);
     }
-    let folder = build::write_crate(CRATE, &programs)?;
-    // This builds the dependencies, which a user waits for only once.
-    time_steps(&folder, "empty", 1)?;
+    let current = Crate::new("large-scripts", build::repository(), &programs)?;
+    let previous = options.previous_checkout.as_ref();
+    let previous =
+        previous.map(|path| Crate::new("previous-scripts", path, &programs)).transpose()?;
 
-    let mut lines = vec![vec!["script".to_owned(), "lines".to_owned()]];
-    lines[0].extend(STEPS.map(|[heading, ..]| heading.to_owned()));
-    let mut smaller: Option<(&str, [f64; 3])> = None;
+    let headings = ["script", "lines"].into_iter().chain(STEPS.map(|[heading, ..]| heading));
+    let mut lines = vec![headings.map(String::from).collect::<Vec<_>>()];
+    let mut comparison = lines.clone();
+    let mut smaller: Option<(&str, Times)> = None;
     for (name, source) in &scripts {
-        let times = time_steps(&folder, name, options.runs)?;
+        let times = current.time_steps(name, options.runs)?;
         let base = smaller.filter(|(kind, _)| name.starts_with(kind)).map(|(_, times)| times);
-        let mut line = vec![name.clone(), source.lines().count().to_string()];
-        line.extend(times.iter().enumerate().map(|(step, seconds)| match base {
-            Some(base) => {
-                format!("{seconds:.1} ({})", Unit::Ratio.show(Some(seconds / base[step])))
-            }
-            None => format!("{seconds:.1}"),
-        }));
-        lines.push(line);
+        lines.push(line(name, source, times, base));
         smaller = Some((name, times));
+        if let Some(previous) = &previous {
+            let before = previous.time_steps(name, options.runs)?;
+            comparison.push(line(&format!("{name}, previous"), source, before, None));
+            comparison.push(line(name, source, times, Some(before)));
+        }
     }
-    table::print("Seconds that Cargo takes for a crate with one script", &lines);
+    table::print("CPU seconds that Cargo takes for a crate with one script", &lines);
+    if previous.is_some() {
+        table::print("The same beside the previous checkout", &comparison);
+    }
     Ok(())
 }

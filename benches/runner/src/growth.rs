@@ -30,7 +30,7 @@ pub fn run(options: &Options) -> Result<()> {
         programs.extend([program, enlarged]);
     }
     let runners = options.select(&[Runner::COMPILED, Runner::Interpreted, Runner::Lua51]);
-    let rows = measure::all(&programs, &runners, options.runs)?;
+    let rows = measure::all(&programs, &runners, options)?;
 
     let mut lines = vec![vec!["program".to_owned()]];
     lines[0].extend(runners.iter().map(|runner| runner.name().to_owned()));
@@ -44,6 +44,6 @@ pub fn run(options: &Options) -> Result<()> {
         }
         lines.push(line);
     }
-    table::print("Seconds at one size and at ten times that", &lines);
+    table::print("CPU seconds at one size and at ten times that", &lines);
     measure::check(&rows)
 }

@@ -1,27 +1,28 @@
-//! Runs programs, checks what they print, and keeps their best time and their peak memory.
+//! Runs programs, checks what they print, and keeps their best CPU time and their peak memory.
 
 use std::ffi::OsString;
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::process::Command;
 
 use crate::program::Program;
 use crate::runner::Runner;
-use crate::{Result, build};
+use crate::{Options, Result, build, clock, executable};
 
 /// A child's peak memory starts at its parent's, so a parent smaller than any Lua measures it.
 const GNU_TIME: [&str; 3] = ["time", "-f", "%M"];
 
+/// What a run cost.
 #[derive(Clone, Copy)]
-struct Sample {
+pub struct Sample {
     seconds: f64,
     megabytes: Option<f64>,
+    build_seconds: Option<f64>,
 }
 
 /// The measurements of one program.
 pub struct Row {
     pub program: Program,
     /// For each runner that has a form of the program: its best sample, or why it failed.
-    outcomes: Vec<(Runner, std::result::Result<Sample, String>)>,
+    outcomes: Vec<(Runner, Result<Sample>)>,
 }
 
 impl Row {
@@ -37,6 +38,11 @@ impl Row {
         self.sample(runner)?.megabytes
     }
 
+    /// The CPU time of `mua build`, for a runner that uses it.
+    pub fn build_seconds(&self, runner: Runner) -> Option<f64> {
+        self.sample(runner)?.build_seconds
+    }
+
     /// How many times as fast as `baseline` the runner was.
     pub fn speed(&self, runner: Runner, baseline: Runner) -> Option<f64> {
         Some(self.seconds(baseline)? / self.seconds(runner)?)
@@ -48,43 +54,43 @@ fn has_gnu_time() -> bool {
     probe.is_ok_and(|output| output.status.success())
 }
 
-fn run_once(program: &Program, words: &[OsString], with_memory: bool) -> Result<Sample> {
+/// Runs the command line `words` with the program's arguments, and checks the result.
+pub fn run_once(program: &Program, words: &[OsString], with_memory: bool) -> Result<Sample> {
     let wrapper = if with_memory { GNU_TIME.map(OsString::from).to_vec() } else { Vec::new() };
-    let words = [&wrapper, words].concat();
-    let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).stdin(Stdio::null()).env_remove("LUA_INIT");
-
-    let start = Instant::now();
-    let output = command.output()?;
-    let seconds = start.elapsed().as_secs_f64();
+    let words = [&wrapper, words, &program.arguments].concat();
+    let (output, seconds) =
+        clock::time(|| Ok(program.command(&words[0]).args(&words[1..]).output()?))?;
 
     let errors = String::from_utf8_lossy(&output.stderr);
-    if !output.status.success() {
+    if output.status.code() != Some(program.status) {
         return Err(format!("{}: {}", output.status, errors.trim()).into());
     }
     if output.stdout != program.expected {
         return Err(format!("printed {:?}", String::from_utf8_lossy(&output.stdout)).into());
     }
     let kilobytes = errors.lines().last().and_then(|line| line.parse::<f64>().ok());
-    Ok(Sample { seconds, megabytes: kilobytes.map(|kilobytes| kilobytes / 1024.0) })
+    let megabytes = kilobytes.map(|kilobytes| kilobytes / 1024.0);
+    Ok(Sample { seconds, megabytes, build_seconds: None })
 }
 
 /// Takes the runners in turn, so that a slow spell of the machine falls on all of them alike.
-fn measure(program: &Program, runners: &[Runner], runs: u32, with_memory: bool) -> Row {
+fn measure(program: &Program, runners: &[Runner], options: &Options, with_memory: bool) -> Row {
     eprintln!("timing {}", program.name);
     let commands: Vec<_> = runners
         .iter()
-        .filter_map(|&runner| Some((runner, runner.command_line(program)?)))
+        .filter_map(|&runner| Some((runner, runner.command_line(program, options)?)))
         .collect();
-    let run = |words, with_memory| {
-        run_once(program, words, with_memory).map_err(|error| error.to_string())
+    let first_run = |runner: Runner, words: &[OsString]| -> Result<Sample> {
+        let build = runner.uses_mua_build().then(|| executable::build(runner, program, options));
+        let build_seconds = build.transpose()?;
+        Ok(Sample { build_seconds, ..run_once(program, words, with_memory)? })
     };
     let mut outcomes: Vec<_> =
-        commands.iter().map(|(runner, words)| (*runner, run(words, with_memory))).collect();
-    for _ in 1..runs {
+        commands.iter().map(|(runner, words)| (*runner, first_run(*runner, words))).collect();
+    for _ in 1..options.runs {
         for ((_, words), (_, outcome)) in commands.iter().zip(&mut outcomes) {
             if let Ok(best) = *outcome {
-                *outcome = run(words, false)
+                *outcome = run_once(program, words, false)
                     .map(|sample| Sample { seconds: sample.seconds.min(best.seconds), ..best });
             }
         }
@@ -93,13 +99,13 @@ fn measure(program: &Program, runners: &[Runner], runs: u32, with_memory: bool) 
 }
 
 /// Builds and measures every program with every runner.
-pub fn all(programs: &[Program], runners: &[Runner], runs: u32) -> Result<Vec<Row>> {
-    build::prepare(programs, runners)?;
+pub fn all(programs: &[Program], runners: &[Runner], options: &Options) -> Result<Vec<Row>> {
+    build::prepare(programs, runners, options)?;
     let with_memory = has_gnu_time();
     if !with_memory {
         println!("Skipping peak memory: GNU `time` is not installed.\n");
     }
-    Ok(programs.iter().map(|program| measure(program, runners, runs, with_memory)).collect())
+    Ok(programs.iter().map(|program| measure(program, runners, options, with_memory)).collect())
 }
 
 /// An error that lists each run that failed or printed something wrong, if there is any.

@@ -33,7 +33,7 @@ fn memory_columns() -> Vec<Column> {
 
 pub fn run(options: &Options, chart_path: &Path) -> Result<()> {
     let programs = program::find("programs", options)?;
-    let rows = measure::all(&programs, &options.select(&RUNNERS), options.runs)?;
+    let rows = measure::all(&programs, &options.select(&RUNNERS), options)?;
 
     let mut panels = Vec::new();
     for dialect in Dialect::ALL {
@@ -41,7 +41,7 @@ pub fn run(options: &Options, chart_path: &Path) -> Result<()> {
         let print = |what: &str, columns: &[Column]| {
             table::print_programs(&format!("{}: {what}", dialect.name()), &rows, columns);
         };
-        print(&format!("seconds, best of {}", options.runs), &RUNNERS.map(Column::seconds));
+        print(&format!("CPU seconds, best of {}", options.runs), &RUNNERS.map(Column::seconds));
         print("speed", &COMPARISONS.map(|(runner, baseline)| Column::speed(runner, baseline)));
         print("peak memory in MB", &memory_columns());
         panels.extend(chart::Panel::new(dialect, &rows));

@@ -9,6 +9,8 @@ pub enum Unit {
     Seconds,
     Megabytes,
     Ratio,
+    /// A ratio that is better when it is higher.
+    Speed,
 }
 
 impl Unit {
@@ -17,7 +19,7 @@ impl Unit {
             (_, None) => "-".to_owned(),
             (Self::Seconds, Some(value)) => format!("{value:.3}"),
             (Self::Megabytes, Some(value)) => format!("{value:.1}"),
-            (Self::Ratio, Some(value)) => format!("{value:.2}×"),
+            (Self::Ratio | Self::Speed, Some(value)) => format!("{value:.2}×"),
         }
     }
 }
@@ -42,12 +44,27 @@ impl Column {
 
     pub fn speed(runner: Runner, baseline: Runner) -> Self {
         let heading = format!("{} over {}", runner.name(), baseline.name());
-        Self::new(&heading, Unit::Ratio, move |row| row.speed(runner, baseline))
+        Self::new(&heading, Unit::Speed, move |row| row.speed(runner, baseline))
+    }
+
+    fn has_mean(&self) -> bool {
+        matches!(self.unit, Unit::Ratio | Unit::Speed)
+    }
+
+    /// The lowest speed, and the program that has it.
+    fn worst(&self, rows: &[&Row]) -> String {
+        let speeds = rows.iter().filter_map(|row| Some(((self.cell)(row)?, &row.program.name)));
+        match speeds.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((speed, name)) if self.unit == Unit::Speed => {
+                format!("{} ({name})", self.unit.show(Some(speed)))
+            }
+            _ => String::new(),
+        }
     }
 
     /// The geometric mean, which says so when it leaves programs out.
     fn summary(&self, rows: &[&Row]) -> String {
-        if self.unit != Unit::Ratio {
+        if !self.has_mean() {
             return String::new();
         }
         let values: Vec<_> = rows.iter().filter_map(|row| (self.cell)(row)).collect();
@@ -61,7 +78,7 @@ pub fn geometric_mean(values: &[f64]) -> Option<f64> {
     (!values.is_empty()).then(|| (logarithms / values.len() as f64).exp())
 }
 
-/// Prints a line for each program and one of means. A column with no number is left out.
+/// Prints a line for each program, then the means and the worst speeds. Empty columns are left out.
 pub fn print_programs(title: &str, rows: &[&Row], columns: &[Column]) {
     let has_numbers = |column: &&Column| rows.iter().any(|row| (column.cell)(row).is_some());
     let columns: Vec<_> = columns.iter().filter(has_numbers).collect();
@@ -75,8 +92,11 @@ pub fn print_programs(title: &str, rows: &[&Row], columns: &[Column]) {
     for row in rows {
         lines.push(line(&row.program.name, &|column| column.unit.show((column.cell)(row))));
     }
-    if columns.iter().any(|column| column.unit == Unit::Ratio) {
+    if rows.len() > 1 && columns.iter().any(|column| column.has_mean()) {
         lines.push(line("**geometric mean**", &|column| column.summary(rows)));
+    }
+    if rows.len() > 1 && columns.iter().any(|column| column.unit == Unit::Speed) {
+        lines.push(line("worst", &|column| column.worst(rows)));
     }
     print(title, &lines);
 }
