@@ -53,7 +53,7 @@ impl Printer<'_, '_> {
             }
             Op::Lacks(event) => {
                 return self.exit_if(&format!(
-                    "!vm.lacks_event({}, Event::{event})",
+                    "!vm.lacks_event({}, Event::{event:?})",
                     self.table(operands[0])
                 ));
             }
@@ -61,7 +61,10 @@ impl Printer<'_, '_> {
                 let at = self.cache(instruction, name);
                 return self.define(
                     results[0],
-                    format!("vm.present_event({}, Event::{event}, {at})", self.table(operands[0])),
+                    format!(
+                        "vm.present_event({}, Event::{event:?}, {at})",
+                        self.table(operands[0])
+                    ),
                     Given::As(View),
                 );
             }
@@ -69,7 +72,7 @@ impl Printer<'_, '_> {
                 let at = self.cache(instruction, name);
                 return self.define(
                     results[0],
-                    format!("vm.handler({}, Event::{event}, {at})", self.table(operands[0])),
+                    format!("vm.handler({}, Event::{event:?}, {at})", self.table(operands[0])),
                     Given::As(View),
                 );
             }

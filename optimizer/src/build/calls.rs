@@ -8,7 +8,7 @@ use super::control::Open;
 use super::{Builder, Prediction};
 use crate::baseline::{Operation, Wanted};
 use crate::explain::Outcome;
-use crate::ir::{Callee, Check, Gives, Op, Type, ValueId};
+use crate::ir::{Callee, Check, Event, Gives, Op, Type, ValueId};
 use crate::plan::Tier;
 use crate::profile::Callees;
 
@@ -50,6 +50,9 @@ impl Builder<'_, '_> {
             {
                 return self.receive(results, open);
             }
+        }
+        if let Some(handlers) = self.metamethods_of(&prediction, Event::Call) {
+            return self.call_with_handler(callee, arguments, open, &handlers);
         }
         let prediction = self.observed_callees(&prediction).unwrap_or(prediction);
         self.call_predicted(callee, &prediction, arguments, open)

@@ -293,6 +293,7 @@ impl Builder<'_, '_> {
         {
             Operation::Call { wanted, .. } => wanted,
             Operation::Next { count, .. } => Wanted::Count(count),
+            Operation::SetField => Wanted::Count(0),
             _ => Wanted::Count(1),
         }
     }
@@ -328,7 +329,10 @@ impl Builder<'_, '_> {
                 for (position, (register, value)) in
                     written.zip(self.adjusted(values, open, count)).enumerate()
                 {
-                    self.predict_result(value, position);
+                    let value = match self.current().operation {
+                        Operation::Compare(_) => self.truth(value),
+                        _ => self.predict_result(value, position),
+                    };
                     self.set(register, value);
                 }
             }
@@ -345,6 +349,15 @@ impl Builder<'_, '_> {
             }
         }
         Some(())
+    }
+
+    /// Whether `value` passes a condition, as a boolean.
+    fn truth(&mut self, value: ValueId) -> ValueId {
+        if self.type_of(value).is(Type::BOOLEAN) {
+            return value;
+        }
+        let is_false = self.pure(Op::Not, vec![value], Type::BOOLEAN);
+        self.pure(Op::Not, vec![is_false], Type::BOOLEAN)
     }
 
     /// Guards that the call before the current instruction gave `count` results, and takes them apart.

@@ -3,18 +3,25 @@
 use mua_analysis::Dialect;
 use mua_analysis::flow::Kinds;
 
-use super::control::Open;
 use super::{Builder, Prediction};
 use crate::baseline::{Comparison, Operation, Operator};
 use crate::explain::Outcome;
-use crate::ir::{Check, Generic, Op, Type, ValueId};
+use crate::ir::{Check, Event, Generic, Op, Type, ValueId};
 
 impl Builder<'_, '_> {
     /// Builds an operator, and gives its result unless a metamethod's has been stored already.
     pub(super) fn operator(&mut self, operands: Vec<ValueId>) -> Option<Option<ValueId>> {
         let result = match self.current().operation {
             Operation::Arithmetic(operator) => return self.arithmetic(operator, operands),
-            Operation::Compare(comparison) => self.compare(comparison, operands)?,
+            Operation::Compare(comparison) => match self.comparison_handlers(comparison, &operands)
+            {
+                Some(handlers) => {
+                    return self
+                        .compare_with_handler(comparison, &operands, &handlers)
+                        .map(|()| None);
+                }
+                None => self.compare(comparison, operands)?,
+            },
             Operation::Not => self.pure(Op::Not, operands, Type::BOOLEAN),
             Operation::Length if self.operand(operands[0], 0).may_be(Kinds::USERDATA) => {
                 self.generic(Generic::Length, operands, Type::ANY, "its operand may be a userdata")
@@ -110,36 +117,23 @@ impl Builder<'_, '_> {
                 reason,
             )));
         };
-        let mut operands = operands;
-        if owner == 1 {
-            operands[0] = self.expect(operands[0], Type::NUMBER)?;
-            self.emit(Op::NumbersArePlain, Vec::new())?;
-        }
-        operands[owner] = self.expect(operands[owner], Type::TABLE)?;
-        let (name, variant) = match operator {
-            Operator::Add => ("__add", "Add"),
-            Operator::Subtract => ("__sub", "Subtract"),
-            Operator::Multiply => ("__mul", "Multiply"),
-            Operator::Divide => ("__div", "Divide"),
-            Operator::Modulo => ("__mod", "Modulo"),
-            Operator::Power => ("__pow", "Power"),
-            Operator::Negate => ("__unm", "Negate"),
-        };
-        let handler = self.metamethod(operands[owner], name, variant);
-        let handler = self.expect(handler, Type::CLOSURE)?;
-        self.call_predicted(handler, &handlers, operands, Open::Nothing).map(|()| None)
+        self.operate_with_handler(operator, operands, owner, &handlers).map(|()| None)
     }
 
-    /// What the metatable of `table` has under `name`, which is the runtime's event `variant`.
-    pub(super) fn metamethod(
-        &mut self,
-        table: ValueId,
-        name: &str,
-        variant: &'static str,
-    ) -> ValueId {
-        let metatable = self.pure(Op::Metatable, vec![table], Type::TABLE);
-        let name = self.symbols.name(name.as_bytes());
-        self.pure(Op::Event(name, variant), vec![metatable], Type::ANY)
+    /// The metamethods that are predicted to decide a comparison of two tables.
+    fn comparison_handlers(
+        &self,
+        comparison: Comparison,
+        operands: &[ValueId],
+    ) -> Option<Prediction> {
+        let handlers_of = |side: usize| {
+            let prediction = self.operand(operands[side], side);
+            // Unlike an order, equality with nil is no error.
+            let is_table =
+                comparison != Comparison::Equal || prediction.kinds.is_only(Kinds::TABLE);
+            self.sole_metamethod(&prediction, Event::of_comparison(comparison)).filter(|_| is_table)
+        };
+        handlers_of(0).and(handlers_of(1))
     }
 
     fn compare(&mut self, comparison: Comparison, mut operands: Vec<ValueId>) -> Option<ValueId> {

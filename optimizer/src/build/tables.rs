@@ -7,7 +7,7 @@ use super::control::Open;
 use super::{Builder, Prediction};
 use crate::baseline::Operation;
 use crate::explain::Outcome;
-use crate::ir::{Check, Generic, Lookup, Op, Type, ValueId};
+use crate::ir::{Check, Event, Generic, Lookup, Op, Type, ValueId};
 use crate::symbols::{Constant, Name};
 
 /// The bits of a key, where nothing but its table's bounds limits it.
@@ -116,10 +116,13 @@ impl Builder<'_, '_> {
 
     fn get_field(&mut self, object: ValueId, name: Name) -> Option<Option<ValueId>> {
         let prediction = self.operand(object, 0);
-        if self.has_index_function(&prediction) && self.symbols.bytes(name).len() <= MAX_FIELD_NAME
+        if let Some(handlers) = self.sole_metamethod(&prediction, Event::Index)
+            && self.symbols.bytes(name).len() <= MAX_FIELD_NAME
         {
             let key = self.graph.any_constant(Constant::String(name), self.symbols);
-            return self.read_with_handler(Generic::GetField, object, key).map(|()| None);
+            return self
+                .read_with_handler(Generic::GetField, [object, key], &handlers)
+                .map(|()| None);
         }
         if let Some(reason) = self.generic_reason(&prediction) {
             return Some(Some(self.generic(Generic::GetField, vec![object], Type::ANY, reason)));
@@ -220,6 +223,12 @@ impl Builder<'_, '_> {
 
     fn set_field(&mut self, mut operands: Vec<ValueId>) -> Option<()> {
         let (name, prediction) = (self.symbols.name_at(self.site), self.operand(operands[0], 0));
+        if let Some(handlers) = self.sole_metamethod(&prediction, Event::NewIndex)
+            && self.symbols.bytes(name).len() <= MAX_FIELD_NAME
+        {
+            let key = self.graph.any_constant(Constant::String(name), self.symbols);
+            return self.store_with_handler([operands[0], key, operands[1]], &handlers);
+        }
         if let Some(reason) = self.generic_reason(&prediction) {
             self.note(Outcome::Generic, format!("the store is left to the runtime: {reason}"));
             return self.emit(Op::Generic(Generic::SetField), operands);
@@ -256,8 +265,10 @@ impl Builder<'_, '_> {
 
     fn get_index(&mut self, object: ValueId, key: ValueId) -> Option<Option<ValueId>> {
         let prediction = self.operand(object, 0);
-        if self.has_index_function(&prediction) {
-            return self.read_with_handler(Generic::GetIndex, object, key).map(|()| None);
+        if let Some(handlers) = self.sole_metamethod(&prediction, Event::Index) {
+            return self
+                .read_with_handler(Generic::GetIndex, [object, key], &handlers)
+                .map(|()| None);
         }
         if let Some(reason) = self.index_reason(&prediction) {
             return Some(Some(self.generic(

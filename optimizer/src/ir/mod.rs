@@ -5,6 +5,7 @@
 //! its own list or an outer one, and nothing with an effect lies between the two.
 
 mod effects;
+mod event;
 pub(crate) mod intrinsics;
 mod operation;
 mod print;
@@ -20,6 +21,7 @@ use mua_analysis::ir::{FunctionId, LocalId, SiteId};
 
 use crate::symbols::{Constant, InlinedCall, Symbols};
 pub(crate) use effects::{Effects, Places};
+pub use event::Event;
 pub use intrinsics::{Expansion, Form, Input, Intrinsic, Touches};
 pub use operation::{Callee, Check, Direction, Generic, Gives, Lookup, Op};
 pub(crate) use print::print;

@@ -2,7 +2,7 @@
 
 use mua_analysis::ir::{FunctionId, LocalId};
 
-use super::{Intrinsic, Label, Type};
+use super::{Event, Intrinsic, Label, Type};
 use crate::baseline::{Comparison, Operator, Register};
 use crate::symbols::{Layout, Name};
 
@@ -208,12 +208,12 @@ pub enum Op {
     CheckLayout(Layout),
     /// A table's metatable; it exits if there is none.
     Metatable,
-    /// What a metatable has for the event with this variant of the runtime's `Event`.
-    Event(Name, &'static str),
+    /// What a metatable has for an event, whose key is the name.
+    Event(Name, Event),
     /// The same for the metatable of a table; nil if it has none.
-    Handler(Name, &'static str),
-    /// Exits unless a metatable lacks the event with this variant.
-    Lacks(&'static str),
+    Handler(Name, Event),
+    /// Exits unless a metatable lacks the event.
+    Lacks(Event),
     /// What a table that lacks the name inherits through this metatable.
     Inherited(Name),
 

@@ -5,7 +5,7 @@ use mua_analysis::flow::Kinds;
 use super::Escape;
 use crate::baseline::Comparison;
 use crate::ir::intrinsics::SET_METATABLE;
-use crate::ir::{Check, Instruction, Object, ObjectKind, Op, Type, ValueId};
+use crate::ir::{Check, Event, Instruction, Object, ObjectKind, Op, Type, ValueId};
 use crate::symbols::{Constant, Layout};
 
 impl Escape<'_> {
@@ -128,7 +128,7 @@ impl Escape<'_> {
                 let position = field(name)?;
                 if has_metatable && self.may_be_nil(parts[position]) {
                     let metatable = self.allocate(list, parts[0], instruction);
-                    list.push(instruction.beside(Op::Lacks("NewIndex"), vec![metatable]));
+                    list.push(instruction.beside(Op::Lacks(Event::NewIndex), vec![metatable]));
                 }
                 return self.store(table, position, instruction.operands[1]);
             }

@@ -172,6 +172,12 @@ impl Machine<'_, '_> {
         let (first, wanted) = match instruction.operation {
             Operation::Call { wanted, .. } => (to, wanted),
             Operation::Next { count } => (to + 4, Wanted::Count(count)),
+            Operation::SetField => (to, Wanted::Count(0)),
+            Operation::Equal | Operation::Less | Operation::LessOrEqual => {
+                let holds = vm.called_for_one(outcome, site)?.view().is_truthy();
+                self.set(to, Value::boolean(holds));
+                return Ok(());
+            }
             _ => (to, Wanted::Count(1)),
         };
         match wanted {
