@@ -12,6 +12,7 @@
 pub mod compiled;
 mod control;
 mod heap;
+mod inline_cache;
 pub mod library;
 pub mod number;
 mod object;

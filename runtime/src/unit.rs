@@ -4,8 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, OnceCell};
 use std::ptr;
 
-use crate::table::shape::Shape;
-use crate::value::Place;
+use crate::inline_cache::{FieldCache, LayoutCache, PlaceCache, TransitionCache};
 use crate::{Entry, Result, Value, View, Vm};
 
 /// The rules that a chunk's operators follow.
@@ -65,24 +64,16 @@ pub struct UnitSpec<'a> {
     pub modules: &'a [&'a str],
 }
 
-/// What an unbound site's `place` points to. It is never written, since it holds nil.
-static UNBOUND: u64 = View::NIL.bits();
-
 /// One operation in a chunk: what its errors say, and what it remembers of its last operands.
 #[repr(C)]
 pub struct Site {
-    /// A table of this shape has the key at `position`. For a constructor, its layout.
-    pub(crate) shape: Cell<*const Shape>,
-    pub(crate) position: Cell<u32>,
-    line: u32,
+    pub(crate) field: FieldCache,
+    pub(crate) bound: PlaceCache,
     key: Value,
-    /// A table of this shape lacks the key.
-    pub(crate) lacking: Cell<*const Shape>,
-    /// What `place` was found through. For a store, the shape that follows `lacking`.
-    pub(crate) holder: Cell<u64>,
-    /// The key's place in some table, which unbinds the site before that could change.
-    pub(crate) place: Cell<*const Place>,
+    pub(crate) transition: TransitionCache,
+    pub(crate) layout: LayoutCache,
     prototype: *const Prototype,
+    line: u32,
     operands: u32,
     kind: SiteKind,
     dialect: Dialect,
@@ -134,21 +125,11 @@ impl Site {
         format!("{}:{}:", self.prototype().short_source(), self.line)
     }
 
-    #[inline(always)]
-    pub(crate) fn place(&self) -> &Place {
-        // SAFETY: the site is unbound before the place moves or is freed.
-        unsafe { &*self.place.get() }
-    }
-
-    pub(crate) fn unbind(&self) {
-        self.holder.set(0);
-        self.lacking.set(ptr::null());
-        self.place.set(Self::unbound());
-    }
-
-    #[inline(always)]
-    pub(crate) fn unbound() -> *const Place {
-        (&raw const UNBOUND).cast()
+    pub(crate) fn clear_caches(&self) {
+        self.field.clear();
+        self.bound.clear();
+        self.transition.clear();
+        self.layout.clear();
     }
 }
 
@@ -372,13 +353,12 @@ impl Vm {
             assert!((function as usize) < spec.functions.len());
             let has_key = matches!(kind, SiteKind::Name | SiteKind::Constructor);
             sites.push(Site {
-                shape: Cell::new(ptr::null()),
-                position: Cell::new(0),
-                line,
+                field: FieldCache::default(),
+                bound: PlaceCache::new(),
                 key: if has_key { self.string(key)? } else { Value::NIL },
-                lacking: Cell::new(ptr::null()),
-                holder: Cell::new(0),
-                place: Cell::new(Site::unbound()),
+                transition: TransitionCache::default(),
+                layout: LayoutCache::default(),
+                line,
                 // The list has room for them all, so it does not move.
                 prototype: prototypes.as_ptr().wrapping_add(function as usize),
                 operands,

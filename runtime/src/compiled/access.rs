@@ -1,8 +1,7 @@
 //! Reads and stores that only generated code makes. As with the other `try_` operations, `None`
 //! means that nothing has changed, and that the full operation must decide.
 
-use std::ptr;
-
+use crate::inline_cache::Holder;
 use crate::number::to_index;
 use crate::operations::cache::Binding;
 use crate::out_of_line::{cold, cold_at, out_of_line};
@@ -97,8 +96,8 @@ impl Vm {
     /// What a table that lacks the site's name inherits through `metatable`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_inherited(&self, metatable: &Table, site: &Site) -> Option<View<'_>> {
-        if ptr::from_ref(metatable).addr() as u64 == site.holder.get() && !site.place().is_nil() {
-            return Some(site.place().get(self));
+        if site.bound.is_through(Holder::metatable(metatable)) && !site.bound.place().is_nil() {
+            return Some(site.bound.place().get(self));
         }
         cold_at(site, move |site| self.inherited_through(metatable, site))
     }
@@ -107,13 +106,13 @@ impl Vm {
     /// `__index`. The cache is keyed on that class; `index` is a site for reading it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_class_method(&self, table: &Table, site: &Site, index: &Site) -> Option<View<'_>> {
-        if table.shape.get() == site.lacking.get()
+        if site.bound.is_absent_from(table)
             && let Some(metatable) = table.metatable(self)
-            && let Some(class) = index.cached_place(metatable)
-            && class.bits() == site.holder.get()
-            && !site.place().is_nil()
+            && let Some(class) = index.field.place_in(metatable)
+            && site.bound.is_through(Holder::value(class.bits()))
+            && !site.bound.place().is_nil()
         {
-            return Some(site.place().get(self));
+            return Some(site.bound.place().get(self));
         }
         cold_at(site, move |site| match self.bind_to_class(table, site, index) {
             None => self.try_field(table, site),
@@ -124,25 +123,25 @@ impl Vm {
     #[inline(always)]
     fn bind_to_class(&self, table: &Table, site: &Site, index: &Site) -> Option<View<'_>> {
         let (shape, metatable) = (table.shape(), table.metatable(self)?);
-        if !ptr::eq(shape, site.lacking.get()) {
+        if !site.bound.is_absent_from(table) {
             (shape.rest == Rest::Nowhere && shape.position(site.key()).is_none()).then_some(())?;
-            site.lacking.set(shape);
+            site.bound.note_absent_from(shape);
         }
-        if index.cached_place(metatable).is_none() {
-            index.remember(metatable.shape(), metatable.shape().position(index.key())?);
+        if index.field.place_in(metatable).is_none() {
+            index.field.learn(metatable.shape(), index.key());
         }
-        let class = index.cached_place(metatable)?.get(self).as_table()?;
+        let class = index.field.place_in(metatable)?.get(self).as_table()?;
         let place = self.class_place(class, site)??;
         class.raise(flag::WATCHED | flag::INHERITED);
-        self.bind(site, Binding::Inherited, class.view().bits(), place);
+        self.bind(site, Binding::Inherited, Holder::value(class.view().bits()), place);
         Some(place.get(self))
     }
 
     /// What `metatable` has for `event`, for a caller that exits on nil.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_event(&self, metatable: &Table, event: Event, site: &Site) -> View<'_> {
-        if ptr::from_ref(metatable).addr() as u64 == site.holder.get() {
-            return site.place().get(self);
+        if site.bound.is_through(Holder::metatable(metatable)) {
+            return site.bound.place().get(self);
         }
         cold_at(site, move |site| self.bind_event(metatable, event, site))
     }
@@ -153,7 +152,7 @@ impl Vm {
         let Some(place) = metatable.name_place(self, name) else { return View::NIL };
         if self.is_worth_binding(metatable, site) {
             metatable.raise(flag::WATCHED | flag::INHERITED);
-            self.bind(site, Binding::Inherited, ptr::from_ref(metatable).addr() as u64, place);
+            self.bind(site, Binding::Inherited, Holder::metatable(metatable), place);
         }
         place.get(self)
     }
@@ -193,7 +192,7 @@ impl Vm {
     /// `table.name = value`, for a field that is likely to hold a number or a boolean.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_plain_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
-        match site.cached_place(table) {
+        match site.field.place_in(table) {
             Some(place) if place.get(self).is_plain() => place.fill(value),
             _ => return self.set_other_field(table, site, value),
         }

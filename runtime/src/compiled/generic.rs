@@ -8,7 +8,7 @@ impl Vm {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn generic_field(&mut self, object: View<'_>, site: &Site) -> Result<Value> {
         if let Some(table) = object.as_table()
-            && let Some(place) = site.cached_place(table)
+            && let Some(place) = site.field.place_in(table)
             && !place.is_nil()
         {
             return Ok(place.get(self).to_value());

@@ -1,9 +1,7 @@
 //! Reads for a caller that takes a side exit on nil. Each gives nil where its `try_` form gives up, so
 //! the caller's guard is the only test of the result.
 
-use std::ptr;
-
-use crate::operations::STRINGS;
+use crate::inline_cache::Holder;
 use crate::out_of_line::cold_at;
 use crate::{Site, Table, View, Vm};
 
@@ -11,7 +9,7 @@ impl Vm {
     /// As [`try_global`](Self::try_global).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_global(&self, site: &Site) -> View<'_> {
-        let value = site.place().get(self);
+        let value = site.bound.place().get(self);
         if !value.is_nil() {
             return value;
         }
@@ -21,7 +19,7 @@ impl Vm {
     /// The same, for a caller that exits on anything but a number.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number_global(&self, site: &Site) -> f64 {
-        let number = site.place().as_float();
+        let number = site.bound.place().as_float();
         if !number.is_nan() {
             return number;
         }
@@ -31,10 +29,8 @@ impl Vm {
     /// As [`try_table_method`](Self::try_table_method).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_table_method(&self, table: &Table, site: &Site) -> View<'_> {
-        if table.shape.get() == site.lacking.get()
-            && table.meta.get().addr() as u64 == site.holder.get()
-        {
-            return site.place().get(self);
+        if site.bound.is_inherited_by(table) {
+            return site.bound.place().get(self);
         }
         cold_at(site, move |site| self.look_up_field(table, site).unwrap_or(View::NIL))
     }
@@ -54,8 +50,8 @@ impl Vm {
     /// As [`try_inherited`](Self::try_inherited).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_inherited(&self, metatable: &Table, site: &Site) -> View<'_> {
-        if ptr::from_ref(metatable).addr() as u64 == site.holder.get() {
-            return site.place().get(self);
+        if site.bound.is_through(Holder::metatable(metatable)) {
+            return site.bound.place().get(self);
         }
         cold_at(site, move |site| self.inherited_through(metatable, site).unwrap_or(View::NIL))
     }
@@ -63,8 +59,8 @@ impl Vm {
     /// As [`try_library_field`](Self::try_library_field), for an object that is a table.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_library_field(&self, object: View<'_>, site: &Site) -> View<'_> {
-        if object.bits() == site.holder.get() {
-            return site.place().get(self);
+        if site.bound.is_through(Holder::value(object.bits())) {
+            return site.bound.place().get(self);
         }
         cold_at(site, move |site| self.try_library_field(object, site).unwrap_or(View::NIL))
     }
@@ -72,8 +68,8 @@ impl Vm {
     /// As [`try_string_method`](Self::try_string_method).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_string_method(&self, site: &Site) -> View<'_> {
-        if site.holder.get() == STRINGS {
-            return site.place().get(self);
+        if site.bound.is_through(Holder::STRINGS) {
+            return site.bound.place().get(self);
         }
         cold_at(site, move |site| self.try_string_method(site).unwrap_or(View::NIL))
     }

@@ -17,7 +17,7 @@ impl<const N: usize> Record<'_, N> {
     fn place(&self, position: usize) -> &Place {
         assert!(position < N);
         debug_assert!(self.0.shape().names.len() >= N);
-        // SAFETY: `check_layout` found `N` names in the shape, for a site always comes with one `N`.
+        // SAFETY: `Vm::record` found `N` names in the shape.
         unsafe { self.0.field(position) }
     }
 
@@ -86,8 +86,7 @@ impl Vm {
         table: &'t Table,
         constructor: &Site,
     ) -> Option<Record<'t, N>> {
-        // For a constructor, `lacking` is the last shape that was found to begin with its layout.
-        let has_layout = table.shape.get() == constructor.lacking.get()
+        let has_layout = constructor.layout.is_extended_by(table, N)
             || cold_at(constructor, move |site| self.check_layout(table, site, N));
         if has_layout { Some(Record(table)) } else { None }
     }
@@ -95,11 +94,7 @@ impl Vm {
     /// A site that sees several shapes comes here often, so this makes no usual call.
     #[inline(always)]
     fn check_layout(&self, table: &Table, constructor: &Site, count: usize) -> bool {
-        let layout = constructor.layout().or_else(|| cold(move || self.layout(constructor).ok()));
-        let has_layout = matches!(layout, Some(layout) if layout.names.len() == count && table.shape().extends(layout));
-        if has_layout {
-            constructor.lacking.set(table.shape());
-        }
-        has_layout
+        (constructor.layout.get().is_some() || cold(move || self.layout(constructor).is_ok()))
+            && constructor.layout.learn_extension(table, count)
     }
 }

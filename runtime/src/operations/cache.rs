@@ -8,6 +8,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::ptr;
 
+use crate::inline_cache::{Holder, PlaceCache};
 use crate::out_of_line::cold;
 use crate::table::flag;
 use crate::value::{Place, tag};
@@ -60,7 +61,7 @@ impl Caches {
         for site in self.bound[binding as usize].borrow_mut().drain(..) {
             // SAFETY: a unit empties these lists before its sites go.
             let site = unsafe { &*site };
-            site.unbind();
+            site.bound.clear();
             site.lists.update(|lists| lists & !(1 << binding as u8));
         }
     }
@@ -73,14 +74,13 @@ impl Vm {
         &self,
         site: &Site,
         binding: Binding,
-        holder: u64,
+        holder: Holder,
         place: &Place,
     ) -> Option<()> {
         if site.lists.get() & 1 << binding as u8 == 0 {
             cold(move || self.list_site(site, binding))?;
         }
-        site.holder.set(holder);
-        site.place.set(place);
+        site.bound.bind(holder, place);
         Some(())
     }
 
@@ -120,11 +120,7 @@ impl Vm {
     pub(crate) fn forget_shapes(&self) {
         for &unit in self.caches.units.borrow().iter() {
             // SAFETY: a unit leaves the set before it goes.
-            for site in unsafe { &*unit }.sites() {
-                site.shape.set(ptr::null());
-                site.position.set(0);
-                site.unbind();
-            }
+            unsafe { &*unit }.sites().iter().for_each(Site::clear_caches);
         }
     }
 
@@ -142,7 +138,7 @@ impl Vm {
         let epoch = self.caches.epoch.get();
         for entry in [cell.get(), other.get()] {
             if ptr::eq(entry.metatable, metatable) && entry.name == name && entry.epoch == epoch {
-                if entry.place == Site::unbound() {
+                if entry.place == PlaceCache::UNBOUND {
                     return None;
                 }
                 // SAFETY: the epoch ends before the place moves or is freed.
@@ -157,7 +153,8 @@ impl Vm {
         cell.set(Inherited {
             metatable,
             name,
-            place: found.map_or(Site::unbound(), |place| place.map_or(ptr::null(), ptr::from_ref)),
+            place: found
+                .map_or(PlaceCache::UNBOUND, |place| place.map_or(ptr::null(), ptr::from_ref)),
             epoch,
         });
         found

@@ -2,7 +2,7 @@
 //! part. Code that has only these in line needs no stack frame, which the interpreter's handlers
 //! rely on. Each gives `None`, having changed nothing, where the `try_` form must decide.
 
-use super::fast::STRINGS;
+use crate::inline_cache::Holder;
 use crate::table::flag;
 use crate::value::{Place, tag};
 use crate::{Shared, Site, Table, View, Vm};
@@ -34,7 +34,7 @@ impl Vm {
     /// `table.name`.
     #[inline(always)]
     pub fn hit_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
-        match site.cached_place(table) {
+        match site.field.place_in(table) {
             Some(place) => place.read(self, table),
             None => {
                 crate::cold_path();
@@ -45,21 +45,23 @@ impl Vm {
 
     #[inline(always)]
     fn hit_lacking(&self, table: &Table, site: &Site) -> Option<View<'_>> {
-        (table.shape.get() == site.lacking.get()).then_some(())?;
+        site.bound.is_absent_from(table).then_some(())?;
         if !table.has_metatable() {
             return Some(View::NIL);
         }
-        (table.meta.get().addr() as u64 == site.holder.get()).then(|| site.place().present(self))?
+        site.bound
+            .is_through(Holder::metatable_of(table))
+            .then(|| site.bound.place().present(self))?
     }
 
     /// `object.name`, for a name that is likely to be inherited.
     #[inline(always)]
     pub fn hit_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         match object.as_table() {
-            Some(table) if table.shape.get() == site.lacking.get() => self.hit_lacking(table, site),
-            Some(table) => site.cached_place(table)?.present(self),
-            None if object.as_string().is_some() && site.holder.get() == STRINGS => {
-                site.place().present(self)
+            Some(table) if site.bound.is_absent_from(table) => self.hit_lacking(table, site),
+            Some(table) => site.field.place_in(table)?.present(self),
+            None if object.as_string().is_some() && site.bound.is_through(Holder::STRINGS) => {
+                site.bound.place().present(self)
             }
             None => None,
         }
@@ -68,14 +70,14 @@ impl Vm {
     /// `object.name`, for an object that is likely to be a table of the library.
     #[inline(always)]
     pub fn hit_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
-        object.as_table().filter(|_| object.bits() == site.holder.get())?;
-        site.place().present(self)
+        object.as_table().filter(|_| site.bound.is_through(Holder::value(object.bits())))?;
+        site.bound.place().present(self)
     }
 
     /// The global that the site names.
     #[inline(always)]
     pub fn hit_global(&self, site: &Site) -> Option<View<'_>> {
-        site.place().present(self)
+        site.bound.place().present(self)
     }
 
     /// `table[index]`.
@@ -87,7 +89,7 @@ impl Vm {
     /// `table.name = value`.
     #[inline(always)]
     pub fn hit_set_field(&self, table: &Table, site: &Site, value: View<'_>) -> Option<()> {
-        let place = site.cached_place(table)?;
+        let place = site.field.place_in(table)?;
         let is_plain = || !table.has(flag::WATCHED) && !table.has_metatable();
         (!place.is_nil() || is_plain()).then(|| place.overwrite(self, value))?
     }
@@ -95,7 +97,7 @@ impl Vm {
     /// Assigns to the global that the site names.
     #[inline(always)]
     pub fn hit_set_global(&self, site: &Site, value: View<'_>) -> Option<()> {
-        (!site.place().is_nil()).then(|| site.place().overwrite(self, value))?
+        (!site.bound.place().is_nil()).then(|| site.bound.place().overwrite(self, value))?
     }
 
     /// `table[index] = value`.

@@ -12,8 +12,6 @@ pub(crate) mod metamethod;
 pub(crate) mod operators;
 pub(crate) mod primitives;
 
-pub(crate) use fast::STRINGS;
-
 use crate::{Dialect, Raised, Result, Site, View, Vm};
 
 /// Whether metamethods and coercions are off.

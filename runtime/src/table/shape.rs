@@ -62,6 +62,16 @@ impl Shape {
         }
     }
 
+    #[inline(always)]
+    pub fn is_child_of(&self, parent: &Self) -> bool {
+        self.parent == Some(parent.into())
+    }
+
+    /// The name that it has and its parent lacks.
+    pub fn added_name(&self) -> Option<View<'_>> {
+        self.names.last().filter(|_| self.rest == Rest::Nowhere).map(Value::view)
+    }
+
     /// Whether it was made from `layout` by adding names.
     #[inline(always)]
     pub fn extends(&self, layout: &Self) -> bool {

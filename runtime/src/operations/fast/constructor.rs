@@ -21,20 +21,15 @@ impl Vm {
         site: &Site,
         fields: [Value; N],
     ) -> Result<Value> {
-        // For a constructor, `position` is the number of names plus one, once it has a shape.
-        let mut fields = Loose::new(fields);
-        if site.position.get() as usize != N + 1 {
-            let layout;
-            (layout, fields) = fields.keep_if(self.layout(site))?;
-            assert!(layout.names.len() == N);
-        }
+        let (layout, fields) = Loose::new(fields).keep_if(self.layout(site))?;
+        assert!(layout.names.len() == N);
         // SAFETY: the shape has `N` names.
-        unsafe { self.shaped_table(site.shape.get(), fields) }
+        unsafe { self.shaped_table(layout, fields) }
     }
 
     #[inline(always)]
     pub(crate) fn layout<'v>(&'v self, site: &'v Site) -> Result<&'v Shape> {
-        site.layout().map_or_else(|| self.build_layout(site), Ok)
+        site.layout.get().map_or_else(|| self.build_layout(site), Ok)
     }
 
     #[cold]
@@ -45,7 +40,7 @@ impl Vm {
         for name in names.take(MAX_FIELDS) {
             shape = self.shape_with(shape, self.string(&name[..name.len() - 1])?.view())?;
         }
-        site.remember(shape, shape.names.len() + 1);
+        site.layout.set(shape);
         Ok(shape)
     }
 }

@@ -2,44 +2,19 @@
 
 use std::ptr;
 
+use crate::inline_cache::Holder;
 use crate::operations::cache::Binding;
 use crate::out_of_line::{cold, cold_at};
-use crate::table::shape::{Rest, Shape};
+use crate::table::shape::Rest;
 use crate::table::{flag, is_event};
 use crate::value::{Place, tag};
 use crate::{Dialect, Event, Site, Table, Value, View, Vm};
-
-/// The `holder` of a site that is bound to a method of strings.
-pub(crate) const STRINGS: u64 = 1;
-
-impl Site {
-    /// The key's place in `table`, if that has the shape that the site remembers.
-    #[inline(always)]
-    pub(crate) fn cached_place<'t>(&self, table: &'t Table) -> Option<&'t Place> {
-        // SAFETY: the position is that of the key in this shape.
-        (table.shape.get() == self.shape.get())
-            .then(|| unsafe { table.field(self.position.get() as usize) })
-    }
-
-    /// A constructor's shape, once it has one.
-    #[inline(always)]
-    pub(crate) fn layout(&self) -> Option<&Shape> {
-        // SAFETY: sites forget their shapes before any is freed, which takes `&mut Vm`.
-        unsafe { self.shape.get().as_ref() }
-    }
-
-    #[inline(always)]
-    pub(crate) fn remember(&self, shape: &Shape, position: usize) {
-        self.shape.set(shape);
-        self.position.set(position as u32);
-    }
-}
 
 impl Vm {
     /// `table.name`, for a name that is likely to be the table's own.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
-        match site.cached_place(table) {
+        match site.field.place_in(table) {
             Some(place) if !place.is_nil() || !table.has_metatable() => Some(place.get(self)),
             _ => self.other_field(table, site),
         }
@@ -48,7 +23,7 @@ impl Vm {
     /// As [`try_field`](Self::try_field), for a caller that gives up on nil as well.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn present_field(&self, table: &Table, site: &Site) -> View<'_> {
-        match site.cached_place(table) {
+        match site.field.place_in(table) {
             Some(place) => place.get(self),
             None => self.other_field(table, site).unwrap_or(View::NIL),
         }
@@ -57,7 +32,7 @@ impl Vm {
     /// As [`present_field`](Self::present_field), for a caller that gives up on anything but a number.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn number_field(&self, table: &Table, site: &Site) -> f64 {
-        match site.cached_place(table) {
+        match site.field.place_in(table) {
             Some(place) => place.as_float(),
             None => self.other_number_field(table, site),
         }
@@ -77,11 +52,10 @@ impl Vm {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_method(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         if let Some(table) = object.as_table()
-            && table.shape.get() == site.lacking.get()
-            && table.meta.get().addr() as u64 == site.holder.get()
-            && !site.place().is_nil()
+            && site.bound.is_inherited_by(table)
+            && !site.bound.place().is_nil()
         {
-            return Some(site.place().get(self));
+            return Some(site.bound.place().get(self));
         }
         cold_at(site, move |site| match object.as_table() {
             Some(table) => self.look_up_field(table, site),
@@ -92,11 +66,11 @@ impl Vm {
     /// `object.name`, for an object that is likely to be a table of the library.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_library_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
-        if object.bits() == site.holder.get()
+        if site.bound.is_through(Holder::value(object.bits()))
             && object.as_table().is_some()
-            && !site.place().is_nil()
+            && !site.bound.place().is_nil()
         {
-            return Some(site.place().get(self));
+            return Some(site.bound.place().get(self));
         }
         cold_at(site, move |site| self.look_up_library_field(object, site))
     }
@@ -111,8 +85,8 @@ impl Vm {
     /// `("any string").name`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_string_method(&self, site: &Site) -> Option<View<'_>> {
-        if site.holder.get() == STRINGS && !site.place().is_nil() {
-            return Some(site.place().get(self));
+        if site.bound.is_through(Holder::STRINGS) && !site.bound.place().is_nil() {
+            return Some(site.bound.place().get(self));
         }
         cold_at(site, move |site| self.look_up_method(site.key(), site))
     }
@@ -125,7 +99,7 @@ impl Vm {
         let metatable = self.metatable(object).filter(|_| site.dialect() == Dialect::Lua)?;
         let place = self.inherited_place(metatable, site)??;
         if object.as_string().is_some() {
-            self.bind(site, Binding::Inherited, STRINGS, place);
+            self.bind(site, Binding::Inherited, Holder::STRINGS, place);
         }
         Some(place.get(self))
     }
@@ -134,19 +108,17 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn look_up_field(&self, table: &Table, site: &Site) -> Option<View<'_>> {
         let shape = table.shape();
-        if !ptr::eq(shape, site.lacking.get()) {
-            if site.cached_place(table).is_none()
-                && let Some(position) = shape.position(site.key())
-            {
-                site.remember(shape, position);
+        if !site.bound.is_absent_from(table) {
+            if site.field.place_in(table).is_none() {
+                site.field.learn(shape, site.key());
             }
-            let own = match site.cached_place(table) {
+            let own = match site.field.place_in(table) {
                 Some(place) => place.get(self),
                 None if !site.key().has_tag(tag::SHORT_STRING) || table.has(flag::LIBRARY) => {
                     cold(move || self.unusual_field(table, site))
                 }
                 None if shape.rest == Rest::Nowhere => {
-                    site.lacking.set(shape);
+                    site.bound.note_absent_from(shape);
                     View::NIL
                 }
                 None => table.get_hashed(self, site.key()),
@@ -179,7 +151,7 @@ impl Vm {
             }
         }
         let Some(place) = self.inherited_place(metatable, site)? else { return Some(View::NIL) };
-        self.bind(site, Binding::Inherited, ptr::from_ref(metatable).addr() as u64, place);
+        self.bind(site, Binding::Inherited, Holder::metatable(metatable), place);
         Some(place.get(self))
     }
 
@@ -188,7 +160,7 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn is_worth_binding(&self, metatable: &Table, site: &Site) -> bool {
         metatable.view().header().is_some_and(|header| !header.is_release_slow())
-            || site.holder.get() == 0
+            || site.bound.is_through(Holder::NONE)
     }
 
     /// As [`inherited_place`](Self::inherited_place), starting with `class` itself.
@@ -215,7 +187,7 @@ impl Vm {
             && let Some(place) = table.name_place(self, site.key())
         {
             table.raise(flag::PINNED);
-            self.bind(site, Binding::Pinned, table.view().bits(), place);
+            self.bind(site, Binding::Pinned, Holder::value(table.view().bits()), place);
         }
         table.get(self, site.key())
     }
@@ -223,7 +195,7 @@ impl Vm {
     /// `table.name = value`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
-        match site.cached_place(table) {
+        match site.field.place_in(table) {
             Some(place) if !place.is_nil() => place.set(value),
             Some(place) if table.takes_new_names(self) => place.fill(value),
             _ => return self.set_other_field(table, site, value),
@@ -235,15 +207,13 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn set_other_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
         cold_at(site, move |site| {
-            let shape = table.shape();
-            if site.cached_place(table).is_none()
-                && !ptr::eq(shape, site.lacking.get())
+            if site.field.place_in(table).is_none()
+                && site.transition.next_shape_of(table).is_none()
                 && !is_event(site.key())
-                && let Some(position) = shape.position(site.key())
             {
-                site.remember(shape, position);
+                site.field.learn(table.shape(), site.key());
             }
-            match site.cached_place(table) {
+            match site.field.place_in(table) {
                 Some(place) if !place.is_nil() => place.set(value),
                 Some(place) if table.takes_new_names(self) => place.fill(value),
                 _ => return cold(move || self.store_field(table, site, value)),
@@ -257,16 +227,12 @@ impl Vm {
     fn store_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
         let shape = table.shape();
         let is_plain = table.takes_new_names(self);
-        if is_plain && ptr::eq(shape, site.lacking.get()) && !value.view().is_nil() {
-            // SAFETY: the holder of a store's site is `lacking` with the key added.
-            return unsafe {
-                table.add_field(
-                    self,
-                    &*ptr::with_exposed_provenance(site.holder.get() as usize),
-                    value,
-                )
-            }
-            .ok();
+        if let Some(next) = site.transition.next_shape_of(table)
+            && is_plain
+            && !value.view().is_nil()
+        {
+            // SAFETY: `next` is the table's shape with one name added.
+            return unsafe { table.add_field(self, next, value) }.ok();
         }
         // A store to an event must always come this way, in case the table is a metatable.
         let is_cacheable = !is_event(site.key());
@@ -280,13 +246,10 @@ impl Vm {
         }
         table.set_field(self, site.key(), value).ok()?;
         let after = table.shape();
-        if let Some(position) = after.position(site.key()).filter(|_| is_cacheable) {
-            if ptr::eq(shape, after) {
-                site.remember(shape, position);
-            } else {
-                site.lacking.set(shape);
-                site.holder.set(ptr::from_ref(after).expose_provenance() as u64);
-            }
+        if is_cacheable && ptr::eq(shape, after) {
+            site.field.learn(shape, site.key());
+        } else if is_cacheable {
+            site.transition.learn(after, site.key());
         }
         Some(())
     }

@@ -1,5 +1,6 @@
 //! Globals, through sites that are bound to their places.
 
+use crate::inline_cache::Holder;
 use crate::operations::cache::Binding;
 use crate::out_of_line::cold_at;
 use crate::table::{flag, is_event};
@@ -9,7 +10,7 @@ impl Vm {
     /// The global that the site names.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_global(&self, site: &Site) -> Option<View<'_>> {
-        let value = site.place().get(self);
+        let value = site.bound.place().get(self);
         if value.is_nil() {
             cold_at(site, move |site| self.look_up_global(site))
         } else {
@@ -49,21 +50,21 @@ impl Vm {
             environment.name_place(self, site.key()).filter(|_| !is_event(site.key()))
         {
             environment.raise(flag::PINNED);
-            self.bind(site, Binding::Pinned, 0, place);
+            self.bind(site, Binding::Pinned, Holder::NONE, place);
         }
     }
 
     /// Assigns to the global that the site names.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_set_global(&self, site: &Site, value: Value) -> Option<()> {
-        if site.place().get(self).is_plain() {
-            site.place().fill(value);
+        if site.bound.place().get(self).is_plain() {
+            site.bound.place().fill(value);
             return Some(());
         }
-        if site.place().is_nil() {
+        if site.bound.place().is_nil() {
             return cold_at(site, move |site| self.add_global(site, value));
         }
-        site.place().set(value);
+        site.bound.place().set(value);
         Some(())
     }
 

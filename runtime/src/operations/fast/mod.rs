@@ -5,5 +5,3 @@ mod constructor;
 mod field;
 mod global;
 mod key;
-
-pub(crate) use field::STRINGS;
