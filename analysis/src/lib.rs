@@ -19,6 +19,7 @@ mod warnings;
 
 pub use check::{Checked, Setting, check};
 pub use definitions::Definitions;
+pub use mua_intrinsics::Intrinsic;
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
 pub use warnings::{Host, Warning, WarningKind, is_interruptible, program_warnings, warnings};

@@ -258,3 +258,17 @@ pub(crate) fn parameters(path: &str) -> &'static str {
         _ => "",
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Intrinsic;
+
+    #[test]
+    fn every_intrinsic_is_a_function_of_the_library() {
+        for intrinsic in Intrinsic::ALL.iter().filter(|&&it| it != Intrinsic::IpairsStep) {
+            let member = members(Dialect::Lua).iter().find(|it| it.path == intrinsic.path());
+            assert!(matches!(member, Some(Member { entry: Function(..), .. })), "{intrinsic:?}");
+        }
+    }
+}

@@ -4,13 +4,14 @@
 use std::ops::Range;
 
 use mua_analysis::Dialect;
+use mua_analysis::Intrinsic;
 use mua_analysis::flow::{Facts, Kinds, Values};
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 use mua_analysis::program::Program;
 
 use crate::baseline::{Code, Instruction, Liveness, Operand, Operation, Register, Rest};
 use crate::calls::CallGraph;
-use crate::ir::{Entry, Intrinsic};
+use crate::ir::{Entry, Lowering};
 use crate::options::Options;
 
 /// rustc's time grows faster than a function does, so larger ones have only their loops compiled.
@@ -224,7 +225,9 @@ impl<'p> Plan<'p> {
             Instruction { operation: Operation::Call { .. }, site, .. } => {
                 let callee = self.facts.operand(*site, 0);
                 let is_fast = |path: &&str| {
-                    Intrinsic::of(path, self.chunk.dialect).next().is_some_and(Intrinsic::is_fast)
+                    Intrinsic::at(path)
+                        .and_then(|function| Lowering::of(function, self.chunk.dialect).next())
+                        .is_some_and(Lowering::is_fast)
                 };
                 !Self::is_complete(callee) || !callee.builtins().iter().all(is_fast)
             }

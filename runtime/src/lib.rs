@@ -27,7 +27,7 @@ mod vm;
 
 pub use control::barrier::with_yield_barrier;
 pub use control::borrower::Borrower;
-pub use control::call::{Builtin, Intrinsic, NativeFunction};
+pub use control::call::{Builtin, NativeFunction};
 pub use control::error::{Failure, FailureKind, Raised, Result};
 pub use control::frame::{Frame, FrameGuard, Level, Registers, Slot, Storage, TailCalls};
 pub use control::hook::{Hook, HookDemand, HookScope, LineLister};
@@ -41,6 +41,7 @@ pub use control::trace::Trace;
 pub use control::wait::Wait;
 #[cfg(feature = "stress")]
 pub use heap::stress;
+pub use mua_intrinsics::Intrinsic;
 pub use object::closure::{Closure, Entry, Shared};
 pub use object::string::{MAX_STRING_LENGTH, Str};
 pub use object::userdata::Userdata;

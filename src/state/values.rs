@@ -112,7 +112,7 @@ samples! {
     bool: |_| Ok(runtime::Value::boolean(true));
     Number: |_| Ok(runtime::Value::number(0.0));
     crate::String: |vm| vm.string(b"");
-    Function: |_| Ok(runtime::Intrinsic::Type.view().to_value());
+    Function: |_| Ok(runtime::View::intrinsic(runtime::Intrinsic::Type).to_value());
     #[cfg(feature = "coroutines")]
     crate::Thread: |vm| vm.thread(View::NIL);
 }

@@ -18,11 +18,12 @@ const LEFT_BEHIND: [&str; 5] = ["bench", "dev-dependencies", "example", "profile
 static MACRO_SOURCES: (&str, Dir<'_>) = mua_macro::sources!();
 
 /// Each crate's name, its folder, and its manifest and `src`.
-static CRATES: [(&str, &str, &(&str, Dir<'_>)); 8] = [
+static CRATES: [(&str, &str, &(&str, Dir<'_>)); 9] = [
     ("mua-lang", "", &mua::SOURCES),
     ("mua-analysis", "analysis", &mua_analysis::SOURCES),
     ("mua-codegen", "codegen", &mua_codegen::SOURCES),
     ("mua-interpreter", "interpreter", &mua_interpreter::SOURCES),
+    ("mua-intrinsics", "intrinsics", &mua_intrinsics::SOURCES),
     ("mua-macro", "macro", &MACRO_SOURCES),
     ("mua-optimizer", "optimizer", &mua_optimizer::SOURCES),
     ("mua-runtime", "runtime", &mua_runtime::SOURCES),

@@ -4,7 +4,7 @@ use mua_analysis::Dialect;
 use mua_optimizer::baseline::{Comparison, Operator};
 use mua_optimizer::ir::Representation::{Boolean, Closure, Float, Integer, View};
 use mua_optimizer::ir::{
-    Check, Direction, Form, Input, Instruction, Intrinsic, KEY_BITS, Op, Type, ValueId,
+    Check, Direction, Form, Input, Instruction, KEY_BITS, Lowering, Op, Type, ValueId,
 };
 
 use super::Printer;
@@ -184,7 +184,7 @@ impl Printer<'_, '_> {
             Check::Type(Type::FUNCTION) => format!("{view}.is_function()"),
             Check::Type(Type::BUILTIN) => format!("is_builtin({view})"),
             Check::Truthy => format!("{view}.is_truthy()"),
-            Check::Intrinsic(variant) => format!("{view}.is_intrinsic(Intrinsic::{variant})"),
+            Check::Intrinsic(function) => format!("{view}.is_intrinsic(Intrinsic::{function:?})"),
             Check::Count(1) => format!("!{view}.is_marker()"),
             Check::Count(count) => format!("(vm.count_results({view}) == {count})"),
             Check::Type(Type::STRING) => format!("{view}.as_string().is_some()"),
@@ -234,7 +234,7 @@ impl Printer<'_, '_> {
         }
     }
 
-    fn intrinsic(&mut self, instruction: &Instruction, intrinsic: &Intrinsic) {
+    fn intrinsic(&mut self, instruction: &Instruction, intrinsic: &Lowering) {
         let (operands, results) = (&instruction.operands, &instruction.results[..]);
         let output = intrinsic.output.map_or(View, Type::representation);
         // `math.min`, `math.max` and `math.abs` of integers have forms of their own.

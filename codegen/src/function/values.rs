@@ -109,8 +109,8 @@ impl Printer<'_, '_> {
             Some(Constant::String(name)) => {
                 format!("s[{}].key()", self.context.optimized.symbols.site_of(name).0)
             }
-            Some(Constant::IpairsStep) => "Intrinsic::IpairsStep.view()".into(),
-            Some(Constant::Next) => "Intrinsic::Next.view()".into(),
+            Some(Constant::IpairsStep) => "View::intrinsic(Intrinsic::IpairsStep)".into(),
+            Some(Constant::Next) => "View::intrinsic(Intrinsic::Next)".into(),
         };
         convert(expression, held, wanted)
     }

@@ -1,7 +1,7 @@
 //! Blocks, branches and loops.
 
 use mua_analysis::ir::{Block, Expression, KeyOrder, LocalId, SiteId, Statement};
-use mua_runtime::Intrinsic;
+use mua_runtime::{Intrinsic, View};
 
 use super::expression::number_data;
 use super::{Compiler, Jumps};
@@ -39,7 +39,7 @@ impl Compiler<'_> {
                     KeyOrder::Sequence => Intrinsic::IpairsStep,
                     KeyOrder::All => Intrinsic::Next,
                 };
-                self.emit(Op::Load, [free, 0, 0]).with_integer(iterator.view().bits());
+                self.emit(Op::Load, [free, 0, 0]).with_integer(View::intrinsic(iterator).bits());
                 self.claim(1);
                 self.push(table);
                 self.breakable(|this, _| this.iterate(Op::StartKeys, free, &[*local], body, *site));

@@ -197,7 +197,7 @@ impl<'r> Position<'r> {
     fn iterator(&mut self, step: Intrinsic, table: Borrowed, control: Borrowed) -> Option<()> {
         table.as_table().filter(|_| self.instruction().c == 3)?;
         self.set(2, control);
-        self.give(step.view())
+        self.give(View::intrinsic(step))
     }
 
     #[inline(always)]

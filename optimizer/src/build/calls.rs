@@ -1,8 +1,8 @@
 //! Calls: choosing among the predicted callees, and calling one directly or through the runtime.
 
-use mua_analysis::Dialect;
 use mua_analysis::flow::Kinds;
 use mua_analysis::ir::FunctionId;
+use mua_analysis::{Dialect, Intrinsic};
 
 use super::control::Open;
 use super::{Builder, Prediction};
@@ -41,12 +41,14 @@ impl Builder<'_, '_> {
         open: Open,
     ) -> Option<()> {
         let prediction = self.operand(callee, 0);
-        if let ([path], true) = (&prediction.builtins[..], prediction.functions.is_empty()) {
-            if let Some(results) = self.intrinsic(path, callee, &arguments, open)? {
+        if let ([path], true) = (&prediction.builtins[..], prediction.functions.is_empty())
+            && let Some(function) = Intrinsic::at(path)
+        {
+            if let Some(results) = self.intrinsic(function, callee, &arguments, open)? {
                 return self.receive(results, Open::Nothing);
             }
             if open == Open::Nothing
-                && let Some((results, open)) = self.pure_call(path, callee, &arguments)?
+                && let Some((results, open)) = self.pure_call(function, callee, &arguments)?
             {
                 return self.receive(results, open);
             }

@@ -1,36 +1,39 @@
 //! Calls of the library that are done in line.
 
 use mua_analysis::flow::{Kinds, TableId};
+use mua_analysis::{Dialect, Intrinsic};
 
 use super::control::Open;
 use super::{Builder, Prediction};
 use crate::baseline::{Operator, Wanted};
 use crate::explain::Outcome;
 use crate::ir::intrinsics::{FIND_START, MAX, MIN, SET_METATABLE};
-use crate::ir::{Check, Expansion, Form, Input, Intrinsic, Op, Type, ValueId};
+use crate::ir::{Check, Expansion, Form, Input, Lowering, Op, Type, ValueId};
 use crate::symbols::Constant;
 
 impl Builder<'_, '_> {
-    /// The results of the library's function `path`, if it has an inline form for these arguments.
+    /// The results of the library's `function`, if it has an inline form for these arguments.
     pub(super) fn intrinsic(
         &mut self,
-        path: &str,
+        function: Intrinsic,
         callee: ValueId,
         arguments: &[ValueId],
         open: Open,
     ) -> Option<Option<Vec<ValueId>>> {
-        let mut ways = Intrinsic::of(path, self.plan.chunk.dialect)
+        let mut ways = Lowering::of(function, self.plan.chunk.dialect)
             .filter(|way| !matches!(way.form, Form::Library(_)))
             .peekable();
         let Some(&first) = ways.peek() else { return Some(None) };
-        let check = Check::Intrinsic(first.variant);
+        let check = Check::Intrinsic(function);
         let mut arguments = arguments.to_vec();
         if let Form::Expanded(expansion) = first.form {
             return self.expand(expansion, callee, check, arguments, open);
         }
         // A call at the end of the arguments is all but certain to give just one.
         let packed = match open {
-            Open::Packed(packed) if !first.is(&MIN) && !first.is(&MAX) && path != "string.char" => {
+            Open::Packed(packed)
+                if !first.is(&MIN) && !first.is(&MAX) && function != Intrinsic::Char =>
+            {
                 Some(packed)
             }
             Open::Nothing => None,
@@ -38,14 +41,14 @@ impl Builder<'_, '_> {
         };
         arguments.extend(packed);
         let last = arguments.len().wrapping_sub(1);
-        match (path, arguments.len()) {
-            ("string.sub", 2) => arguments.push(self.graph.number(-1.0)),
-            ("string.byte", 1) => arguments.push(self.graph.number(1.0)),
+        match (function, arguments.len()) {
+            (Intrinsic::Sub, 2) => arguments.push(self.graph.number(-1.0)),
+            (Intrinsic::Byte, 1) => arguments.push(self.graph.number(1.0)),
             _ => {}
         }
-        let is_from_one = (path, arguments.len()) == ("math.random", 1);
-        let is_folded = (first.is(&MIN) || first.is(&MAX))
-            && self.plan.chunk.dialect == mua_analysis::Dialect::Lua;
+        let is_from_one = (function, arguments.len()) == (Intrinsic::Random, 1);
+        let is_folded =
+            (first.is(&MIN) || first.is(&MAX)) && self.plan.chunk.dialect == Dialect::Lua;
         let count = if is_folded {
             arguments.len().min(2)
         } else {
@@ -57,8 +60,10 @@ impl Builder<'_, '_> {
         }
         self.guard(callee, check)?;
         if let Some(packed) = packed {
-            let ignores_more = ["type", "tostring", "getmetatable", "math.floor"].contains(&path)
-                && self.plan.chunk.dialect == mua_analysis::Dialect::Lua;
+            let ignores_more =
+                [Intrinsic::Type, Intrinsic::ToString, Intrinsic::GetMetatable, Intrinsic::Floor]
+                    .contains(&function)
+                    && self.plan.chunk.dialect == Dialect::Lua;
             arguments[last] = match ignores_more {
                 true => self.pure(Op::FirstResult, vec![packed], Type::ANY),
                 false => self.guard(packed, Check::Count(1))?,
@@ -67,18 +72,18 @@ impl Builder<'_, '_> {
         if is_from_one {
             arguments.insert(0, self.graph.number(1.0));
         }
-        self.note(Outcome::Inlined, format!("`{path}` is done in line"));
+        self.note(Outcome::Inlined, format!("`{}` is done in line", function.path()));
         self.apply(intrinsic, arguments).map(Some)
     }
 
-    /// Calls the library's function `path` while the state is only borrowed, if it runs no script.
+    /// Calls the library's `function` while the state is only borrowed, if it runs no script.
     pub(super) fn pure_call(
         &mut self,
-        path: &str,
+        function: Intrinsic,
         callee: ValueId,
         arguments: &[ValueId],
     ) -> Option<Option<(Vec<ValueId>, Open)>> {
-        let mut ways = Intrinsic::of(path, self.plan.chunk.dialect);
+        let mut ways = Lowering::of(function, self.plan.chunk.dialect);
         let Some(mut intrinsic) = ways.find(|way| matches!(way.form, Form::Library(_))) else {
             return Some(None);
         };
@@ -87,15 +92,15 @@ impl Builder<'_, '_> {
             prediction.is(Kinds::STRING) && prediction.is_complete
                 || self.type_of(*replacement).is(Type::STRING)
         };
-        match path {
-            "string.gsub" if !arguments.get(2).is_some_and(is_text) => return Some(None),
-            "string.find" if matches!(self.final_wanted(), Wanted::Count(0 | 1)) => {
+        match function {
+            Intrinsic::Gsub if !arguments.get(2).is_some_and(is_text) => return Some(None),
+            Intrinsic::Find if matches!(self.final_wanted(), Wanted::Count(0 | 1)) => {
                 intrinsic = &FIND_START
             }
             _ => {}
         }
-        self.guard(callee, Check::Intrinsic(intrinsic.variant))?;
-        self.note(Outcome::Direct, format!("`{path}` is called with no frame"));
+        self.guard(callee, Check::Intrinsic(function))?;
+        self.note(Outcome::Direct, format!("`{}` is called with no frame", function.path()));
         let output = intrinsic.output?;
         let result = self.pure(Op::Intrinsic(intrinsic), arguments.to_vec(), output);
         Some(Some(if output == Type::RESULTS {
@@ -106,7 +111,7 @@ impl Builder<'_, '_> {
     }
 
     /// Whether the inline form is likely to serve: where it does not, it takes a side exit.
-    fn suits(&self, intrinsic: &Intrinsic, arguments: &[ValueId]) -> bool {
+    fn suits(&self, intrinsic: &Lowering, arguments: &[ValueId]) -> bool {
         let prediction = |position: usize| self.operand(arguments[position], position + 1);
         let inputs = intrinsic.inputs.iter().zip(0..arguments.len());
         let fit = inputs.into_iter().all(|(input, position)| match input {
@@ -120,13 +125,15 @@ impl Builder<'_, '_> {
             }
             Input::Table | Input::View | Input::Owned => true,
         });
-        fit && match intrinsic.path {
-            "tostring" => {
+        fit && match intrinsic.function {
+            Intrinsic::ToString => {
                 prediction(0).kinds.is_only(Kinds::NUMBER | Kinds::STRING)
                     && prediction(0).is_complete
             }
-            "string.sub" | "string.byte" | "string.len" => !prediction(0).may_be(Kinds::NUMBER),
-            "setmetatable" => {
+            Intrinsic::Sub | Intrinsic::Byte | Intrinsic::Len => {
+                !prediction(0).may_be(Kinds::NUMBER)
+            }
+            Intrinsic::SetMetatable => {
                 let is_library = |&table: &_| self.plan.facts.table(table).library().is_some();
                 let is_likely = !prediction(1).may_be(Kinds::NIL)
                     && !prediction(0).tables.iter().any(is_library)
@@ -134,7 +141,7 @@ impl Builder<'_, '_> {
                 is_likely && !self.may_make_weak(&prediction(1))
             }
             // An empty list gives no result, for which the inline form gives nil.
-            "table.remove" => matches!(self.final_wanted(), Wanted::Count(_)),
+            Intrinsic::Remove => matches!(self.final_wanted(), Wanted::Count(_)),
             _ => true,
         }
     }
@@ -161,7 +168,7 @@ impl Builder<'_, '_> {
 
     fn apply(
         &mut self,
-        intrinsic: &'static Intrinsic,
+        intrinsic: &'static Lowering,
         arguments: Vec<ValueId>,
     ) -> Option<Vec<ValueId>> {
         let mut operands = Vec::new();
@@ -183,7 +190,8 @@ impl Builder<'_, '_> {
         let result =
             more.into_iter().fold(first, |result, next| self.pure(op, vec![result, next], output));
         // Past the end it gives no result, for which the inline form gives nil.
-        if intrinsic.path == "string.byte" && !matches!(self.final_wanted(), Wanted::Count(_)) {
+        if intrinsic.function == Intrinsic::Byte && !matches!(self.final_wanted(), Wanted::Count(_))
+        {
             return Some(vec![self.expect(result, Type::NUMBER)?]);
         }
         Some(vec![self.predict_result(result, 0)])

@@ -1,5 +1,6 @@
 //! Loops: the values that they carry round, counters, iterators, and entering one from baseline code.
 
+use mua_analysis::Intrinsic;
 use mua_analysis::flow::Kinds;
 
 use super::Builder;
@@ -289,7 +290,11 @@ impl Builder<'_, '_> {
         };
         self.guard(
             iterator,
-            Check::Intrinsic(if walk == Constant::Next { "Next" } else { "IpairsStep" }),
+            Check::Intrinsic(if walk == Constant::Next {
+                Intrinsic::Next
+            } else {
+                Intrinsic::IpairsStep
+            }),
         )?;
         let table = self.expect(state, Type::TABLE)?;
         let (cursor, key, value) = if walk == Constant::Next {

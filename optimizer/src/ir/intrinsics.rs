@@ -1,6 +1,8 @@
 //! The library functions whose work compiled code does in line, behind a guard on the callee.
 //!
-//! To add one: give it an `Intrinsic` and a `try_` method in the runtime, and a row here.
+//! To add one: list it in `mua-intrinsics`, give it a `try_` method in the runtime, and add a row here.
+
+use mua_analysis::{Dialect, Intrinsic};
 
 use super::Type;
 
@@ -66,11 +68,9 @@ pub enum Touches {
 
 /// One way to call a library function.
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub struct Intrinsic {
-    /// Its name in the library, such as `math.floor`.
-    pub path: &'static str,
-    /// Its variant of the runtime's `Intrinsic`.
-    pub variant: &'static str,
+pub struct Lowering {
+    /// The function.
+    pub function: Intrinsic,
     /// Its arguments.
     pub inputs: &'static [Input],
     /// Its result, if it gives one.
@@ -82,157 +82,131 @@ pub struct Intrinsic {
 }
 
 const fn row(
-    [path, variant]: [&'static str; 2],
+    function: Intrinsic,
     inputs: &'static [Input],
     output: Type,
     form: Form,
     touches: Touches,
-) -> Intrinsic {
+) -> Lowering {
     let output = if matches!(output, Type::NEVER) { None } else { Some(output) };
-    Intrinsic { path, variant, inputs, output, form, touches }
+    Lowering { function, inputs, output, form, touches }
 }
 
-const fn math(
-    names: [&'static str; 2],
-    inputs: &'static [Input],
-    function: &'static str,
-) -> Intrinsic {
-    row(names, inputs, Type::NUMBER, Function(function), Nothing)
+const fn math(function: Intrinsic, inputs: &'static [Input], name: &'static str) -> Lowering {
+    row(function, inputs, Type::NUMBER, Function(name), Nothing)
 }
 
-const fn bitwise(
-    names: [&'static str; 2],
-    inputs: &'static [Input],
-    function: &'static str,
-) -> Intrinsic {
-    row(names, inputs, Type::of_bits(32), Function(function), Nothing)
+const fn bitwise(function: Intrinsic, inputs: &'static [Input], name: &'static str) -> Lowering {
+    row(function, inputs, Type::of_bits(32), Function(name), Nothing)
 }
 
-const fn library(names: [&'static str; 2], output: Type, function: &'static str) -> Intrinsic {
-    row(names, &[], output, Form::Library(function), Allocates)
+const fn library(function: Intrinsic, output: Type, name: &'static str) -> Lowering {
+    row(function, &[], output, Form::Library(name), Allocates)
 }
 
-const fn expanded(names: [&'static str; 2], expansion: Expansion) -> Intrinsic {
-    row(names, &[], Type::ANY, Form::Expanded(expansion), Nothing)
+const fn expanded(function: Intrinsic, expansion: Expansion) -> Lowering {
+    row(function, &[], Type::ANY, Form::Expanded(expansion), Nothing)
 }
 
 use Form::{Function, Method, Owning};
 use Input::{Float, Integer, Owned, Table, View, Word};
 use Touches::{Allocates, Elements, Generator, Metatable, Nothing, ReadsMetatable};
 
-pub(crate) static FLOOR: Intrinsic = math(["math.floor", "Floor"], &[Float], "floor");
-pub(crate) static CEIL: Intrinsic = math(["math.ceil", "Ceil"], &[Float], "ceil");
-pub(crate) static MAX: Intrinsic = math(["math.max", "Max"], &[Float; 2], "maximum");
-pub(crate) static MIN: Intrinsic = math(["math.min", "Min"], &[Float; 2], "minimum");
-pub(crate) static ABS: Intrinsic = math(["math.abs", "Abs"], &[Float], "absolute");
-pub(crate) static TYPE: Intrinsic =
-    row(["type", "Type"], &[View], Type::SHORT_STRING, Method("try_type"), Nothing);
-pub(crate) static SET_METATABLE: Intrinsic = row(
-    ["setmetatable", "SetMetatable"],
+pub(crate) static FLOOR: Lowering = math(Intrinsic::Floor, &[Float], "floor");
+pub(crate) static CEIL: Lowering = math(Intrinsic::Ceil, &[Float], "ceil");
+pub(crate) static MAX: Lowering = math(Intrinsic::Max, &[Float; 2], "maximum");
+pub(crate) static MIN: Lowering = math(Intrinsic::Min, &[Float; 2], "minimum");
+pub(crate) static ABS: Lowering = math(Intrinsic::Abs, &[Float], "absolute");
+pub(crate) static TYPE: Lowering =
+    row(Intrinsic::Type, &[View], Type::SHORT_STRING, Method("try_type"), Nothing);
+pub(crate) static SET_METATABLE: Lowering = row(
+    Intrinsic::SetMetatable,
     &[View, Table],
     Type::NEVER,
     Method("try_setmetatable"),
     Metatable,
 );
-pub(crate) static SUBSTRING: Intrinsic = row(
-    ["string.sub", "Sub"],
-    &[View, Integer, Integer],
-    Type::STRING,
-    Owning("try_sub"),
-    Allocates,
-);
+pub(crate) static SUBSTRING: Lowering =
+    row(Intrinsic::Sub, &[View, Integer, Integer], Type::STRING, Owning("try_sub"), Allocates);
 /// `string.sub(text, position, position)`.
-pub(crate) static CHARACTER: Intrinsic = row(
-    ["string.sub", "Sub"],
-    &[View, Integer],
-    Type::SHORT_STRING,
-    Method("try_character"),
-    Nothing,
-);
+pub(crate) static CHARACTER: Lowering =
+    row(Intrinsic::Sub, &[View, Integer], Type::SHORT_STRING, Method("try_character"), Nothing);
 
 /// `string.byte(text, position)`, which is nil past the end.
-pub(crate) static BYTE: Intrinsic = row(
-    ["string.byte", "Byte"],
+pub(crate) static BYTE: Lowering = row(
+    Intrinsic::Byte,
     &[View, Integer],
     Type::integer(0, 255).join(Type::NIL),
     Method("try_any_byte"),
     Nothing,
 );
 /// The same, which exits past the end.
-pub(crate) static PRESENT_BYTE: Intrinsic = row(
-    ["string.byte", "Byte"],
-    &[View, Integer],
-    Type::integer(0, 255),
-    Method("try_byte"),
-    Nothing,
-);
+pub(crate) static PRESENT_BYTE: Lowering =
+    row(Intrinsic::Byte, &[View, Integer], Type::integer(0, 255), Method("try_byte"), Nothing);
 
 /// `string.find`, where only its first result is wanted.
-pub(crate) static FIND_START: Intrinsic =
-    library(["string.find", "Find"], Type::integer(1, 1 << 32).join(Type::NIL), "find_start");
+pub(crate) static FIND_START: Lowering =
+    library(Intrinsic::Find, Type::integer(1, 1 << 32).join(Type::NIL), "find_start");
 
 /// Those that mini-lua has too, with the same rules.
 #[rustfmt::skip]
-static SHARED: &[&Intrinsic] = &[
+static SHARED: &[&Lowering] = &[
     &ABS, &CEIL, &FLOOR, &MAX, &MIN, &SUBSTRING,
-    &math(["math.cos", "Cos"], &[Float], "cosine"),
-    &math(["math.exp", "Exp"], &[Float], "exponential"),
-    &math(["math.log", "Log"], &[Float], "logarithm"),
-    &math(["math.sin", "Sin"], &[Float], "sine"),
-    &math(["math.sqrt", "Sqrt"], &[Float], "square_root"),
-    &library(["string.rep", "Rep"], Type::STRING, "repeat"),
-    &library(["table.concat", "Concat"], Type::STRING, "concat"),
-    &row(["tonumber", "ToNumber"], &[View], Type::NUMBER.join(Type::NIL), Method("try_tonumber"), Nothing),
-    &row(["tostring", "ToString"], &[View], Type::STRING, Owning("try_tostring"), ReadsMetatable),
+    &math(Intrinsic::Cos, &[Float], "cosine"),
+    &math(Intrinsic::Exp, &[Float], "exponential"),
+    &math(Intrinsic::Log, &[Float], "logarithm"),
+    &math(Intrinsic::Sin, &[Float], "sine"),
+    &math(Intrinsic::Sqrt, &[Float], "square_root"),
+    &library(Intrinsic::Rep, Type::STRING, "repeat"),
+    &library(Intrinsic::Concat, Type::STRING, "concat"),
+    &row(Intrinsic::ToNumber, &[View], Type::NUMBER.join(Type::NIL), Method("try_tonumber"), Nothing),
+    &row(Intrinsic::ToString, &[View], Type::STRING, Owning("try_tostring"), ReadsMetatable),
 ];
 
 #[rustfmt::skip]
-static LUA: &[&Intrinsic] = &[
+static LUA: &[&Lowering] = &[
     &BYTE, &TYPE, &SET_METATABLE,
-    &expanded(["assert", "Assert"], Expansion::Assert),
-    &expanded(["ipairs", "Ipairs"], Expansion::Ipairs),
-    &expanded(["pairs", "Pairs"], Expansion::Pairs),
-    &expanded(["rawget", "RawGet"], Expansion::RawGet),
-    &expanded(["select", "Select"], Expansion::Select),
-    &bitwise(["bit.arshift", "ShiftRightSigned"], &[Word; 2], "shift_right_signed"),
-    &bitwise(["bit.band", "BitAnd"], &[Word; 2], "bit_and"),
-    &bitwise(["bit.bnot", "BitNot"], &[Word], "bit_not"),
-    &bitwise(["bit.bor", "BitOr"], &[Word; 2], "bit_or"),
-    &bitwise(["bit.bxor", "BitXor"], &[Word; 2], "bit_xor"),
-    &bitwise(["bit.lshift", "ShiftLeft"], &[Word; 2], "shift_left"),
-    &bitwise(["bit.rshift", "ShiftRight"], &[Word; 2], "shift_right"),
-    &math(["math.fmod", "Fmod"], &[Float; 2], "remainder"),
-    &math(["math.pow", "Pow"], &[Float; 2], "power"),
-    &row(["getmetatable", "GetMetatable"], &[View], Type::ANY, Method("try_getmetatable"), ReadsMetatable),
-    &row(["math.random", "Random"], &[], Type::NUMBER, Method("try_random"), Generator),
-    &row(["math.random", "Random"], &[Integer; 2], Type::NUMBER, Method("try_random_between"), Generator),
-    &row(["rawequal", "RawEqual"], &[View; 2], Type::BOOLEAN, Function("View::raw_equals"), Nothing),
-    &row(["string.char", "Char"], &[Integer], Type::SHORT_STRING, Method("try_char"), Nothing),
-    &row(["string.len", "Len"], &[View], Type::LENGTH, Method("try_len"), Nothing),
-    &library(["next", "Next"], Type::RESULTS, "next"),
-    &library(["string.byte", "Byte"], Type::RESULTS, "bytes"),
-    &library(["string.char", "Char"], Type::STRING, "characters"),
-    &library(["string.find", "Find"], Type::RESULTS, "find"),
-    &library(["string.format", "Format"], Type::STRING, "format"),
-    &library(["string.gsub", "Gsub"], Type::RESULTS, "substitute_text"),
-    &library(["string.lower", "Lower"], Type::STRING, "lower"),
-    &library(["string.match", "Match"], Type::RESULTS, "first_match"),
-    &library(["string.upper", "Upper"], Type::STRING, "upper"),
-    &library(["unpack", "Unpack"], Type::RESULTS, "unpack"),
-    &row(["table.insert", "Insert"], &[Table, Owned], Type::NEVER, Method("try_append"), Elements),
-    &row(["table.insert", "Insert"], &[Table, Integer, Owned], Type::NEVER, Method("try_insert"), Elements),
-    &row(["table.remove", "Remove"], &[Table], Type::ANY, Owning("try_pop_any"), Elements),
-    &row(["table.remove", "Remove"], &[Table, Integer], Type::ANY, Owning("try_remove_any"), Elements),
+    &expanded(Intrinsic::Assert, Expansion::Assert),
+    &expanded(Intrinsic::Ipairs, Expansion::Ipairs),
+    &expanded(Intrinsic::Pairs, Expansion::Pairs),
+    &expanded(Intrinsic::RawGet, Expansion::RawGet),
+    &expanded(Intrinsic::Select, Expansion::Select),
+    &bitwise(Intrinsic::ShiftRightSigned, &[Word; 2], "shift_right_signed"),
+    &bitwise(Intrinsic::BitAnd, &[Word; 2], "bit_and"),
+    &bitwise(Intrinsic::BitNot, &[Word], "bit_not"),
+    &bitwise(Intrinsic::BitOr, &[Word; 2], "bit_or"),
+    &bitwise(Intrinsic::BitXor, &[Word; 2], "bit_xor"),
+    &bitwise(Intrinsic::ShiftLeft, &[Word; 2], "shift_left"),
+    &bitwise(Intrinsic::ShiftRight, &[Word; 2], "shift_right"),
+    &math(Intrinsic::Fmod, &[Float; 2], "remainder"),
+    &math(Intrinsic::Pow, &[Float; 2], "power"),
+    &row(Intrinsic::GetMetatable, &[View], Type::ANY, Method("try_getmetatable"), ReadsMetatable),
+    &row(Intrinsic::Random, &[], Type::NUMBER, Method("try_random"), Generator),
+    &row(Intrinsic::Random, &[Integer; 2], Type::NUMBER, Method("try_random_between"), Generator),
+    &row(Intrinsic::RawEqual, &[View; 2], Type::BOOLEAN, Function("View::raw_equals"), Nothing),
+    &row(Intrinsic::Char, &[Integer], Type::SHORT_STRING, Method("try_char"), Nothing),
+    &row(Intrinsic::Len, &[View], Type::LENGTH, Method("try_len"), Nothing),
+    &library(Intrinsic::Next, Type::RESULTS, "next"),
+    &library(Intrinsic::Byte, Type::RESULTS, "bytes"),
+    &library(Intrinsic::Char, Type::STRING, "characters"),
+    &library(Intrinsic::Find, Type::RESULTS, "find"),
+    &library(Intrinsic::Format, Type::STRING, "format"),
+    &library(Intrinsic::Gsub, Type::RESULTS, "substitute_text"),
+    &library(Intrinsic::Lower, Type::STRING, "lower"),
+    &library(Intrinsic::Match, Type::RESULTS, "first_match"),
+    &library(Intrinsic::Upper, Type::STRING, "upper"),
+    &library(Intrinsic::Unpack, Type::RESULTS, "unpack"),
+    &row(Intrinsic::Insert, &[Table, Owned], Type::NEVER, Method("try_append"), Elements),
+    &row(Intrinsic::Insert, &[Table, Integer, Owned], Type::NEVER, Method("try_insert"), Elements),
+    &row(Intrinsic::Remove, &[Table], Type::ANY, Owning("try_pop_any"), Elements),
+    &row(Intrinsic::Remove, &[Table, Integer], Type::ANY, Owning("try_remove_any"), Elements),
 ];
 
-impl Intrinsic {
-    /// The ways to call the library function `path`.
-    pub(crate) fn of(
-        path: &str,
-        dialect: mua_analysis::Dialect,
-    ) -> impl Iterator<Item = &'static Self> {
-        let lua_only = if dialect == mua_analysis::Dialect::Lua { LUA } else { &[] };
-        SHARED.iter().chain(lua_only).copied().filter(move |intrinsic| intrinsic.path == path)
+impl Lowering {
+    /// The ways to call `function`.
+    pub(crate) fn of(function: Intrinsic, dialect: Dialect) -> impl Iterator<Item = &'static Self> {
+        let lua_only = if dialect == Dialect::Lua { LUA } else { &[] };
+        SHARED.iter().chain(lua_only).copied().filter(move |way| way.function == function)
     }
 
     /// Whether it takes little more time than a call would.

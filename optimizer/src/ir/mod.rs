@@ -22,7 +22,7 @@ use mua_analysis::ir::{FunctionId, LocalId, SiteId};
 use crate::symbols::{Constant, InlinedCall, Symbols};
 pub(crate) use effects::{Effects, Places};
 pub use event::Event;
-pub use intrinsics::{Expansion, Form, Input, Intrinsic, Touches};
+pub use intrinsics::{Expansion, Form, Input, Lowering, Touches};
 pub use operation::{Callee, Check, Direction, Generic, Gives, Lookup, Op};
 pub(crate) use print::print;
 pub use simplify::KEY_BITS;

@@ -2,7 +2,7 @@
 
 use mua_analysis::ir::{FunctionId, LocalId};
 
-use super::{Event, Intrinsic, Label, Type};
+use super::{Event, Label, Lowering, Type};
 use crate::baseline::{Comparison, Operator, Register};
 use crate::symbols::{Layout, Name};
 
@@ -17,8 +17,8 @@ pub enum Check {
     Truthy,
     /// It is a closure of this function.
     Function(FunctionId),
-    /// It is the library function with this variant of the runtime's `Intrinsic`.
-    Intrinsic(&'static str),
+    /// It is this function of the library.
+    Intrinsic(mua_analysis::Intrinsic),
     /// It stands for this many results.
     Count(u32),
     /// It is not NaN, so each read that it was computed from gave a number.
@@ -186,7 +186,7 @@ pub enum Op {
     /// `Length` of a table, which cannot fail.
     TableLength,
     Concat,
-    Intrinsic(&'static Intrinsic),
+    Intrinsic(&'static Lowering),
 
     /// The operand is a closure of this function, whose environment has the global.
     GetGlobal(Name, FunctionId),

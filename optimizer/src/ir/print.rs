@@ -116,7 +116,7 @@ impl Printer<'_> {
             Op::If(when) => return if when { "if" } else { "unless" }.into(),
             Op::Guard(check) | Op::Is(check) => self.check(check),
             Op::Arithmetic(operator) => return lower_case(&format!("{operator:?}")),
-            Op::Intrinsic(intrinsic) => return intrinsic.path.into(),
+            Op::Intrinsic(intrinsic) => return intrinsic.function.path().into(),
             Op::GetGlobal(name, _)
             | Op::SetGlobal(name, _)
             | Op::Inherited(name)

@@ -1,6 +1,7 @@
 //! What follows from an instruction's operands alone: its result's type, and often its value. The
 //! builder and the passes share these rules.
 
+use mua_analysis::Intrinsic;
 use mua_analysis::ir::FunctionId;
 
 use super::intrinsics::{ABS, CEIL, CHARACTER, FLOOR, MAX, MIN, SUBSTRING, TYPE};
@@ -115,9 +116,9 @@ impl Graph {
             (Check::Function(expected), _) => {
                 self.function_of(value).map(|function| function == expected)
             }
-            (Check::Intrinsic(variant), Some(Constant::Next)) => Some(variant == "Next"),
-            (Check::Intrinsic(variant), Some(Constant::IpairsStep)) => {
-                Some(variant == "IpairsStep")
+            (Check::Intrinsic(function), Some(Constant::Next)) => Some(function == Intrinsic::Next),
+            (Check::Intrinsic(function), Some(Constant::IpairsStep)) => {
+                Some(function == Intrinsic::IpairsStep)
             }
             (Check::Intrinsic(_), _) => match self.definition(value)? {
                 (Op::Guard(earlier @ Check::Intrinsic(_)), _) => Some(earlier == check),

@@ -71,8 +71,8 @@ impl<'a> Reader<'a> {
             b't' | b'f' => View::boolean(letter == b't'),
             b'i' => View::integer(self.wide_number() as i64),
             b'd' => View::number(f64::from_bits(self.wide_number())),
-            b'I' => Intrinsic::IpairsStep.view(),
-            b'N' => Intrinsic::Next.view(),
+            b'I' => View::intrinsic(Intrinsic::IpairsStep),
+            b'N' => View::intrinsic(Intrinsic::Next),
             b's' => return Constant::String(self.number()),
             _ => mismatch(),
         })

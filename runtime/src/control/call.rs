@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use crate::{Closure, Dialect, Event, Result, Site, Value, Values, View, Vm};
+use crate::{Closure, Dialect, Event, Intrinsic, Result, Site, Value, Values, View, Vm};
 
 /// A library function. The arguments stay the caller's, and the result may be a marker.
 pub type NativeFunction = fn(&mut Vm, &[View<'_>]) -> Result<Value>;
@@ -17,75 +17,6 @@ pub struct Builtin {
     pub intrinsic: Option<Intrinsic>,
 }
 
-/// The library functions that the back ends know. Each has the same bits in every state, so one
-/// comparison tells that a callee is still the library's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "each is named for its function")]
-pub enum Intrinsic {
-    Assert,
-    GetMetatable,
-    Ipairs,
-    /// The iterator that `ipairs` returns.
-    IpairsStep,
-    Next,
-    Pairs,
-    Pcall,
-    RawEqual,
-    RawGet,
-    Select,
-    SetMetatable,
-    ToNumber,
-    ToString,
-    Type,
-    Unpack,
-    Resume,
-    Yield,
-    Abs,
-    Ceil,
-    Cos,
-    Exp,
-    Floor,
-    Fmod,
-    Log,
-    Max,
-    Min,
-    Pow,
-    Random,
-    Sin,
-    Sqrt,
-    Byte,
-    Char,
-    Len,
-    Sub,
-    Find,
-    Format,
-    Gsub,
-    Lower,
-    Match,
-    Rep,
-    Upper,
-    Concat,
-    Insert,
-    Remove,
-    BitAnd,
-    BitNot,
-    BitOr,
-    BitXor,
-    ShiftLeft,
-    ShiftRight,
-    ShiftRightSigned,
-}
-
-impl Intrinsic {
-    const COUNT: usize = Self::ShiftRightSigned as usize + 1;
-
-    /// The function as a value. Calling it is an error in a state that has not registered it.
-    #[inline(always)]
-    pub const fn view(self) -> View<'static> {
-        View::builtin(self as u32)
-    }
-}
-
 static MISSING: Builtin = Builtin {
     name: "?",
     function: |vm, _| Err(vm.library_error("this state's library lacks that function")),
@@ -98,7 +29,7 @@ pub(crate) struct Builtins(RefCell<Vec<&'static Builtin>>);
 impl Builtins {
     pub fn new() -> Self {
         let mut builtins = Vec::with_capacity(192);
-        builtins.resize(Intrinsic::COUNT, &MISSING);
+        builtins.resize(Intrinsic::ALL.len(), &MISSING);
         Self(builtins.into())
     }
 }

@@ -76,8 +76,8 @@ const fn function(name: &'static str, function: NativeFunction) -> Builtin {
 }
 
 /// A library function whose work the back ends may do in line.
-const fn intrinsic(name: &'static str, intrinsic: Intrinsic, function: NativeFunction) -> Builtin {
-    Builtin { name, function, intrinsic: Some(intrinsic) }
+const fn intrinsic(intrinsic: Intrinsic, function: NativeFunction) -> Builtin {
+    Builtin { name: intrinsic.name(), function, intrinsic: Some(intrinsic) }
 }
 
 /// Stores each function under its name, and leaves room for `spare` more keys.

@@ -12,7 +12,7 @@ use std::ptr;
 
 pub(crate) use place::{Loose, Place};
 
-use crate::control::call::Intrinsic;
+use crate::Intrinsic;
 use crate::heap::header::{Header, Kind};
 use crate::{Closure, Shared, Str, Table, Userdata};
 
@@ -207,6 +207,12 @@ impl View<'static> {
     #[inline(always)]
     pub(crate) const fn builtin(index: u32) -> Self {
         Self(FIRST_BUILTIN + index as u64, PhantomData)
+    }
+
+    /// The library's function. Calling it is an error in a state that has not registered it.
+    #[inline(always)]
+    pub const fn intrinsic(intrinsic: Intrinsic) -> Self {
+        Self::builtin(intrinsic as u32)
     }
 }
 

@@ -8,8 +8,8 @@ use crate::{Builtin, Dialect, Intrinsic, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("print", print),
-    intrinsic("tonumber", Intrinsic::ToNumber, to_number),
-    intrinsic("tostring", Intrinsic::ToString, |vm, arguments| {
+    intrinsic(Intrinsic::ToNumber, to_number),
+    intrinsic(Intrinsic::ToString, |vm, arguments| {
         arguments.limit(vm, 1)?;
         to_string(vm, arguments.any(vm, 0)?)
     }),

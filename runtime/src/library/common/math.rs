@@ -9,28 +9,28 @@ use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm, number};
 const DEGREE: f64 = PI / 180.0;
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("abs", Intrinsic::Abs, |vm, arguments| unary(vm, arguments, f64::abs)),
+    intrinsic(Intrinsic::Abs, |vm, arguments| unary(vm, arguments, f64::abs)),
     function("acos", |vm, arguments| unary(vm, arguments, f64::acos)),
     function("asin", |vm, arguments| unary(vm, arguments, f64::asin)),
     function("atan", |vm, arguments| unary(vm, arguments, f64::atan)),
     function("atan2", |vm, arguments| binary(vm, arguments, f64::atan2)),
-    intrinsic("ceil", Intrinsic::Ceil, |vm, arguments| unary(vm, arguments, number::ceil)),
-    intrinsic("cos", Intrinsic::Cos, |vm, arguments| unary(vm, arguments, f64::cos)),
+    intrinsic(Intrinsic::Ceil, |vm, arguments| unary(vm, arguments, number::ceil)),
+    intrinsic(Intrinsic::Cos, |vm, arguments| unary(vm, arguments, f64::cos)),
     function("deg", |vm, arguments| unary(vm, arguments, |angle| angle / DEGREE)),
-    intrinsic("exp", Intrinsic::Exp, |vm, arguments| unary(vm, arguments, f64::exp)),
-    intrinsic("floor", Intrinsic::Floor, |vm, arguments| unary(vm, arguments, number::floor)),
-    intrinsic("log", Intrinsic::Log, |vm, arguments| unary(vm, arguments, f64::ln)),
+    intrinsic(Intrinsic::Exp, |vm, arguments| unary(vm, arguments, f64::exp)),
+    intrinsic(Intrinsic::Floor, |vm, arguments| unary(vm, arguments, number::floor)),
+    intrinsic(Intrinsic::Log, |vm, arguments| unary(vm, arguments, f64::ln)),
     function("log10", |vm, arguments| unary(vm, arguments, f64::log10)),
     function("rad", |vm, arguments| unary(vm, arguments, |angle| angle * DEGREE)),
-    intrinsic("sin", Intrinsic::Sin, |vm, arguments| unary(vm, arguments, f64::sin)),
-    intrinsic("sqrt", Intrinsic::Sqrt, |vm, arguments| unary(vm, arguments, f64::sqrt)),
+    intrinsic(Intrinsic::Sin, |vm, arguments| unary(vm, arguments, f64::sin)),
+    intrinsic(Intrinsic::Sqrt, |vm, arguments| unary(vm, arguments, f64::sqrt)),
     function("tan", |vm, arguments| unary(vm, arguments, f64::tan)),
 ];
 
 /// Mini-lua's `max` and `min`. Lua's take any number of arguments.
 pub static OF_TWO: &[Builtin] = &[
-    intrinsic("max", Intrinsic::Max, |vm, arguments| binary(vm, arguments, larger)),
-    intrinsic("min", Intrinsic::Min, |vm, arguments| binary(vm, arguments, smaller)),
+    intrinsic(Intrinsic::Max, |vm, arguments| binary(vm, arguments, larger)),
+    intrinsic(Intrinsic::Min, |vm, arguments| binary(vm, arguments, smaller)),
 ];
 
 pub fn add_constants(vm: &Vm, math: &Table) -> Result<()> {

@@ -6,8 +6,8 @@ use crate::library::{intrinsic, substring};
 use crate::{Builtin, Intrinsic, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("rep", Intrinsic::Rep, |vm, arguments| repeat(vm, arguments)),
-    intrinsic("sub", Intrinsic::Sub, sub),
+    intrinsic(Intrinsic::Rep, |vm, arguments| repeat(vm, arguments)),
+    intrinsic(Intrinsic::Sub, sub),
 ];
 
 /// `string.rep`.

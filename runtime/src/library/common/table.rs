@@ -7,7 +7,7 @@ use crate::library::{dialect, function, intrinsic};
 use crate::{Builtin, Dialect, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("concat", Intrinsic::Concat, |vm, arguments| concat(vm, arguments)),
+    intrinsic(Intrinsic::Concat, |vm, arguments| concat(vm, arguments)),
     function("sort", |vm, arguments| {
         arguments.limit(vm, 2)?;
         let table = arguments.table(vm, 0)?;

@@ -9,33 +9,37 @@ use crate::library::{function, intrinsic, owned};
 use crate::{Builtin, Event, Intrinsic, Result, Table, Value, View, Vm, number};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("assert", Intrinsic::Assert, assert),
+    intrinsic(Intrinsic::Assert, assert),
     function("error", error),
-    intrinsic("getmetatable", Intrinsic::GetMetatable, get_metatable),
-    intrinsic("ipairs", Intrinsic::Ipairs, |vm, arguments| {
+    intrinsic(Intrinsic::GetMetatable, get_metatable),
+    intrinsic(Intrinsic::Ipairs, |vm, arguments| {
         if arguments.at(0).as_userdata().is_some() {
             return iterate_userdata(vm, arguments, "__ipairs");
         }
         let table = owned(arguments.table(vm, 0)?);
-        vm.give([Intrinsic::IpairsStep.view().to_value(), table, Value::integer(0)])
+        vm.give([View::intrinsic(Intrinsic::IpairsStep).to_value(), table, Value::integer(0)])
     }),
-    intrinsic("next", Intrinsic::Next, |vm, arguments| next(vm, arguments)),
-    intrinsic("pairs", Intrinsic::Pairs, |vm, arguments| {
+    intrinsic(Intrinsic::Next, |vm, arguments| next(vm, arguments)),
+    intrinsic(Intrinsic::Pairs, |vm, arguments| {
         if arguments.at(0).as_userdata().is_some() {
             return iterate_userdata(vm, arguments, "__pairs");
         }
-        vm.give([Intrinsic::Next.view().to_value(), owned(arguments.table(vm, 0)?), Value::NIL])
+        vm.give([
+            View::intrinsic(Intrinsic::Next).to_value(),
+            owned(arguments.table(vm, 0)?),
+            Value::NIL,
+        ])
     }),
-    intrinsic("pcall", Intrinsic::Pcall, |vm, arguments| {
+    intrinsic(Intrinsic::Pcall, |vm, arguments| {
         protected_call(vm, arguments.any(vm, 0)?, after(arguments, 1), View::NIL)
     }),
     function("print", print),
-    intrinsic("rawequal", Intrinsic::RawEqual, |vm, arguments| {
+    intrinsic(Intrinsic::RawEqual, |vm, arguments| {
         let (left, right) = (arguments.any(vm, 0)?, arguments.any(vm, 1)?);
         vm.charge_steps(left.equality_steps(right));
         Ok(Value::boolean(left.raw_equals(right)))
     }),
-    intrinsic("rawget", Intrinsic::RawGet, |vm, arguments| {
+    intrinsic(Intrinsic::RawGet, |vm, arguments| {
         Ok(arguments.table(vm, 0)?.get(vm, arguments.any(vm, 1)?).to_value())
     }),
     function("rawset", |vm, arguments| {
@@ -43,20 +47,20 @@ pub static FUNCTIONS: &[Builtin] = &[
         table.set(vm, arguments.any(vm, 1)?, arguments.any(vm, 2)?.to_value())?;
         Ok(owned(table))
     }),
-    intrinsic("select", Intrinsic::Select, select),
-    intrinsic("setmetatable", Intrinsic::SetMetatable, set_metatable),
-    intrinsic("tonumber", Intrinsic::ToNumber, to_number),
-    intrinsic("tostring", Intrinsic::ToString, to_string),
-    intrinsic("type", Intrinsic::Type, |vm, arguments| {
+    intrinsic(Intrinsic::Select, select),
+    intrinsic(Intrinsic::SetMetatable, set_metatable),
+    intrinsic(Intrinsic::ToNumber, to_number),
+    intrinsic(Intrinsic::ToString, to_string),
+    intrinsic(Intrinsic::Type, |vm, arguments| {
         vm.type_name(arguments.any(vm, 0)?).map(View::to_value)
     }),
-    intrinsic("unpack", Intrinsic::Unpack, |vm, arguments| unpack(vm, arguments)),
+    intrinsic(Intrinsic::Unpack, |vm, arguments| unpack(vm, arguments)),
     function("xpcall", |vm, arguments| {
         protected_call(vm, arguments.at(0), &[], arguments.any(vm, 1)?)
     }),
 ];
 
-pub static IPAIRS_STEP: Builtin = intrinsic("ipairs", Intrinsic::IpairsStep, |vm, arguments| {
+pub static IPAIRS_STEP: Builtin = intrinsic(Intrinsic::IpairsStep, |vm, arguments| {
     let index = arguments.integer(vm, 1)?.saturating_add(1);
     let value = arguments.table(vm, 0)?.get_integer(vm, index);
     if value.is_nil() {

@@ -6,26 +6,16 @@ use crate::operations::primitives::to_bits;
 use crate::{Builtin, Intrinsic, Result, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("arshift", Intrinsic::ShiftRightSigned, |vm, arguments| {
-        shift(vm, arguments, i32::wrapping_shr)
-    }),
-    intrinsic("band", Intrinsic::BitAnd, |vm, arguments| {
-        fold(vm, arguments, |left, right| left & right)
-    }),
-    intrinsic("bnot", Intrinsic::BitNot, |vm, arguments| Ok(result(!bits(vm, arguments, 0)?))),
-    intrinsic("bor", Intrinsic::BitOr, |vm, arguments| {
-        fold(vm, arguments, |left, right| left | right)
-    }),
+    intrinsic(Intrinsic::ShiftRightSigned, |vm, arguments| shift(vm, arguments, i32::wrapping_shr)),
+    intrinsic(Intrinsic::BitAnd, |vm, arguments| fold(vm, arguments, |left, right| left & right)),
+    intrinsic(Intrinsic::BitNot, |vm, arguments| Ok(result(!bits(vm, arguments, 0)?))),
+    intrinsic(Intrinsic::BitOr, |vm, arguments| fold(vm, arguments, |left, right| left | right)),
     function("bswap", |vm, arguments| Ok(result(bits(vm, arguments, 0)?.swap_bytes()))),
-    intrinsic("bxor", Intrinsic::BitXor, |vm, arguments| {
-        fold(vm, arguments, |left, right| left ^ right)
-    }),
-    intrinsic("lshift", Intrinsic::ShiftLeft, |vm, arguments| {
-        shift(vm, arguments, i32::wrapping_shl)
-    }),
+    intrinsic(Intrinsic::BitXor, |vm, arguments| fold(vm, arguments, |left, right| left ^ right)),
+    intrinsic(Intrinsic::ShiftLeft, |vm, arguments| shift(vm, arguments, i32::wrapping_shl)),
     function("rol", |vm, arguments| shift(vm, arguments, i32::rotate_left)),
     function("ror", |vm, arguments| shift(vm, arguments, i32::rotate_right)),
-    intrinsic("rshift", Intrinsic::ShiftRight, |vm, arguments| {
+    intrinsic(Intrinsic::ShiftRight, |vm, arguments| {
         shift(vm, arguments, |bits, count| (bits as u32).wrapping_shr(count) as i32)
     }),
     function("tobit", |vm, arguments| bits(vm, arguments, 0).map(result)),

@@ -13,7 +13,7 @@ use crate::{ThreadStatus, Value, View, Vm};
 pub static FUNCTIONS: &[Builtin] = &[
     function("create", create),
     function("isyieldable", |vm, _| Ok(Value::boolean(!vm.context.yielder.get().is_null()))),
-    intrinsic("resume", Intrinsic::Resume, resume),
+    intrinsic(Intrinsic::Resume, resume),
     function("running", |vm, _| {
         Ok(vm.running_thread().map_or(Value::NIL, |thread| thread.view().to_value()))
     }),
@@ -22,7 +22,7 @@ pub static FUNCTIONS: &[Builtin] = &[
         let thread = create(vm, arguments)?;
         vm.native_closure(resume_wrapped, &[thread.view()])
     }),
-    intrinsic("yield", Intrinsic::Yield, Vm::suspend),
+    intrinsic(Intrinsic::Yield, Vm::suspend),
 ];
 
 #[inline(always)]

@@ -9,16 +9,16 @@ use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("cosh", |vm, arguments| unary(vm, arguments, f64::cosh)),
-    intrinsic("fmod", Intrinsic::Fmod, |vm, arguments| binary(vm, arguments, remainder)),
+    intrinsic(Intrinsic::Fmod, |vm, arguments| binary(vm, arguments, remainder)),
     function("frexp", split_exponent),
     function("ldexp", |vm, arguments| {
         binary(vm, arguments, |base, exponent| number::times_power_of_two(base, exponent as i64))
     }),
-    intrinsic("max", Intrinsic::Max, |vm, arguments| fold(vm, arguments, larger)),
-    intrinsic("min", Intrinsic::Min, |vm, arguments| fold(vm, arguments, smaller)),
+    intrinsic(Intrinsic::Max, |vm, arguments| fold(vm, arguments, larger)),
+    intrinsic(Intrinsic::Min, |vm, arguments| fold(vm, arguments, smaller)),
     function("modf", split_fraction),
-    intrinsic("pow", Intrinsic::Pow, |vm, arguments| binary(vm, arguments, number::power)),
-    intrinsic("random", Intrinsic::Random, random),
+    intrinsic(Intrinsic::Pow, |vm, arguments| binary(vm, arguments, number::power)),
+    intrinsic(Intrinsic::Random, random),
     function("randomseed", |vm, arguments| {
         vm.library.random.set(arguments.integer(vm, 0)? as u64);
         Ok(Value::NONE)

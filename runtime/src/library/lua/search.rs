@@ -9,10 +9,10 @@ use crate::operations::primitives::offset_before;
 use crate::{Builtin, Closure, Intrinsic, Result, Value, Values, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("find", Intrinsic::Find, |vm, arguments| find(vm, arguments)),
+    intrinsic(Intrinsic::Find, |vm, arguments| find(vm, arguments)),
     function("gmatch", each_match),
-    intrinsic("gsub", Intrinsic::Gsub, substitute),
-    intrinsic("match", Intrinsic::Match, |vm, arguments| first_match(vm, arguments)),
+    intrinsic(Intrinsic::Gsub, substitute),
+    intrinsic(Intrinsic::Match, |vm, arguments| first_match(vm, arguments)),
 ];
 
 /// A match, for as long as no script has run since.

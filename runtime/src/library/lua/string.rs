@@ -9,19 +9,19 @@ use crate::operations::primitives::slice;
 use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
-    intrinsic("byte", Intrinsic::Byte, |vm, arguments| bytes(vm, arguments)),
-    intrinsic("char", Intrinsic::Char, |vm, arguments| characters(vm, arguments)),
+    intrinsic(Intrinsic::Byte, |vm, arguments| bytes(vm, arguments)),
+    intrinsic(Intrinsic::Char, |vm, arguments| characters(vm, arguments)),
     function("dump", load::dump),
-    intrinsic("format", Intrinsic::Format, |vm, arguments| format::format(vm, arguments)),
-    intrinsic("len", Intrinsic::Len, |vm, arguments| {
+    intrinsic(Intrinsic::Format, |vm, arguments| format::format(vm, arguments)),
+    intrinsic(Intrinsic::Len, |vm, arguments| {
         Ok(Value::integer(arguments.text(vm, 0)?.len() as i64))
     }),
-    intrinsic("lower", Intrinsic::Lower, |vm, arguments| lower(vm, arguments)),
+    intrinsic(Intrinsic::Lower, |vm, arguments| lower(vm, arguments)),
     function("reverse", |vm, arguments| {
         let text = arguments.text(vm, 0)?;
         write(vm, |buffer| buffer.room(vm, text.len()).map(|room| room.extend(text.iter().rev())))
     }),
-    intrinsic("upper", Intrinsic::Upper, |vm, arguments| upper(vm, arguments)),
+    intrinsic(Intrinsic::Upper, |vm, arguments| upper(vm, arguments)),
 ];
 
 /// Makes the functions the methods of every string.

@@ -9,9 +9,9 @@ pub static FUNCTIONS: &[Builtin] = &[
     function("foreach", for_each),
     function("foreachi", for_each_index),
     function("getn", |vm, arguments| Ok(Value::integer(arguments.table(vm, 0)?.length(vm)))),
-    intrinsic("insert", Intrinsic::Insert, insert),
+    intrinsic(Intrinsic::Insert, insert),
     function("maxn", largest_key),
-    intrinsic("remove", Intrinsic::Remove, remove),
+    intrinsic(Intrinsic::Remove, remove),
     function("setn", |vm, arguments| {
         arguments.table(vm, 0)?;
         Err(vm.library_error("'setn' is obsolete"))
