@@ -61,6 +61,7 @@
 //! | `derive` | no | derives for `IntoLua`, `FromLua`, `UserData` and `LuaType`, and `#[methods]` |
 //! | `serde` | no | `LuaSerdeExt`, which converts any type that serde knows |
 //! | `async` | no | async functions and methods, and scripts as futures and streams |
+//! | `lfs` | no | the module `lfs`, for files and folders, in states that are not sandboxed |
 //! | `bstr` | no | conversions of `bstr`'s strings |
 #![deny(unsafe_code)]
 

@@ -47,8 +47,8 @@ impl Api {
         Self { lua: lua.for_handle(), classes: Classes::default(), globals: BTreeMap::new() }
     }
 
-    /// Offers a plain Rust function, of the kind that a macro's `$name(...)` calls. `parameters` has
-    /// a name for each of its parameters.
+    /// Offers a plain Rust function: an `Fn` of up to 10 parameters. `parameters` has a name for
+    /// each. The type parameters are inferred, and their bounds are internal.
     pub fn function<Callee, List, Markers, Marker>(
         &mut self,
         name: &str,

@@ -64,7 +64,7 @@ impl Lua {
     }
 
     /// Something that another thread can stop this state's script with. It is noticed wherever a
-    /// step is taken, so not in the loops of compiled chunks.
+    /// step is taken. The loops of a compiled chunk take steps if it says `-- mua: interruptible`.
     ///
     /// ```
     /// let lua = mua::Lua::new();

@@ -114,8 +114,8 @@ impl Lua {
     }
 
     /// A Lua 5.1 state for scripts that you do not trust. It has no `io`, `package`, `debug` or file
-    /// loading, and only the clock and the date from `os`. Its `require` finds only the modules that
-    /// you give it.
+    /// loading, and only the clock and the date from `os`. Its `require` finds only its libraries
+    /// and the modules that you give it.
     ///
     /// It has no limits until you set them. As in [`Lua::new`], a coroutine may yield across a Rust
     /// function, which can be unsound: call

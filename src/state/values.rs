@@ -90,6 +90,7 @@ pub trait SharesMetatable: sealed::Sample {}
 mod sealed {
     pub trait Sample {
         /// Any value of the type.
+        #[doc(hidden)]
         fn sample(vm: &mua_runtime::Vm) -> mua_runtime::Result<mua_runtime::Value>;
     }
 }

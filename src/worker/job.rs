@@ -48,7 +48,8 @@ impl<T> Progress<T> {
 /// The future of a job's result. It is `Send`.
 ///
 /// Dropping it cancels the job: one that has not started never does, and one that is running is
-/// [interrupted](InterruptHandle::interrupt). So a runtime's timeout stops a script.
+/// [interrupted](InterruptHandle::interrupt). So a runtime's timeout stops a script that is
+/// interpreted, or compiled with `-- mua: interruptible`.
 #[must_use = "dropping a job cancels it"]
 pub struct Job<T> {
     progress: Arc<Progress<T>>,

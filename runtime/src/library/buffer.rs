@@ -90,6 +90,7 @@ impl Buffer {
 }
 
 /// Runs `work` with an empty buffer.
+#[cfg(feature = "lua51")]
 #[inline(always)]
 pub(super) fn with_buffer<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm, &mut Buffer) -> T) -> T {
     struct Loan<'v>(&'v mut Vm, Buffer);
@@ -107,7 +108,8 @@ pub(super) fn with_buffer<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm, &mut Buffer
     work(loan.0, &mut loan.1)
 }
 
-/// The string that `work` writes.
+/// The string that `work` writes, which may run a script.
+#[cfg(feature = "lua51")]
 #[inline(always)]
 pub(super) fn build(
     vm: &mut Vm,
@@ -119,7 +121,7 @@ pub(super) fn build(
     })
 }
 
-/// As [`build`], for work that runs no script.
+/// The string that `work` writes, which runs no script.
 #[inline(always)]
 pub(super) fn write(vm: &Vm, work: impl FnOnce(&mut Buffer) -> Result<()>) -> Result<Value> {
     let mut buffer = Buffer::borrow(vm);

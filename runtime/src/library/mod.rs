@@ -19,7 +19,7 @@ pub(crate) use lua::coroutine::{try_resume, try_wrapped, try_yield};
 #[cfg(feature = "lua51")]
 pub(crate) use lua::offer_module;
 
-use crate::operations::primitives::{random, substring};
+use crate::operations::primitives::substring;
 use crate::{Builtin, Dialect, Intrinsic, Library, NativeFunction, Result, Table, Value, Vm};
 
 /// The functions that run no script and change no table, so that compiled code can call them while it

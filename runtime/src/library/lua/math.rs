@@ -3,8 +3,9 @@
 use super::alias;
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::common::math::{self as common, binary, larger, smaller, unary};
-use crate::library::{self, function, intrinsic};
+use crate::library::{function, intrinsic};
 use crate::number::{self, MAX_EXACT};
+use crate::operations::primitives;
 use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
@@ -72,7 +73,7 @@ fn split_fraction(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
 }
 
 fn random(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
-    let fraction = library::random(vm);
+    let fraction = primitives::random(vm);
     let (least, most) = match arguments.len() {
         0 => return Ok(Value::number(fraction)),
         1 => (1, arguments.integer(vm, 0)?),
