@@ -76,8 +76,11 @@ fn panics_abandon_nothing() -> Result<()> {
         }
         let on_stack = drops.clone();
         define(&lua, "hold", move |_, pause: mua::Function| {
-            let _held = Faulty(on_stack.clone());
-            pause.call::<()>(())
+            let held = Faulty(on_stack.clone());
+            let outcome = pause.call::<()>(());
+            // Rust leaks a function's result if a local panics while it is being returned.
+            drop(held);
+            outcome
         });
         eval::<()>(
             &lua,

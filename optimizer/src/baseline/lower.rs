@@ -7,7 +7,8 @@ use super::{Code, Instruction, Operand, Operation, Register, Rest};
 use crate::symbols::{Constant, Symbols};
 
 /// A program that has one of these names can see when an object is freed.
-const WATCHES_COLLECTION: [&[u8]; 4] = [b"collectgarbage", b"__mode", b"__gc", b"newproxy"];
+const WATCHES_COLLECTION: [&[u8]; 5] =
+    [b"collectgarbage", b"gcinfo", b"__mode", b"__gc", b"newproxy"];
 /// Lua allows no more locals in scope, and mini-lua has no way to see what is kept.
 const MOST_KEPT: usize = 200;
 

@@ -228,6 +228,8 @@ pub struct Graph {
     pub is_borrowing: bool,
     /// Whether it leaves garbage for its caller's safe point.
     pub allocates: bool,
+    /// Whether the script may be waiting for what it allocates, so that no allocation is removed.
+    pub(crate) keeps_garbage: bool,
     /// The type of its one result, if it gives that unboxed or borrowed.
     pub returns: Option<Type>,
     /// How many slots its frame has.
@@ -241,6 +243,7 @@ impl Graph {
         let (parameters, body, values, constants) = Default::default();
         let (is_borrowing, allocates) = (false, false);
         Self {
+            keeps_garbage: false,
             function,
             entry,
             parameters,

@@ -8,8 +8,8 @@ use crate::ir::{Graph, Instruction, Label, Op, ValueId, retain_columns};
 
 pub fn run(graph: &mut Graph) {
     merge_checkpoints(&mut graph.body, false);
-    let mut marker =
-        Marker { used: BitSet::default(), labels: HashMap::new(), has_grown: true, removes: false };
+    let (used, labels, keeps_garbage) = (BitSet::default(), HashMap::new(), graph.keeps_garbage);
+    let mut marker = Marker { used, labels, has_grown: true, removes: false, keeps_garbage };
     while std::mem::take(&mut marker.has_grown) {
         marker.list(&mut graph.body);
     }
@@ -43,6 +43,7 @@ struct Marker {
     /// Whether a loop carries a value that was found to be used only after its jumps were seen.
     has_grown: bool,
     removes: bool,
+    keeps_garbage: bool,
 }
 
 impl Marker {
@@ -82,6 +83,7 @@ impl Marker {
                 Op::Checkpoint => *is_kept = std::mem::take(&mut needs_checkpoint),
                 op => {
                     *is_kept = !op.is_removable()
+                        || self.keeps_garbage && op.allocates()
                         || instruction
                             .results
                             .iter()

@@ -5,6 +5,7 @@ mod dead_code;
 mod effects;
 mod escape;
 mod fold;
+mod garbage;
 mod hoist;
 mod infer;
 mod layouts;
@@ -39,6 +40,7 @@ impl Runner<'_> {
         };
         self.finish(Pass::Specialise)?;
         self.finish(Pass::Inline)?;
+        self.graphs.iter_mut().for_each(|graph| garbage::run(graph, plan));
         self.each(Pass::Fold, |graph| fold::run(graph, symbols))?;
         self.each(Pass::Escape, |graph| {
             let has_changed = escape::run(graph, plan, symbols, notes);

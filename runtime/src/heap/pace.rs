@@ -17,6 +17,10 @@ const SHORTEST_STRIDE: usize = 2 << 10;
 const LEAST_GROWTH: usize = 128;
 /// The most allocation that one safe point makes up for, unless the collection is falling behind.
 const LONGEST_STRIDE: usize = 64 << 10;
+/// A heap that does not grow is still collected once it has been allocated this many times over at
+/// the usual pause, since a script may be waiting for a weak table to clear or a `__gc` to run.
+const TURNOVERS: u64 = 256;
+const TURNOVERS_WITH_WEAK_TABLES: u64 = 16;
 
 /// What a safe point owes.
 pub(super) enum Due {
@@ -46,6 +50,8 @@ pub(super) struct Pace {
     growth: Cell<usize>,
     /// The allocation that no step has made up for yet.
     debt: Cell<usize>,
+    /// All the allocation since the last collection began, freed or not.
+    turnover: Cell<u64>,
 }
 
 impl Default for Pace {
@@ -61,6 +67,7 @@ impl Default for Pace {
             first_load: Cell::new(0),
             growth: Cell::new(0),
             debt: Cell::new(0),
+            turnover: Cell::new(0),
         }
     }
 }
@@ -74,6 +81,19 @@ impl Pace {
     #[inline]
     pub fn note_load(&self, heap: &Heap) -> usize {
         heap.load().saturating_sub(self.last_load.replace(heap.load()))
+    }
+
+    /// Makes a collection due if much has been allocated since the last, although none of it stayed.
+    #[inline]
+    pub fn note_turnover(&self, heap: &Heap, grown: usize, may_have_weak_tables: bool) {
+        self.turnover.update(|turnover| turnover + grown as u64);
+        let times = if may_have_weak_tables { TURNOVERS_WITH_WEAK_TABLES } else { TURNOVERS };
+        let round =
+            percent_of(heap.load().max(LEAST_LOAD), self.pause.get().max(USUAL_PERCENT) / 2);
+        let is_postponed = self.threshold.get() == usize::MAX;
+        if self.turnover.get() / times > round as u64 && !is_postponed {
+            self.threshold.set(0);
+        }
     }
 
     /// More than `grown` bytes can hold, so that garbage does not pile up. Near the limit, all.
@@ -137,6 +157,7 @@ impl Pace {
         self.is_urgent.set(false);
         self.first_load.set(heap.load());
         self.growth.set(0);
+        self.turnover.set(0);
     }
 
     /// No collection begins until one is planned.

@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use super::chores::Chores;
 use super::collect::{Collection, Mode};
 use super::pace::{Due, Pace};
-use crate::{Result, Vm};
+use crate::{Event, Result, Vm};
 
 /// How many bytes the free lists may hold. Allocating from them passes no safe point, so it is less
 /// while there is work to do.
@@ -48,6 +48,7 @@ impl Vm {
         let objects = self.collector.pace.objects_to_free(&self.heap, grown);
         let is_drained = self.free_some(objects);
         self.collector.pace.has_backlog.set(!is_drained);
+        self.collector.pace.note_turnover(&self.heap, grown, self.may_have_weak_tables());
         let is_collecting = self.is_collecting();
         match self.collector.pace.due(&self.heap, is_collecting, grown) {
             Due::Everything => return self.collect_garbage(),
@@ -62,6 +63,12 @@ impl Vm {
         // What was freed here went through the queue, and is no reason to come back at once.
         self.heap.wants_safe_point.set(self.collector.pace.is_urgent.get());
         self.run_chores(objects / 8)
+    }
+
+    /// Whether anything but the state itself holds the string `__mode`.
+    fn may_have_weak_tables(&self) -> bool {
+        let name = self.event_names[Event::Mode as usize].get(self);
+        name.header().is_some_and(|header| header.references() > 1)
     }
 
     /// Advances the collection, or begins one, and gives whether it has ended. The queue is empty.

@@ -68,7 +68,7 @@ pub fn run(graph: &mut Graph, plan: &Plan<'_>, symbols: &Symbols, notes: &mut Ve
         );
         instruction.operands.iter().for_each(|operand| operands.insert(operand.index()));
     });
-    if objects.is_empty() {
+    if objects.is_empty() || graph.keeps_garbage {
         return false;
     }
     let mut body = std::mem::take(&mut graph.body);
