@@ -136,7 +136,10 @@ impl Vm {
             // SAFETY: the closure is about to be freed.
             Container::Closure(closure) => unsafe { closure.dismantle() },
             // The collector finds it, so `__gc` runs when it would in Lua.
-            Container::Userdata(userdata) if userdata.needs_finalizer(self) => return false,
+            Container::Userdata(userdata) if userdata.needs_finalizer(self) => {
+                self.collector.pace.has_finalizable.set(true);
+                return false;
+            }
             Container::Userdata(userdata) => {
                 self.collector.chores.drop_later(userdata.take_payload(self))
             }

@@ -20,7 +20,8 @@ const LONGEST_STRIDE: usize = 64 << 10;
 /// A heap that does not grow is still collected once it has been allocated this many times over at
 /// the usual pause, since a script may be waiting for a weak table to clear or a `__gc` to run.
 const TURNOVERS: u64 = 256;
-const TURNOVERS_WITH_WEAK_TABLES: u64 = 16;
+/// The same, where there is a sign that it is.
+const TURNOVERS_WHEN_AWAITED: u64 = 16;
 
 /// What a safe point owes.
 pub(super) enum Due {
@@ -40,6 +41,8 @@ pub(super) struct Pace {
     pub is_urgent: Cell<bool>,
     /// Whether the last safe point left garbage in the queue.
     pub has_backlog: Cell<bool>,
+    /// Whether a userdata with a `__gc` has lost its last reference since the last collection began.
+    pub has_finalizable: Cell<bool>,
     /// The load at which the next collection begins.
     threshold: Cell<usize>,
     /// The load at the last safe point.
@@ -62,6 +65,7 @@ impl Default for Pace {
             is_stopped: Cell::new(false),
             is_urgent: Cell::new(false),
             has_backlog: Cell::new(false),
+            has_finalizable: Cell::new(false),
             threshold: Cell::new(if cfg!(feature = "stress") { 0 } else { LEAST_LOAD }),
             last_load: Cell::new(0),
             first_load: Cell::new(0),
@@ -87,7 +91,8 @@ impl Pace {
     #[inline]
     pub fn note_turnover(&self, heap: &Heap, grown: usize, may_have_weak_tables: bool) {
         self.turnover.update(|turnover| turnover + grown as u64);
-        let times = if may_have_weak_tables { TURNOVERS_WITH_WEAK_TABLES } else { TURNOVERS };
+        let is_awaited = may_have_weak_tables || self.has_finalizable.get();
+        let times = if is_awaited { TURNOVERS_WHEN_AWAITED } else { TURNOVERS };
         let round =
             percent_of(heap.load().max(LEAST_LOAD), self.pause.get().max(USUAL_PERCENT) / 2);
         let is_postponed = self.threshold.get() == usize::MAX;
@@ -158,6 +163,7 @@ impl Pace {
         self.first_load.set(heap.load());
         self.growth.set(0);
         self.turnover.set(0);
+        self.has_finalizable.set(false);
     }
 
     /// No collection begins until one is planned.

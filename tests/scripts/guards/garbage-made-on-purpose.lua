@@ -26,7 +26,9 @@ end
 print("a weak table is cleared")
 
 local is_finalized = false
-getmetatable(newproxy(true)).__gc = function() is_finalized = true end
+local proxy = newproxy(true)
+getmetatable(proxy).__gc = function() is_finalized = true end
+proxy = nil
 repeat
   local unused = function() return sum end
 until is_finalized
