@@ -3,7 +3,7 @@
 // The scripts are other people's, so their warnings are not ours to mend.
 #![allow(deprecated)]
 
-use mua::{Chunk, Lua, Table};
+use mua::{Chunk, Lua, Table, Value};
 
 const MODULES: &[(&str, fn() -> Chunk<'static>)] = include!("modules.rs");
 
@@ -11,14 +11,11 @@ fn main() -> mua::Result<()> {
     let wanted = std::env::args().nth(1).expect("the name of a module");
     let lua = Lua::new();
     let preload: Table = lua.globals().get::<Table>("package")?.get("preload")?;
-    let mut main = None;
-    for &(name, chunk) in MODULES {
-        let function = lua.load(chunk()).into_function()?;
-        if name == wanted {
-            main = Some(function);
-        } else {
-            preload.set(name, function)?;
-        }
+    for &(name, chunk) in MODULES.iter().filter(|(name, _)| *name != wanted) {
+        // A module takes no memory until it is required, as under lua5.1: one test measures the heap.
+        let loader = move |lua: &Lua, name: Value| lua.load(chunk()).call::<Value>(name);
+        preload.set(name, lua.create_function(loader)?)?;
     }
-    main.expect("a module of that name").call(())
+    let (_, main) = MODULES.iter().find(|(name, _)| *name == wanted).expect("a module of that name");
+    lua.load(main()).exec()
 }
