@@ -15,6 +15,11 @@ use crate::{Result, Value, Vm};
 
 /// Added to the `border` of a table whose array part is being shed.
 const SHEDDING: u32 = 1 << 31;
+/// An array of up to this many places is given back whole, so that the allocator can use it again
+/// for the next, and need not ask the system.
+const LARGEST_FREED_WHOLE: usize = 1 << 20;
+/// How many places with no reference in them are passed over for the cost of shedding one piece.
+const MOST_PASSED_OVER: usize = 16 * PIECE;
 
 /// How much of a buffer's `capacity` to keep when only `needed` is. The system takes time to take
 /// memory back, so it gets a little at once; but not too little, for shrinking may copy.
@@ -208,11 +213,17 @@ impl Table {
             return self.hash.set(Some(unsafe { HashPart::truncate(part, vm, PIECE / 2) }));
         }
         let (size, end) = (self.size.get() as usize, self.elements_left());
+        let has_no_reference = |piece: &&[Place]| {
+            !piece.iter().fold(false, |any, place| any | place.get(vm).is_counted())
+        };
+        let last = &self.elements()[end.saturating_sub(MOST_PASSED_OVER)..end];
+        let end =
+            end - last.rchunks(16).take_while(has_no_reference).map(<[_]>::len).sum::<usize>();
         let left = end.saturating_sub(PIECE);
         self.elements()[left..end].iter().rev().for_each(|place| release(place.take()));
         self.border.set(SHEDDING + left as u32);
-        let kept = shrunk(size, left);
-        // SAFETY: the buffer was allocated for `size` places, and those cut off hold nil.
+        let kept = if size > LARGEST_FREED_WHOLE { shrunk(size, left) } else { size };
+        // SAFETY: the buffer was allocated for `size` places, and those cut off hold no reference.
         unsafe {
             if let Some(buffer) = self.array_buffer().filter(|_| kept < size)
                 && let Some(moved) =
