@@ -183,6 +183,9 @@ impl Printer<'_, '_> {
         }
         let at = self.cache(read, name);
         let (method, arguments) = match lookup {
+            Lookup::Defaulted if self.representation(object) != Table => {
+                ("any_field", format!("{}, {at}", self.view(object)))
+            }
             Lookup::Own | Lookup::Defaulted | Lookup::Record(..) => {
                 ("field", format!("{}, {at}", self.table(object)))
             }

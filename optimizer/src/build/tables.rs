@@ -140,7 +140,12 @@ impl Builder<'_, '_> {
         let (object, lookup) = if prediction.is(Kinds::STRING) && is_lua {
             (self.expect(object, Type::STRING)?, Lookup::String)
         } else if prediction.may_be(Kinds::STRING) && is_lua {
-            (object, Lookup::Inherited)
+            let (facts, bytes) = (self.plan.facts, self.symbols.bytes(name));
+            let is_own = |&table: &TableId| facts.table(table).field(bytes).is_some();
+            match prediction.tables.iter().any(is_own) {
+                true => (object, Lookup::Defaulted),
+                false => (object, Lookup::Inherited),
+            }
         } else {
             (self.expect(object, Type::TABLE)?, self.lookup(prediction, name))
         };

@@ -30,7 +30,7 @@ pub enum Check {
 pub enum Lookup {
     /// In the table itself.
     Own,
-    /// There, or else in its class, which has a default for it.
+    /// There, or else in its class, which has a default for it. The object may be a string.
     Defaulted,
     /// In the table itself, at this position of a layout. Once that is checked, the record is the last operand.
     Record(Layout, u32),

@@ -29,6 +29,15 @@ impl Vm {
         }
     }
 
+    /// `object.name`, for a name that is likely to be its own, if it is a table.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn try_any_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
+        match object.as_table() {
+            Some(table) => self.try_field(table, site),
+            None => cold_at(site, move |site| self.try_any_method(object, site)),
+        }
+    }
+
     /// Whether `metatable` has nothing for `event`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn lacks_event(&self, metatable: &Table, event: Event) -> bool {
@@ -252,10 +261,15 @@ impl Vm {
     /// `left == right`, unless that is for `__eq` to say.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_equal(&self, left: View<'_>, right: View<'_>, dialect: Dialect) -> Option<bool> {
-        match dialect {
-            Dialect::Lua => left.try_equals(right, self),
-            Dialect::Mini => Some(left.try_equals(right, self).unwrap_or(false)),
-        }
+        left.try_equals(right, self).or_else(|| self.try_equal_slowly(left, right, dialect))
+    }
+
+    /// The same, for long strings and for objects with an `__eq`, which mini-lua ignores.
+    #[cold]
+    #[inline(never)]
+    fn try_equal_slowly(&self, left: View<'_>, right: View<'_>, dialect: Dialect) -> Option<bool> {
+        self.charge_steps(left.equality_steps(right));
+        (left.as_string().is_some() || dialect == Dialect::Mini).then(|| left.raw_equals(right))
     }
 }
 

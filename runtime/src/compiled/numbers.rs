@@ -17,7 +17,7 @@ pub fn maximum(first: f64, second: f64) -> f64 {
 /// `math.fmod`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn remainder(left: f64, right: f64) -> f64 {
-    left % right
+    crate::number::remainder(left, right)
 }
 
 macro_rules! functions {

@@ -72,6 +72,17 @@ impl Vm {
         unsafe { self.destroy_child(header.into(), depth + 1) }
     }
 
+    /// [`release_now`](Self::release_now), as a closure that is always inlined.
+    ///
+    /// # Safety
+    /// No view borrows the state while it is in use.
+    #[inline(always)]
+    unsafe fn releaser(&self, depth: u32) -> impl Fn(Value) + Copy {
+        #[inline(always)]
+        // SAFETY: the caller's promise.
+        move |child| unsafe { self.release_now(child, depth) }
+    }
+
     /// # Safety
     /// As for `destroy`.
     #[inline(never)]
@@ -91,7 +102,7 @@ impl Vm {
         unsafe {
             match Container::of(object.as_ref()) {
                 Some(Container::Table(table)) if table.is_record() => {
-                    table.dismantle_record(|child| self.release_now(child, depth));
+                    table.dismantle_record(self.releaser(depth));
                     self.heap.free_object(object);
                 }
                 _ => self.destroy(object, depth),
@@ -106,7 +117,7 @@ impl Vm {
         // SAFETY: the caller's promise covers each step; the object is not used once it is freed.
         unsafe {
             let header = object.as_ref();
-            let release = |child| self.release_now(child, depth);
+            let release = self.releaser(depth);
             match Container::of(header) {
                 None => header.object::<crate::Str>().dismantle(self),
                 Some(Container::Table(table)) if table.is_large() => {

@@ -82,6 +82,15 @@ pub fn hit_modulo(left: f64, right: f64) -> Option<f64> {
     Some(left - hit_floor(left / right)? * right)
 }
 
+/// C's `fmod`, which is slow for the integers that it is mostly given.
+#[inline]
+pub fn remainder(left: f64, right: f64) -> f64 {
+    match (to_index(left), to_index(right)) {
+        (Some(left @ 1..=MAX_EXACT), Some(right @ 1..=MAX_EXACT)) => (left % right) as f64,
+        _ => left % right,
+    }
+}
+
 /// `left ^ right`. Unlike the other operators, it can give a number when an operand is NaN.
 #[inline(always)]
 pub fn power(left: f64, right: f64) -> f64 {

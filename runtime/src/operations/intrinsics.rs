@@ -121,8 +121,7 @@ impl Vm {
     /// `table.insert(table, position, value)`, for a short move.
     pub fn try_insert(&self, table: &Table, position: i64, value: Value) -> Option<()> {
         let length = table.length(self);
-        let is_plain =
-            table.is_plain_sequence(position.min(length), length) && position <= length + 1;
+        let is_plain = position == length + 1 || table.is_plain_sequence(position, length);
         self.charge_steps(length as usize / 64);
         (is_plain && !value.view().is_nil())
             .then(|| table.insert(self, position, length, value).ok())?

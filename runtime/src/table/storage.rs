@@ -17,7 +17,7 @@ use crate::{Result, Value, Vm};
 const SHEDDING: u32 = 1 << 31;
 /// An array of up to this many places is given back whole, so that the allocator can use it again
 /// for the next, and need not ask the system.
-const LARGEST_FREED_WHOLE: usize = 1 << 20;
+const LARGEST_FREED_WHOLE: usize = 1 << 21;
 /// How many places with no reference in them are passed over for the cost of shedding one piece.
 const MOST_PASSED_OVER: usize = 16 * PIECE;
 

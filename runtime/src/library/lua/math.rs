@@ -4,13 +4,13 @@ use super::alias;
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::common::math::{self as common, binary, larger, smaller, unary};
 use crate::library::{function, intrinsic};
-use crate::number::{self, MAX_EXACT};
+use crate::number;
 use crate::operations::primitives;
 use crate::{Builtin, Intrinsic, Result, Table, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("cosh", |vm, arguments| unary(vm, arguments, f64::cosh)),
-    intrinsic(Intrinsic::Fmod, |vm, arguments| binary(vm, arguments, remainder)),
+    intrinsic(Intrinsic::Fmod, |vm, arguments| binary(vm, arguments, number::remainder)),
     function("frexp", split_exponent),
     function("ldexp", |vm, arguments| {
         binary(vm, arguments, |base, exponent| number::times_power_of_two(base, exponent as i64))
@@ -42,14 +42,6 @@ fn fold(vm: &Vm, arguments: &[View<'_>], choose: impl Fn(f64, f64) -> f64) -> Re
         best = choose(best, arguments.number(vm, position)?);
     }
     Ok(Value::number(best))
-}
-
-/// C's `fmod`, which is slow for the integers that it is mostly given.
-fn remainder(left: f64, right: f64) -> f64 {
-    match (number::to_index(left), number::to_index(right)) {
-        (Some(left @ 1..=MAX_EXACT), Some(right @ 1..=MAX_EXACT)) => (left % right) as f64,
-        _ => left % right,
-    }
 }
 
 fn split_exponent(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
