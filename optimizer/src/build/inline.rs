@@ -13,6 +13,8 @@ use crate::plan::Tier;
 const TINY: usize = 4;
 /// The largest callee that is inlined anywhere in a function that may run often.
 const SMALL: usize = 16;
+/// The largest recursive function that is inlined in itself twice over.
+const UNROLLED_TWICE: usize = 12;
 /// The largest that is inlined in a loop, or to keep an object of the caller's from escaping.
 const MEDIUM: usize = 60;
 /// How much one Rust function may gain by inlining.
@@ -56,8 +58,14 @@ impl Builder<'_, '_> {
             Open::Varargs => !code.is_variadic || arguments.len() == code.parameters.len(),
             Open::Packed(_) => !code.is_variadic,
         };
-        // A small recursive function is inlined in itself once, which halves its calls.
+        // A small recursive function is inlined in itself, which saves most of its calls.
         let active = self.frames.iter().filter(|frame| frame.function == function).count();
+        let is_unrolled = outline.size <= SMALL && !outline.has_loop && self.frames.len() == active;
+        let most_active = match is_unrolled {
+            true if outline.size <= UNROLLED_TWICE => 2,
+            true => 1,
+            false => 0,
+        };
         let problem = if !self.plan.options.runs(Pass::Inline) {
             "inlining is off"
         } else if outline.liveness.is_none()
@@ -65,9 +73,7 @@ impl Builder<'_, '_> {
             || outline.size + SLOW * outline.slow > largest
         {
             "it is too large"
-        } else if active
-            > usize::from(outline.size <= SMALL && !outline.has_loop && self.frames.len() == 1)
-        {
+        } else if active > most_active {
             "it is recursive"
         } else if self.frames.len() > DEEPEST
             || self.inlined_size + outline.size > budget && outline.size > TINY

@@ -89,6 +89,7 @@ impl Graph {
                     integer((choose(left.0, right.0), choose(left.1, right.1)))
                 })
             }
+            Op::Intrinsic(intrinsic) if intrinsic.is(&CHARACTER) => Type::SHORT_STRING,
             Op::Intrinsic(intrinsic) if intrinsic.is(&ABS) => of(0)
                 .range()
                 .map_or(Type::NUMBER, |(least, greatest)| integer((0, greatest.max(-least)))),
