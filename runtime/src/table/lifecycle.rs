@@ -101,6 +101,18 @@ impl Vm {
     }
 }
 
+/// Hands what `places` hold to `release`. A plain loop, so that `release` is inlined.
+///
+/// # Safety
+/// The places are not read again.
+#[inline(always)]
+unsafe fn release_all(places: &[Place], release: &impl Fn(Value)) {
+    for place in places {
+        // SAFETY: the caller's promise.
+        (*release)(unsafe { Value::from_bits(place.bits()) });
+    }
+}
+
 impl Table {
     #[inline(always)]
     pub(crate) fn for_each_place(&self, mut visit: impl FnMut(&Place, Part)) {
@@ -121,7 +133,12 @@ impl Table {
         self.note_move(vm);
         // SAFETY: each place gives up its reference once, and then its part is freed.
         unsafe {
-            self.for_each_place(|place, _| release(Value::from_bits(place.bits())));
+            release_all(self.fields(), &release);
+            release_all(&self.elements()[..self.elements_left()], &release);
+            for entry in self.hash().map_or(&[][..], HashPart::entries) {
+                release(Value::from_bits(entry.key.bits()));
+                release(Value::from_bits(entry.value.bits()));
+            }
             self.free_fields(vm);
             self.free_array(vm);
             if let Some(part) = self.hash.get() {
@@ -147,7 +164,7 @@ impl Table {
     #[inline(always)]
     pub(crate) unsafe fn dismantle_record(&self, release: impl Fn(Value)) {
         // SAFETY: each place gives up its reference once.
-        self.fields().iter().for_each(|place| release(unsafe { Value::from_bits(place.bits()) }));
+        unsafe { release_all(self.fields(), &release) };
         release(self.replace_metatable(ptr::null()));
     }
 

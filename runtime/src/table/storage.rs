@@ -190,7 +190,7 @@ impl Table {
 
     /// How many elements are not shed yet. A table that has begun to shed keeps that in `border`.
     #[inline(always)]
-    fn elements_left(&self) -> usize {
+    pub(super) fn elements_left(&self) -> usize {
         let is_shedding = self.border.get() >= SHEDDING;
         (if is_shedding { self.border.get() - SHEDDING } else { self.size.get() }) as usize
     }
@@ -220,7 +220,9 @@ impl Table {
         let end =
             end - last.rchunks(16).take_while(has_no_reference).map(<[_]>::len).sum::<usize>();
         let left = end.saturating_sub(PIECE);
-        self.elements()[left..end].iter().rev().for_each(|place| release(place.take()));
+        for place in self.elements()[left..end].iter().rev() {
+            release(place.take());
+        }
         self.border.set(SHEDDING + left as u32);
         let kept = if size > LARGEST_FREED_WHOLE { shrunk(size, left) } else { size };
         // SAFETY: the buffer was allocated for `size` places, and those cut off hold no reference.
