@@ -1,7 +1,7 @@
 //! Values inside objects, and on their way there.
 
 use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
+use std::mem::{self, ManuallyDrop};
 
 use super::{NIL, Value, View};
 
@@ -14,7 +14,8 @@ impl<const N: usize> Loose<N> {
     #[inline(always)]
     pub fn new(values: [Value; N]) -> Self {
         let values = ManuallyDrop::new(values);
-        Self(std::array::from_fn(|position| values[position].0))
+        // SAFETY: a value is its bits.
+        Self(unsafe { mem::transmute_copy(&values) })
     }
 
     #[inline(always)]
@@ -24,7 +25,8 @@ impl<const N: usize> Loose<N> {
 
     #[inline(always)]
     pub fn into_values(self) -> [Value; N] {
-        std::array::from_fn(|position| Value(self.0[position], PhantomData))
+        // SAFETY: these are the bits of values, each of which is given back once.
+        unsafe { mem::transmute_copy(&self.0) }
     }
 
     /// Passes on `outcome`, and drops the values if that is an error.

@@ -110,11 +110,24 @@ pub struct Pattern {
 pub struct Cache {
     /// A short source is found by its address, and a long one by the hash of its bytes.
     kept: RefCell<HashMap<u64, (Value, Rc<Pattern>), foldhash::fast::FixedState>>,
+    /// Some of those with a short source, each in the one place that its key allows. Looking there
+    /// is quicker than a search.
+    recent: RefCell<[Option<Recent>; RECENT]>,
     bytes: Cell<usize>,
+}
+
+/// A key of the cache, and its pattern.
+type Recent = (u64, Rc<Pattern>);
+
+const RECENT: usize = 32;
+
+fn recent_position(key: u64) -> usize {
+    (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - RECENT.ilog2())) as usize
 }
 
 impl Cache {
     pub fn clear(&self) {
+        self.recent.take();
         self.kept.borrow_mut().clear();
         self.bytes.set(0);
     }
@@ -122,15 +135,30 @@ impl Cache {
 
 impl Pattern {
     /// The pattern that the string `source` spells.
-    #[inline]
+    #[inline(always)]
     pub fn of(vm: &Vm, source: View<'_>, caret: Caret) -> Result<Rc<Self>> {
+        let key = source.bits() | u64::from(caret == Caret::Literal);
+        if let Some((known, pattern)) =
+            &vm.library.lua.patterns.recent.borrow()[recent_position(key)]
+            && *known == key
+        {
+            return Ok(pattern.clone());
+        }
+        Self::find_or_compile(vm, source, caret)
+    }
+
+    #[inline(never)]
+    fn find_or_compile(vm: &Vm, source: View<'_>, caret: Caret) -> Result<Rc<Self>> {
+        let cache = &vm.library.lua.patterns;
         let long = source.as_string().filter(|_| !source.has_tag(tag::SHORT_STRING));
         let identity = long.map_or(source.bits(), |long| u64::from(long.content_hash(vm)) << 1);
         let key = identity | u64::from(caret == Caret::Literal);
-        match vm.library.lua.patterns.kept.borrow().get(&key) {
-            Some((kept, pattern)) if long.is_none() || kept.view().raw_equals(source) => {
+        match cache.kept.borrow().get(&key) {
+            Some((_, pattern)) if long.is_none() => {
+                cache.recent.borrow_mut()[recent_position(key)] = Some((key, pattern.clone()));
                 return Ok(pattern.clone());
             }
+            Some((kept, pattern)) if kept.view().raw_equals(source) => return Ok(pattern.clone()),
             _ => {}
         }
         Self::compile_and_keep(vm, key, source, caret)
