@@ -37,6 +37,10 @@ lto = "off"
 panic = "abort"
 strip = true
 
+# The runtime is built once, so it can take the time to be optimised as a whole.
+[profile.release.package."*"]
+codegen-units = 1
+
 [workspace]
 "#;
 

@@ -207,10 +207,15 @@ impl Vm {
         let frame = storage
             .frame
             .write(Frame::new(function, ptr::slice_from_raw_parts(values.as_ptr(), N)));
-        // SAFETY: the function and the values are borrowed for `'f`, and each slot is in range.
-        unsafe {
-            (self.link(frame), std::array::from_fn(|index| Slot(values.add(index), PhantomData)))
+        // Not `array::from_fn`, which rustc may put in another codegen unit, and then cannot inline.
+        let (mut slots, mut index) = ([const { Slot(NonNull::dangling(), PhantomData) }; N], 0);
+        while index < N {
+            // SAFETY: it is in range.
+            slots[index].0 = unsafe { values.add(index) };
+            index += 1;
         }
+        // SAFETY: the function and the values are borrowed for `'f`.
+        (unsafe { self.link(frame) }, slots)
     }
 
     /// Runs `work` in a frame for `function`, whose registers are `values`.
