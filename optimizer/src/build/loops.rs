@@ -1,7 +1,7 @@
 //! Loops: the values that they carry round, counters, iterators, and entering one from baseline code.
 
-use mua_analysis::Intrinsic;
 use mua_analysis::flow::Kinds;
+use mua_analysis::{Dialect, Intrinsic};
 
 use super::Builder;
 use super::control::{Open, Target, TargetKind};
@@ -229,6 +229,20 @@ impl Builder<'_, '_> {
         Some(Some(limit))
     }
 
+    /// The start of a `for`. Lua's rounding makes 0 of -0, so `for i = -r, r` can count in integers
+    /// even when `r` is 0.
+    fn without_negative_zero(&mut self, start: ValueId) -> ValueId {
+        let may_be_negative_zero = matches!(
+            self.graph.definition(start),
+            Some((Op::Arithmetic(Operator::Negate | Operator::Multiply), _))
+        );
+        if self.plan.chunk.dialect != Dialect::Lua || !may_be_negative_zero {
+            return start;
+        }
+        let zero = self.graph.number(0.0);
+        self.pure(Op::Arithmetic(Operator::Add), vec![start, zero], Type::NUMBER)
+    }
+
     /// Builds an instruction that only loops have, and gives its result if it has one.
     pub(super) fn loop_instruction(&mut self, operands: &[ValueId]) -> Option<Option<ValueId>> {
         let first = operands.first().copied();
@@ -241,7 +255,8 @@ impl Builder<'_, '_> {
                     && self.counts_in_integers(operands[1])
                     && self.graph.as_number(number).is_none()
                 {
-                    self.guard(number, Check::Integer(COUNTER_BITS))?
+                    let start = self.without_negative_zero(number);
+                    self.guard(start, Check::Integer(COUNTER_BITS))?
                 } else {
                     number
                 }
