@@ -42,8 +42,7 @@ fn a_large_structure_is_freed_over_many_frames() -> Result<()> {
 fn so_is_a_large_cycle() -> Result<()> {
     let build = "large = {} for i = 1, 6e4 do large[i] = { parent = large } end";
     let share = largest_share_freed(build, "for i = 1, 100 do local t = {} t.self = t end")?;
-    // The buffer of the array, a ninth of it all, goes back to the allocator in one piece.
-    assert!(share < 0.15, "{share}");
+    assert!(share < 0.1, "{share}");
     Ok(())
 }
 

@@ -15,8 +15,8 @@ use crate::{Result, Value, Vm};
 
 /// Added to the `border` of a table whose array part is being shed.
 const SHEDDING: u32 = 1 << 31;
-/// An array of up to this many places is given back whole, so that the allocator can use it again
-/// for the next, and need not ask the system.
+/// An array of up to this many numbers or booleans is given back whole, so that the allocator can use
+/// it again for the next, and need not ask the system.
 const LARGEST_FREED_WHOLE: usize = 1 << 21;
 /// How many places with no reference in them are passed over for the cost of shedding one piece.
 const MOST_PASSED_OVER: usize = 16 * PIECE;
@@ -216,7 +216,11 @@ impl Table {
         let has_no_reference = |piece: &&[Place]| {
             !piece.iter().fold(false, |any, place| any | place.get(vm).is_counted())
         };
-        let last = &self.elements()[end.saturating_sub(MOST_PASSED_OVER)..end];
+        // The first element is shed last, and stands for the rest.
+        let first = self.elements().get(1).map(|place| place.get(vm));
+        let is_plain = first.is_some_and(|first| !first.is_nil() && !first.is_counted());
+        let passed_over = if is_plain { MOST_PASSED_OVER } else { 0 };
+        let last = &self.elements()[end.saturating_sub(passed_over)..end];
         let end =
             end - last.rchunks(16).take_while(has_no_reference).map(<[_]>::len).sum::<usize>();
         let left = end.saturating_sub(PIECE);
@@ -224,7 +228,7 @@ impl Table {
             release(place.take());
         }
         self.border.set(SHEDDING + left as u32);
-        let kept = if size > LARGEST_FREED_WHOLE { shrunk(size, left) } else { size };
+        let kept = if is_plain && size <= LARGEST_FREED_WHOLE { size } else { shrunk(size, left) };
         // SAFETY: the buffer was allocated for `size` places, and those cut off hold no reference.
         unsafe {
             if let Some(buffer) = self.array_buffer().filter(|_| kept < size)
