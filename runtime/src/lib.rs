@@ -26,11 +26,11 @@ mod value;
 mod vm;
 
 pub use control::barrier::with_yield_barrier;
-pub use control::borrower::Borrower;
 pub use control::call::{Builtin, NativeFunction};
 pub use control::error::{Failure, FailureKind, Raised, Result};
-pub use control::frame::{Frame, FrameGuard, Level, Registers, Slot, Storage, TailCalls};
+pub use control::frame::{Borrower, Frame, FrameGuard, Registers, Slot, Storage, TailCalls};
 pub use control::hook::{Hook, HookDemand, HookScope, LineLister};
+pub use control::levels::Level;
 pub use control::limits::Interrupter;
 pub use control::loan::{Expiry, Lender, LentFunction, LentReference, lending};
 pub use control::results::Values;

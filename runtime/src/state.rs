@@ -1,8 +1,14 @@
 //! The owner of a [`Vm`], and the door through which the host enters it.
+//!
+//! The host shares a [`State`], yet gets `&mut Vm` from it, also in a callback while the state runs.
+//! So the `Vm` has an [`Availability`], which only this file changes: it is entered only when nothing
+//! runs in it, or when what runs has lent its own `&mut Vm` to [`Vm::call_host`].
 
 use std::cell::Cell;
 use std::ptr::NonNull;
 
+#[cfg(feature = "coroutines")]
+use crate::control::context::Context;
 use crate::heap::Panics;
 use crate::{Result, Vm};
 
@@ -28,15 +34,20 @@ pub enum Unavailable {
     Busy,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Availability {
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Availability {
     /// Nothing is running.
+    #[default]
     Idle,
     /// Something is running, and has called the host.
     Lent,
     Busy,
     Closed,
 }
+
+/// Whether a [`Vm`] can be entered.
+#[derive(Default)]
+pub(crate) struct Door(Cell<Availability>);
 
 /// A state. It must outlive every [`Value`](crate::Value) made in it, also after it is closed.
 pub struct State {
@@ -57,7 +68,7 @@ impl State {
     #[inline(always)]
     fn availability(&self) -> &Cell<Availability> {
         // SAFETY: the `Vm` lives as long as `self`, and tolerates being aliased.
-        unsafe { &(*self.vm.as_ptr()).availability }
+        unsafe { &(*self.vm.as_ptr()).door.0 }
     }
 
     /// Runs `work` inside the state. Leaving flushes the output.
@@ -68,12 +79,10 @@ impl State {
             return Err(self.refusal());
         }
         self.availability().set(Availability::Busy);
-        #[cfg(feature = "coroutines")]
-        // SAFETY: the `Vm` lives as long as `self`.
-        let _visit =
-            unsafe { crate::control::visit::Visit::begin(self.vm, before == Availability::Lent) };
         // SAFETY: any other `&mut Vm` is lent to `call_host`, so no view borrows the state.
         let vm = unsafe { &mut *self.vm.as_ptr() };
+        #[cfg(feature = "coroutines")]
+        let _visit = Visit::begin(self, vm, before == Availability::Lent);
         if before == Availability::Idle {
             vm.start_on_host_stack();
         }
@@ -119,6 +128,57 @@ impl State {
     }
 }
 
+#[cfg(feature = "coroutines")]
+thread_local! {
+    /// The state that this thread entered last, and has not left.
+    static INNERMOST: Cell<*const Vm> = const { Cell::new(std::ptr::null()) };
+}
+
+/// One entry into a state. Dropping it puts back what the entry changed.
+///
+/// A callback may have entered another state meanwhile, whose calls then lie between this one's,
+/// perhaps on a stack of its own. A yield would suspend them too, out of their order, and this
+/// state's stack limits would describe the wrong stack.
+#[cfg(feature = "coroutines")]
+struct Visit<'s> {
+    state: &'s State,
+    outer: *const Vm,
+    interrupted: Option<Context>,
+}
+
+#[cfg(feature = "coroutines")]
+impl<'s> Visit<'s> {
+    /// `is_nested` says that something is running in the state already.
+    #[inline(always)]
+    fn begin(state: &'s State, vm: &Vm, is_nested: bool) -> Self {
+        let outer = INNERMOST.replace(vm);
+        let mut visit = Self { state, outer, interrupted: None };
+        if is_nested && !std::ptr::eq(outer, vm) {
+            crate::cold_path();
+            visit.interrupted = Some(vm.context.clone());
+            vm.context.running.forbid_yield();
+            vm.context.stack.update(|stack| stack.exhausted());
+        } else if is_nested && vm.can_yield() && vm.has_yield_barrier() {
+            visit.interrupted = Some(vm.context.clone());
+            vm.context.running.forbid_yield();
+        }
+        visit
+    }
+}
+
+#[cfg(feature = "coroutines")]
+impl Drop for Visit<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        INNERMOST.set(self.outer);
+        if let Some(interrupted) = &self.interrupted {
+            crate::cold_path();
+            // SAFETY: the `Vm` lives as long as the state, and the callback that entered it goes on.
+            unsafe { (*self.state.vm.as_ptr()).context.restore(interrupted) };
+        }
+    }
+}
+
 /// Closes a state that was asked to close while it ran, also after a panic.
 struct Closer<'s>(&'s State);
 
@@ -159,13 +219,18 @@ impl Vm {
 
     #[inline(always)]
     fn set_availability(&self, availability: Availability) {
-        if self.availability.get() != Availability::Closed {
-            self.availability.set(availability);
+        if self.door.0.get() != Availability::Closed {
+            self.door.0.set(availability);
         }
     }
 
+    #[cfg(feature = "coroutines")]
+    pub(crate) fn is_closed(&self) -> bool {
+        self.door.0.get() == Availability::Closed
+    }
+
     pub(crate) fn refuse_entry(&self) {
-        self.availability.set(Availability::Closed);
+        self.door.0.set(Availability::Closed);
     }
 
     /// Runs the host's code, which may enter the state again. It gets a stack of a usual size, and

@@ -133,6 +133,23 @@ impl Site {
     }
 }
 
+/// A site that keeps its unit alive.
+pub(crate) struct KeptSite {
+    site: *const Site,
+    _owner: Value,
+}
+
+impl KeptSite {
+    pub fn new(site: &Site) -> Self {
+        Self { site, _owner: site.prototype().unit().owner().to_value() }
+    }
+
+    pub fn get(&self) -> &Site {
+        // SAFETY: its unit is alive.
+        unsafe { &*self.site }
+    }
+}
+
 /// A function's code, of which there may be many closures.
 pub struct Prototype {
     pub(crate) entry: Entry,

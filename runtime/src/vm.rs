@@ -7,15 +7,14 @@ use std::marker::PhantomPinned;
 use crate::control::call::Builtins;
 use crate::control::context::Context;
 use crate::control::limits::Limits;
-use crate::control::results::Buffers;
 use crate::heap::{Collector, Heap};
 use crate::library::LibraryState;
 use crate::object::intern::Interner;
 use crate::operations::cache::Caches;
 use crate::output::Output;
-use crate::state::Availability;
+use crate::state::Door;
 use crate::table::shape::Shapes;
-use crate::value::Place;
+use crate::value::{Buffers, Place};
 use crate::{Event, Failure, Result, Table, Type, Value, View};
 
 /// Turns source and a chunk name into a function. A syntax error is raised as a string.
@@ -38,7 +37,7 @@ pub(crate) enum Root {
 pub struct Vm {
     pub(crate) context: Context,
     pub(crate) limits: Limits,
-    pub(crate) availability: Cell<Availability>,
+    pub(crate) door: Door,
     #[cfg(feature = "coroutines")]
     pub(crate) waits: crate::control::wait::Waits,
     pub(crate) hooks: crate::control::hook::Hooks,
@@ -55,9 +54,9 @@ pub struct Vm {
     #[cfg(feature = "coroutines")]
     pub(crate) stacks: crate::control::shared_stack::SharedStacks,
     pub(crate) userdata_made: Cell<u64>,
-    /// What resumed the running coroutine, or null.
-    pub(crate) resumer: Cell<*const crate::control::borrower::Resumer>,
-    pub(crate) spare_registers: Cell<Option<Box<dyn std::any::Any>>>,
+    #[cfg(feature = "coroutines")]
+    pub(crate) resumers: crate::control::frame::Resumers,
+    pub(crate) spare_registers: crate::control::frame::SpareRegisters,
     loader: Cell<Option<Loader>>,
     /// The interpreter's counters, once it records a profile.
     pub recording: std::cell::OnceCell<Box<dyn std::any::Any>>,
@@ -83,7 +82,7 @@ impl Vm {
         Self {
             context: Context::new(),
             limits: Limits::default(),
-            availability: Cell::new(Availability::Idle),
+            door: Door::default(),
             #[cfg(feature = "coroutines")]
             waits: Default::default(),
             hooks: Default::default(),
@@ -100,8 +99,9 @@ impl Vm {
             #[cfg(feature = "coroutines")]
             stacks: Default::default(),
             userdata_made: Cell::new(0),
-            resumer: Cell::new(std::ptr::null()),
-            spare_registers: Cell::new(None),
+            #[cfg(feature = "coroutines")]
+            resumers: Default::default(),
+            spare_registers: Default::default(),
             loader: Cell::new(None),
             recording: Default::default(),
             roots: Default::default(),
@@ -141,7 +141,7 @@ impl Vm {
         #[cfg(feature = "lua51")]
         self.library.lua.clear();
         self.failure.take();
-        self.spare_registers.take();
+        self.spare_registers.clear();
         self.buffers.clear();
     }
 
@@ -186,13 +186,6 @@ impl Vm {
         metatable.set_named(self, "__mode", self.string(mode.as_bytes())?)?;
         self.set_metatable(table.view(), Some(metatable));
         Ok(table)
-    }
-
-    /// Borrows a value from the state instead of from its owner, which may then change or go.
-    #[inline(always)]
-    pub fn peek(&self, value: View<'_>) -> View<'_> {
-        // SAFETY: it is alive now, and nothing is freed while the state is borrowed.
-        unsafe { View::from_bits(value.bits()) }
     }
 
     /// What `type` gives for `value`.

@@ -272,14 +272,3 @@ impl Vm {
         (left.as_string().is_some() || dialect == Dialect::Mini).then(|| left.raw_equals(right))
     }
 }
-
-impl View<'static> {
-    /// A number for a side exit. It has no branch, so it costs rustc less than `number` does.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn spilled(number: f64) -> Self {
-        const LARGEST_NAN: u64 = 0xFFF8 << 48;
-        let bits = if number.to_bits() < LARGEST_NAN { number.to_bits() } else { LARGEST_NAN };
-        // SAFETY: every tag is above that.
-        unsafe { Self::from_bits(bits) }
-    }
-}

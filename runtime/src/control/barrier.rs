@@ -36,7 +36,7 @@ impl Vm {
     /// Whether what the host calls now must not suspend it.
     #[cfg(feature = "coroutines")]
     #[inline]
-    pub(super) fn has_yield_barrier(&self) -> bool {
+    pub(crate) fn has_yield_barrier(&self) -> bool {
         self.limits.forbids_yields_across_host.get() || BARRIERS.get() > 0
     }
 }

@@ -1,10 +1,10 @@
 //! Calling a value, and the library functions that are values without being objects.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 
 use crate::{Closure, Dialect, Event, Intrinsic, Result, Site, Value, Values, View, Vm};
 
-/// A library function. The arguments stay the caller's, and the result may be a marker.
+/// A library function. The arguments stay the caller's, and the result may be a result marker.
 pub type NativeFunction = fn(&mut Vm, &[View<'_>]) -> Result<Value>;
 
 /// A library function and its name, such as `floor`.
@@ -23,14 +23,20 @@ static MISSING: Builtin = Builtin {
     intrinsic: None,
 };
 
-/// A state's library functions, by number.
-pub(crate) struct Builtins(RefCell<Vec<&'static Builtin>>);
+/// More than the whole library has.
+const MOST_BUILTINS: usize = 320;
+
+/// A state's library functions, by number. The intrinsics come first.
+pub(crate) struct Builtins {
+    all: [Cell<Option<&'static Builtin>>; MOST_BUILTINS],
+    count: Cell<usize>,
+}
 
 impl Builtins {
     pub fn new() -> Self {
-        let mut builtins = Vec::with_capacity(192);
-        builtins.resize(Intrinsic::ALL.len(), &MISSING);
-        Self(builtins.into())
+        let count = Intrinsic::ALL.len();
+        let all = std::array::from_fn(|index| Cell::new((index < count).then_some(&MISSING)));
+        Self { all, count: Cell::new(count) }
     }
 }
 
@@ -48,21 +54,19 @@ impl Vm {
     /// Makes a value of a library function. Each call makes a different one, except for an intrinsic.
     #[inline]
     pub fn register(&self, builtin: &'static Builtin) -> Value {
-        let mut builtins = self.builtins.0.borrow_mut();
-        let index = builtin.intrinsic.map_or(builtins.len(), |intrinsic| intrinsic as usize);
-        match builtins.get_mut(index) {
-            Some(place) => *place = builtin,
-            None => builtins.push(builtin),
-        }
+        let Builtins { all, count } = &self.builtins;
+        let index = match builtin.intrinsic {
+            Some(intrinsic) => intrinsic as usize,
+            None => count.replace(count.get() + 1),
+        };
+        all.get(index).expect("`MOST_BUILTINS` is large enough").set(Some(builtin));
         View::builtin(index as u32).to_value()
     }
 
     /// The library function that `value` is, if it is one.
     #[inline(always)]
     pub fn builtin(&self, value: View<'_>) -> Option<&'static Builtin> {
-        let index = value.builtin_index()?;
-        // SAFETY: the list is only changed by `register`, which calls nothing.
-        unsafe { &*self.builtins.0.as_ptr() }.get(index).copied()
+        self.builtins.all.get(value.builtin_index()?)?.get()
     }
 
     /// Runs `work` as the Rust `function`: in a level of the call stack, after a safe point.
@@ -191,7 +195,7 @@ impl Vm {
         }
     }
 
-    /// Calls `function` from Rust. The result is its only result, or a marker.
+    /// Calls `function` from Rust. The result is its only result, or a result marker.
     #[inline(always)]
     pub fn call(&mut self, function: View<'_>, arguments: &[View<'_>]) -> Result<Value> {
         let results = self.dispatch(function, arguments, None)?;

@@ -1,53 +1,29 @@
 //! What each coroutine has of its own, and a switch saves and restores.
 
 use std::cell::Cell;
-use std::ptr;
 
+use super::frame::Chain;
 use super::stack::StackLimits;
 use crate::vm::Root;
-use crate::{Frame, Table, View, Vm};
+use crate::{Table, View, Vm};
 
 #[derive(Clone)]
 #[repr(C)]
 pub(crate) struct Context {
-    /// The innermost linked frame, or null.
-    pub frame: Cell<*const Frame>,
-    /// The innermost frame of the interpreter, or null.
-    pub borrower: Cell<*const crate::Borrower>,
+    pub chain: Chain,
     pub stack: Cell<StackLimits>,
-    /// The bits of the innermost `xpcall`'s handler, which its caller keeps alive, or of nil.
-    pub handler: Cell<u64>,
-    /// The running coroutine, which its resumer keeps alive, or null.
     #[cfg(feature = "coroutines")]
-    pub thread: Cell<*const crate::Thread>,
-    /// Null where yielding is not possible.
-    #[cfg(feature = "coroutines")]
-    pub yielder: Cell<*const super::thread::Yielder>,
+    pub running: super::thread::Running,
 }
 
 impl Context {
     pub fn new() -> Self {
         Self {
-            frame: Cell::new(ptr::null()),
-            borrower: Cell::new(ptr::null()),
+            chain: Chain::new(),
             stack: Cell::default(),
-            handler: Cell::new(View::NIL.bits()),
             #[cfg(feature = "coroutines")]
-            thread: Cell::new(ptr::null()),
-            #[cfg(feature = "coroutines")]
-            yielder: Cell::new(ptr::null()),
+            running: Default::default(),
         }
-    }
-
-    #[cfg(feature = "coroutines")]
-    #[inline(always)]
-    pub fn restore(&self, saved: &Self) {
-        self.frame.set(saved.frame.get());
-        self.borrower.set(saved.borrower.get());
-        self.stack.set(saved.stack.get());
-        self.handler.set(saved.handler.get());
-        self.thread.set(saved.thread.get());
-        self.yielder.set(saved.yielder.get());
     }
 }
 
@@ -70,13 +46,17 @@ impl Vm {
         self.root(Root::MainEnvironment).set(environment.view().to_value());
     }
 
-    /// Runs something that the script did not ask for, and so must not be suspended in.
-    pub(crate) fn without_yielding<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Whether a coroutine is running.
+    pub fn is_in_coroutine(&self) -> bool {
         #[cfg(feature = "coroutines")]
-        let yielder = self.context.yielder.replace(ptr::null());
-        self.restoring(work, |_vm| {
-            #[cfg(feature = "coroutines")]
-            _vm.context.yielder.set(yielder);
-        })
+        return self.running_thread().is_some();
+        #[cfg(not(feature = "coroutines"))]
+        false
+    }
+
+    /// With no coroutines, nothing yields.
+    #[cfg(not(feature = "coroutines"))]
+    pub(crate) fn without_yielding<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        work(self)
     }
 }

@@ -207,10 +207,9 @@ impl Vm {
         {
             failure.value = placed;
         }
-        // SAFETY: the `xpcall` that set it is still running, and keeps it alive.
-        let handler = unsafe { View::from_bits(self.context.handler.get()) };
-        if !handler.is_nil() && failure.kind.is_catchable() {
-            failure = self.handle(handler, failure);
+        if !self.error_handler().is_nil() && failure.kind.is_catchable() {
+            let handler = [self.error_handler().to_value()];
+            failure = self.holding(&handler, |vm| vm.handle(handler[0].view(), failure));
         }
         failure.stage = Stage::Handled;
         self.failure.replace(Some(failure));
@@ -218,7 +217,6 @@ impl Vm {
 
     fn handle(&mut self, handler: View<'_>, mut failure: Failure) -> Failure {
         let was_handling = self.limits.is_handling_error.replace(true);
-        self.context.handler.set(View::NIL.bits());
         let attempt = |vm: &mut Self| {
             for _ in 0..HANDLER_ATTEMPTS {
                 match vm.call_one(handler, &[failure.value.view()]) {
@@ -231,10 +229,15 @@ impl Vm {
             }
             vm.take_failure(vm.raise_message(b"error in error handling"))
         };
-        self.restoring(attempt, |vm| {
-            vm.context.handler.set(handler.bits());
-            vm.limits.is_handling_error.set(was_handling);
-        })
+        self.restoring(
+            |vm| vm.with_error_handler(View::NIL, attempt),
+            |vm| vm.limits.is_handling_error.set(was_handling),
+        )
+    }
+
+    /// Whether an `xpcall` handler is running, which may need room to report a stack overflow.
+    pub fn is_handling_error(&self) -> bool {
+        self.limits.is_handling_error.get()
     }
 
     /// Runs `work` as `pcall` does, or as `xpcall` if `handler` is not nil. The inner result has
@@ -245,11 +248,10 @@ impl Vm {
         handler: View<'_>,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<std::result::Result<T, Failure>> {
-        let outer = self.context.handler.replace(handler.bits());
-        let outcome = self.restoring(
+        let outcome = self.with_error_handler(
+            handler,
             #[inline(always)]
             |vm| work(vm).inspect_err(|&raised| vm.place_and_handle(raised, None)),
-            |vm| vm.context.handler.set(outer),
         );
         match outcome {
             Ok(result) => Ok(Ok(result)),

@@ -1,13 +1,20 @@
-//! Frames: the records through which a callee sees its callers, and the collector sees what a
+//! The chain of frames, through which a callee sees its callers, and the collector sees what a
 //! suspended coroutine holds.
+//!
+//! - A *linked* frame is valid, and so are its function, its site and the values that it holds. Safe
+//!   code links a frame only while those are borrowed, and never gets a linked [`Frame`] to write.
+//! - The interpreter's registers borrow: writing one touches no reference count. Before anything is
+//!   freed, and when its coroutine is suspended, each such frame (a [`Borrower`]) takes a reference to
+//!   every value in use. It lets go of them when it runs again, so a deep stack is counted only once.
+//! - The handler of the innermost `xpcall` is kept alive by that call.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 
-use crate::compiled::Inlining;
-use crate::{Dialect, Site, SiteKind, Value, View, Vm};
+use crate::{Dialect, Site, Value, View, Vm};
 
 /// One running function.
 #[repr(C)]
@@ -49,6 +56,104 @@ impl Default for TailCalls {
     }
 }
 
+/// A frame whose values are in registers. Its `held` is empty unless they are counted.
+#[repr(C)]
+pub struct Borrower {
+    /// What callees see of it.
+    pub frame: Frame,
+    /// Its first register.
+    pub start: Cell<*mut View<'static>>,
+    /// Just after the last register in use, while it waits for something else.
+    pub top: Cell<*mut View<'static>>,
+    /// The one before it in the same coroutine, or null. If this one is counted, so is that.
+    pub previous: *const Borrower,
+}
+
+impl Borrower {
+    /// Whether it owns its values, and so must not change them.
+    #[inline(always)]
+    pub fn is_counted(&self) -> bool {
+        !self.frame.held.get().is_empty()
+    }
+}
+
+/// The innermost links of one coroutine.
+#[derive(Clone)]
+#[repr(C)]
+pub(crate) struct Chain {
+    /// Null if there is none, as is `borrower`.
+    frame: Cell<*const Frame>,
+    borrower: Cell<*const Borrower>,
+    /// The bits of the innermost `xpcall`'s handler, or of nil.
+    handler: Cell<u64>,
+}
+
+impl Chain {
+    pub fn new() -> Self {
+        let (frame, borrower) = Default::default();
+        Self { frame, borrower, handler: Cell::new(View::NIL.bits()) }
+    }
+
+    /// # Safety
+    /// `saved` is new, or is the chain of calls that have waited since it was copied and now go on.
+    #[cfg(feature = "coroutines")]
+    #[inline(always)]
+    pub unsafe fn restore(&self, saved: &Self) {
+        self.frame.set(saved.frame.get());
+        self.borrower.set(saved.borrower.get());
+        self.handler.set(saved.handler.get());
+    }
+}
+
+/// A frame that stays linked for `'v`.
+#[derive(Clone, Copy)]
+pub(crate) struct Linked<'v>(NonNull<Frame>, PhantomData<&'v Frame>);
+
+impl<'v> Linked<'v> {
+    /// # Safety
+    /// `frame` is null, or stays linked for `'v`.
+    #[inline(always)]
+    pub unsafe fn new(frame: *const Frame) -> Option<Self> {
+        Some(Self(NonNull::new(frame.cast_mut())?, PhantomData))
+    }
+
+    #[inline(always)]
+    fn frame(self) -> &'v Frame {
+        // SAFETY: it is linked.
+        unsafe { self.0.as_ref() }
+    }
+
+    /// `top` and its callers.
+    pub fn chain(top: Option<Self>) -> impl Iterator<Item = Self> {
+        // SAFETY: a frame is unlinked before its parent.
+        std::iter::successors(top, |linked| unsafe { Self::new(linked.frame().parent.get()) })
+    }
+
+    /// See [`Frame::function`].
+    #[inline(always)]
+    pub fn function(self) -> View<'v> {
+        // SAFETY: a linked frame's function is alive.
+        unsafe { View::from_bits(self.frame().function.get()) }
+    }
+
+    pub fn site(self) -> Option<&'v Site> {
+        // SAFETY: the site's unit lives while its function runs.
+        unsafe { self.frame().site.get().as_ref() }
+    }
+
+    pub fn held(self) -> &'v [Value] {
+        // SAFETY: a linked frame's values are valid.
+        unsafe { &*self.frame().held.get() }
+    }
+
+    /// How many levels it stands for, if it is a [`TailCalls`].
+    pub fn tail_calls(self) -> Option<u8> {
+        // SAFETY: only that has this function, and it is linked by a pointer to the whole of it.
+        let count = || unsafe { self.0.cast::<TailCalls>().as_ref() }.count.get();
+        self.function().is(View::MANY).then(count)
+    }
+}
+
 /// Unlinks a frame, and any above it, when it is dropped.
 pub struct FrameGuard<'f> {
     top: NonNull<Cell<*const Frame>>,
@@ -60,6 +165,15 @@ impl FrameGuard<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(&self, site: &Site) {
         self.frame.site.set(site);
+    }
+
+    /// Runs `work`, during which the frame only holds its values, and is no level of the call stack.
+    #[inline(always)]
+    pub(crate) fn hidden<T>(&self, work: impl FnOnce() -> T) -> T {
+        let function = self.frame.function.replace(View::NONE.bits());
+        let result = work();
+        self.frame.function.set(function);
+        result
     }
 }
 
@@ -154,27 +268,18 @@ impl Registers<'_> {
     }
 }
 
-/// One level of the call stack.
-#[derive(Clone, Copy)]
-pub struct Level<'v> {
-    /// The function; nil for mini-lua code and for a tail call.
-    pub function: View<'v>,
-    /// Where it is; `None` for a Rust function and for a tail call.
-    pub site: Option<&'v Site>,
-}
-
-impl Level<'_> {
-    /// Whether it stands for a function that ended in a tail call.
-    pub fn is_tail_call(&self) -> bool {
-        self.function.is_nil() && self.site.is_none()
-    }
-}
-
 impl Vm {
     /// The innermost frame, or null. The interpreter links frames of its own through this.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn top_frame(&self) -> *const Frame {
-        self.context.frame.get()
+        self.context.chain.frame.get()
+    }
+
+    /// The innermost frame, which stays linked while the state is borrowed.
+    #[inline(always)]
+    pub(crate) fn innermost_frame(&self) -> Option<Linked<'_>> {
+        // SAFETY: a function returns only once it has the state back.
+        unsafe { Linked::new(self.top_frame()) }
     }
 
     /// Makes `frame` the innermost.
@@ -183,7 +288,7 @@ impl Vm {
     /// It and its parents, with their functions, sites and held values, stay valid while linked.
     #[inline(always)]
     pub unsafe fn set_top_frame(&self, frame: *const Frame) {
-        self.context.frame.set(frame);
+        self.context.chain.frame.set(frame);
     }
 
     /// Links `frame` until the guard is dropped.
@@ -191,9 +296,9 @@ impl Vm {
     /// # Safety
     /// Its function and held values stay valid until then.
     #[inline(always)]
-    pub unsafe fn link<'f>(&self, frame: &'f Frame) -> FrameGuard<'f> {
-        frame.parent.set(self.context.frame.replace(frame));
-        FrameGuard { top: NonNull::from(&self.context.frame), frame }
+    unsafe fn link<'f>(&self, frame: &'f Frame) -> FrameGuard<'f> {
+        frame.parent.set(self.context.chain.frame.replace(frame));
+        FrameGuard { top: NonNull::from(&self.context.chain.frame), frame }
     }
 
     /// Links a frame for `function`, and gives its slots.
@@ -224,13 +329,13 @@ impl Vm {
         &mut self,
         function: View<'_>,
         values: &mut [Value],
-        work: impl FnOnce(&mut Self, &Frame, Registers<'_>) -> T,
+        work: impl FnOnce(&mut Self, &FrameGuard<'_>, Registers<'_>) -> T,
     ) -> T {
         let values = NonNull::from(values);
         let frame = Frame::new(function, values.as_ptr());
         // SAFETY: both are borrowed for the whole call.
-        let _guard = unsafe { self.link(&frame) };
-        work(self, &frame, Registers(values, PhantomData))
+        let guard = unsafe { self.link(&frame) };
+        work(self, &guard, Registers(values, PhantomData))
     }
 
     /// Runs `work` in a frame for `function` that holds `held`.
@@ -273,60 +378,187 @@ impl Vm {
     /// Notes where the running Lua function is. Its frame is the innermost.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn note_site(&self, site: &Site) {
-        // SAFETY: a linked frame is valid. The site's unit lives while its function runs.
-        if let (Dialect::Lua, Some(frame)) = (site.dialect(), unsafe { self.top_frame().as_ref() })
-        {
-            frame.site.set(site);
+        if let (Dialect::Lua, Some(top)) = (site.dialect(), self.innermost_frame()) {
+            top.frame().site.set(site);
         }
     }
 
-    /// The call stack: level 0 is the running function, 1 its caller, and so on.
-    pub fn levels(&self) -> impl Iterator<Item = Level<'_>> {
-        // SAFETY: these frames stay linked while the state is borrowed.
-        unsafe { levels_from(self.top_frame()) }
+    /// The handler of the innermost `xpcall`, or nil.
+    pub(crate) fn error_handler(&self) -> View<'_> {
+        // SAFETY: `with_error_handler` borrows it for as long as it is set.
+        unsafe { View::from_bits(self.context.chain.handler.get()) }
+    }
+
+    /// Runs `work` with `handler`, which may be nil, as that of the innermost `xpcall`.
+    #[inline(always)]
+    pub(crate) fn with_error_handler<T>(
+        &mut self,
+        handler: View<'_>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.context.chain.handler.replace(handler.bits());
+        self.restoring(work, |vm| vm.context.chain.handler.set(outer))
+    }
+
+    /// The running coroutine's innermost borrower, or null.
+    #[inline(always)]
+    pub fn borrower(&self) -> *const Borrower {
+        self.context.chain.borrower.get()
+    }
+
+    /// Makes `borrower` the innermost.
+    ///
+    /// # Safety
+    /// Whenever the state is borrowed mutably, the innermost borrower and those before it are
+    /// valid, and their registers from `start` to `top` hold live values.
+    #[inline(always)]
+    pub unsafe fn set_borrower(&self, borrower: *const Borrower) {
+        self.context.chain.borrower.set(borrower);
+    }
+
+    /// Makes the borrowers of the running coroutine own their values.
+    #[inline(always)]
+    pub(crate) fn count_borrowed(&mut self) {
+        self.count_borrowed_from(self.borrower());
+    }
+
+    /// The same, for the coroutines that wait for it too.
+    pub(crate) fn count_all_borrowed(&mut self) {
+        self.count_borrowed();
+        #[cfg(feature = "coroutines")]
+        {
+            let mut next = self.resumers.0.get();
+            // SAFETY: a resumer is linked only while it waits.
+            while let Some(resumer) = unsafe { next.as_ref() }
+                && !resumer.is_counted.replace(true)
+            {
+                self.count_borrowed_from(resumer.borrower);
+                next = resumer.outer;
+            }
+        }
+    }
+
+    /// Makes the innermost borrower of some coroutine, and those before it, own their values.
+    #[inline]
+    fn count_borrowed_from(&self, mut next: *const Borrower) {
+        self.heap.reset_batch();
+        // SAFETY: the promise of `set_borrower`; both callers borrow the state mutably.
+        unsafe {
+            while let Some(borrower) = next.as_ref().filter(|borrower| !borrower.is_counted()) {
+                let start = borrower.start.get();
+                let length = borrower.top.get().offset_from_unsigned(start);
+                for value in std::slice::from_raw_parts(start, length) {
+                    std::mem::forget(value.to_value());
+                }
+                borrower.frame.held.set(ptr::slice_from_raw_parts(start.cast(), length));
+                next = borrower.previous;
+            }
+        }
+    }
+
+    /// Makes a counted borrower borrow again.
+    ///
+    /// # Safety
+    /// Its registers are as they were when it was counted, and no borrower after it is counted.
+    #[inline(never)]
+    pub unsafe fn release_borrowed(&self, borrower: &Borrower) {
+        let held = borrower.frame.held.replace(&[]);
+        // What only these registers keep is queued now, yet is no reason for a safe point.
+        self.heap.widen_batch(held.len());
+        // SAFETY: `count_borrowed` took these references.
+        unsafe { (*held).iter().for_each(|held| drop(Value::from_bits(held.view().bits()))) };
+    }
+
+    /// Keeps the interpreter's unused registers for its next run, and gives those kept before.
+    ///
+    /// # Safety
+    /// Every caller keeps the same type here, so that none need check what it gets.
+    #[inline(always)]
+    pub unsafe fn swap_spare_registers(&self, spare: Option<Box<dyn Any>>) -> Option<Box<dyn Any>> {
+        self.spare_registers.0.replace(spare)
+    }
+
+    /// Runs `work`, which runs another coroutine, with the borrowers of this one still in reach.
+    /// Then runs `restore`, even after a panic.
+    #[cfg(feature = "coroutines")]
+    #[inline(always)]
+    pub(super) fn as_resumer<T>(
+        &mut self,
+        work: impl FnOnce() -> T,
+        restore: impl FnOnce(&mut Self),
+    ) -> T {
+        let (borrower, outer) = (self.borrower(), self.resumers.0.get());
+        let resumer = Resumer { borrower, outer, is_counted: Cell::new(false) };
+        self.resumers.0.set(&raw const resumer);
+        self.restoring(
+            #[inline(always)]
+            |_| work(),
+            #[inline(always)]
+            |vm| {
+                vm.resumers.0.set(resumer.outer);
+                restore(vm);
+            },
+        )
+    }
+
+    /// Runs `work`, during which nothing reads the stack of a coroutine that waits for this one.
+    #[cfg(feature = "coroutines")]
+    pub(super) fn without_resumers<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.count_all_borrowed();
+        let innermost = self.resumers.0.replace(ptr::null());
+        self.restoring(work, |vm| vm.resumers.0.set(innermost))
     }
 }
 
-/// # Safety
-/// `top` is null, or it and its parents stay valid for `'v`.
-pub(crate) unsafe fn frames_from<'v>(top: *const Frame) -> impl Iterator<Item = &'v Frame> {
-    // SAFETY: the caller's promise.
-    unsafe { std::iter::successors(top.as_ref(), |frame| frame.parent.get().as_ref()) }
+/// The borrowers of a coroutine that waits for one that it resumed.
+#[cfg(feature = "coroutines")]
+struct Resumer {
+    borrower: *const Borrower,
+    /// The one that resumed it, or null. If this one is counted, so is that.
+    outer: *const Resumer,
+    is_counted: Cell<bool>,
 }
 
+/// What resumed the running coroutine, or null.
+#[cfg(feature = "coroutines")]
+#[derive(Default)]
+pub(crate) struct Resumers(Cell<*const Resumer>);
+
+/// See [`Vm::swap_spare_registers`].
+#[derive(Default)]
+pub(crate) struct SpareRegisters(Cell<Option<Box<dyn Any>>>);
+
+impl SpareRegisters {
+    pub fn clear(&self) {
+        self.0.take();
+    }
+}
+
+/// Changes each pointer of a chain of frames that is in `old` to the same offset from `new`.
+///
 /// # Safety
-/// As for `frames_from`.
-pub(crate) unsafe fn levels_from<'v>(top: *const Frame) -> impl Iterator<Item = Level<'v>> {
-    let mut callee_is_script = false;
-    // SAFETY: the caller's promise, and a valid frame's function and site are alive.
-    let frames = unsafe {
-        let pointers = std::iter::once(top).chain(frames_from(top).map(|frame| frame.parent.get()));
-        pointers.zip(frames_from(top)).flat_map(|(pointer, frame)| {
-            let (function, site) =
-                (View::from_bits(frame.function.get()), frame.site.get().as_ref());
-            let inlining = site.filter(|_| function.as_closure().is_some()).and_then(Inlining::of);
-            let calls = inlining.map_or(&[][..], |inlining| &inlining.calls);
-            let count = match function.is(View::MANY) {
-                true => (*pointer.cast::<TailCalls>()).count.get().into(),
-                false => calls.len() + 1,
-            };
-            (0..count).map(move |depth| {
-                if function.is(View::MANY) {
-                    return (View::TAIL, None);
-                }
-                let held = |slot| (&*frame.held.get()).get(slot).map_or(View::NIL, Value::view);
-                let caller = depth.checked_sub(1).map(|inner: usize| calls[inner].site as usize);
-                (
-                    calls.get(depth).map_or(function, |call| held(call.slot as usize)),
-                    site.map(|site| caller.map_or(site, |call| &site.prototype().sites()[call])),
-                )
-            })
-        })
-    };
-    frames.filter(|(function, _)| !function.is(View::NONE)).map(move |(function, site)| {
-        let is_tail = function.is(View::TAIL)
-            || callee_is_script && site.is_some_and(|site| site.kind() == SiteKind::TailCall);
-        callee_is_script = is_tail || site.is_some();
-        if is_tail { Level { function: View::NIL, site: None } } else { Level { function, site } }
-    })
+/// Given a frame's old and new address, `readable` picks the one at which it is now.
+#[cfg(feature = "coroutines")]
+pub(super) unsafe fn redirect(
+    innermost: &Cell<*const Frame>,
+    old: std::ops::Range<usize>,
+    new: usize,
+    readable: fn(*const Frame, *const Frame) -> *const Frame,
+) {
+    fn moved<T>(pointer: *const T, old: &std::ops::Range<usize>, new: usize) -> *const T {
+        match old.contains(&pointer.addr()) {
+            true => ptr::with_exposed_provenance(pointer.addr() - old.start + new),
+            false => pointer,
+        }
+    }
+    let mut link = innermost;
+    loop {
+        let before = link.replace(moved(link.get(), &old, new));
+        // SAFETY: the caller's promise.
+        let Some(frame) = (unsafe { readable(before, link.get()).as_ref() }) else { return };
+        frame
+            .held
+            .update(|held| ptr::slice_from_raw_parts(moved(held.cast(), &old, new), held.len()));
+        link = &frame.parent;
+    }
 }

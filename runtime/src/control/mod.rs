@@ -1,13 +1,17 @@
 //! How control flows: calls and their results, frames, errors, stacks, coroutines and limits.
 
+#![deny(unsafe_code)]
+
 pub(crate) mod barrier;
-pub(crate) mod borrower;
 pub(crate) mod call;
 pub(crate) mod context;
 pub(crate) mod error;
+#[allow(unsafe_code)]
 pub(crate) mod frame;
 pub(crate) mod hook;
+pub(crate) mod levels;
 pub(crate) mod limits;
+#[allow(unsafe_code)]
 pub(crate) mod loan;
 #[cfg(all(feature = "coroutines", target_family = "wasm"))]
 mod no_switching;
@@ -20,8 +24,6 @@ pub(crate) mod stack;
 #[cfg(feature = "coroutines")]
 pub(crate) mod thread;
 pub(crate) mod trace;
-#[cfg(feature = "coroutines")]
-pub(crate) mod visit;
 #[cfg(feature = "coroutines")]
 pub(crate) mod wait;
 

@@ -7,12 +7,8 @@ use std::marker::PhantomData;
 pub mod stack {
     pub type StackPointer = std::num::NonZeroUsize;
 
-    /// # Safety
-    /// As for the trait that this stands in for.
-    pub unsafe trait Stack {
+    pub trait Stack {
         fn base(&self) -> StackPointer;
-        #[allow(dead_code)]
-        fn limit(&self) -> StackPointer;
     }
 
     pub struct DefaultStack(pub(super) super::Infallible);
@@ -23,13 +19,8 @@ pub mod stack {
         }
     }
 
-    // SAFETY: there is none.
-    unsafe impl Stack for DefaultStack {
+    impl Stack for DefaultStack {
         fn base(&self) -> StackPointer {
-            match self.0 {}
-        }
-
-        fn limit(&self) -> StackPointer {
             match self.0 {}
         }
     }
@@ -66,7 +57,7 @@ pub struct Coroutine<Input, Yield, Return, Stack = stack::DefaultStack>(
     PhantomData<(Input, Yield, Return, Stack)>,
 );
 
-impl<Input, Yield, Return, Stack: stack::Stack> Coroutine<Input, Yield, Return, Stack> {
+impl<Input, Yield, Return, Stack> Coroutine<Input, Yield, Return, Stack> {
     pub fn with_stack(
         _stack: Stack,
         _body: impl FnOnce(&Yielder<Input, Yield>, Input) -> Return,
@@ -82,9 +73,8 @@ impl<Input, Yield, Return, Stack: stack::Stack> Coroutine<Input, Yield, Return, 
         match self.0 {}
     }
 
-    /// # Safety
-    /// As for the method that this stands in for.
-    pub unsafe fn force_reset(&mut self) {
+    /// Unlike the real one this is safe, since there is no coroutine to call it on.
+    pub fn force_reset(&mut self) {
         match self.0 {}
     }
 }

@@ -1,9 +1,8 @@
-//! Several results. A function returns one [`Value`]: its only result, or a marker. The values
-//! behind a marker wait in the state, and the caller takes them before it does anything else.
+//! Several results. A function returns one [`Value`]: its only result, or a *result marker*. The
+//! values that a marker stands for wait in the state, and the caller takes them before it does anything
+//! else.
 
-use std::cell::UnsafeCell;
-
-use crate::value::Loose;
+use crate::value::{Buffers, Loose};
 use crate::{Result, Value, View, Vm};
 
 /// The most values in one list of arguments or results.
@@ -11,28 +10,19 @@ pub(crate) const MAX_VALUES: usize = 1 << 20;
 /// Lists with more room than this are not kept for reuse.
 const LARGEST_KEPT: usize = 256;
 
-/// The lists are only borrowed inside this file, by code that calls nothing but `Value`'s `drop`.
-#[derive(Default)]
-pub(crate) struct Buffers {
-    results: UnsafeCell<Vec<Value>>,
-    spare: UnsafeCell<Vec<Vec<Value>>>,
-}
-
 impl Buffers {
+    /// Takes the list of results out for `work`, and puts it back.
     #[inline(always)]
     fn with_results<T>(&self, work: impl FnOnce(&mut Vec<Value>) -> T) -> T {
-        // SAFETY: see the type.
-        work(unsafe { &mut *self.results.get() })
-    }
-
-    #[inline(always)]
-    fn with_spare<T>(&self, work: impl FnOnce(&mut Vec<Vec<Value>>) -> T) -> T {
-        // SAFETY: see the type.
-        work(unsafe { &mut *self.spare.get() })
+        let mut results = self.replace(Vec::new());
+        let outcome = work(&mut results);
+        // That is the empty list from above, and dropping it would only add code.
+        std::mem::forget(self.replace(results));
+        outcome
     }
 
     pub fn clear(&self) {
-        self.with_results(Vec::clear);
+        self.truncate(0);
     }
 }
 
@@ -118,10 +108,10 @@ impl Vm {
     /// An empty list.
     #[inline(always)]
     pub fn list(&self) -> Values {
-        Values(self.buffers.with_spare(Vec::pop).unwrap_or_default())
+        Values(self.buffers.take_spare().unwrap_or_default())
     }
 
-    /// A list of `values`, which is too short, or too brief, to count against any limit.
+    /// A list of `values`, which is too small, or too short-lived, to count against any limit.
     #[inline(always)]
     pub(crate) fn short_list(&self, values: impl Iterator<Item = Value>) -> Values {
         let Values(mut list) = self.list();
@@ -133,11 +123,9 @@ impl Vm {
     #[inline]
     pub fn recycle(&self, Values(mut list): Values) {
         list.clear();
-        self.buffers.with_spare(|spare| {
-            if (1..=LARGEST_KEPT).contains(&list.capacity()) && spare.len() < LARGEST_KEPT {
-                spare.push(list);
-            }
-        });
+        if (1..=LARGEST_KEPT).contains(&list.capacity()) {
+            self.buffers.keep_spare(list, LARGEST_KEPT);
+        }
     }
 
     /// Returns these results.
@@ -146,16 +134,7 @@ impl Vm {
         if N < 2 {
             return Ok(values.into_iter().next().unwrap_or(Value::NONE));
         }
-        let mut values = Loose::new(values);
-        if self.buffers.with_results(|results| !results.is_empty() || results.capacity() < N) {
-            ((), values) = values.keep_if(self.make_room_for_results(N))?;
-        }
-        // SAFETY: see the type; the list is empty, and has room.
-        unsafe {
-            let results = &mut *self.buffers.results.get();
-            results.as_mut_ptr().cast::<Loose<N>>().write(values);
-            results.set_len(N);
-        }
+        self.buffers.fill(Loose::new(values), || self.make_room_for_results(N))?;
         Ok(Value::MANY)
     }
 
@@ -201,7 +180,7 @@ impl Vm {
             [] => Value::NONE,
             [only] => only.take(),
             _ => {
-                self.buffers.with_results(|results| std::mem::swap(results, &mut list.0));
+                list.0 = self.buffers.replace(list.0);
                 Value::MANY
             }
         };
@@ -275,19 +254,10 @@ impl Vm {
             return values;
         }
         if results.view().is(View::MANY) {
-            if self.buffers.with_results(|waiting| waiting.len() > N) {
+            if self.buffers.count() > N {
                 self.drop_results_after(N);
             }
-            // SAFETY: see the type. The values move out as the list is emptied.
-            unsafe {
-                let waiting = &mut *self.buffers.results.get();
-                for (position, target) in values.iter_mut().enumerate() {
-                    if position < waiting.len() {
-                        target.set(waiting.as_ptr().add(position).read());
-                    }
-                }
-                waiting.set_len(0);
-            }
+            self.buffers.drain(&mut values);
         }
         std::mem::forget(results);
         values
@@ -307,14 +277,14 @@ impl Vm {
 
     #[inline(never)]
     fn drop_results_after(&self, count: usize) {
-        self.buffers.with_results(|results| results.truncate(count));
+        self.buffers.truncate(count);
     }
 
     /// How many values `results` is or stands for.
     #[inline(always)]
     pub fn count_results(&self, results: View<'_>) -> usize {
         if results.is(View::MANY) {
-            return self.buffers.with_results(|results| results.len());
+            return self.buffers.count();
         }
         usize::from(!results.is_marker())
     }
@@ -330,9 +300,9 @@ impl Vm {
         if !results.is(View::MANY) {
             return take(&[results][..usize::from(!results.is_marker())]);
         }
-        let mut waiting = self.buffers.with_results(std::mem::take);
+        let mut waiting = self.buffers.replace(Vec::new());
         let taken = take(Value::views(&waiting)).inspect(|()| waiting.clear());
-        self.buffers.with_results(|results| *results = waiting);
+        self.buffers.replace(waiting);
         taken
     }
 
@@ -341,7 +311,7 @@ impl Vm {
     pub fn take_results(&self, results: Value) -> Result<Values> {
         let mut list = self.list();
         if results.view().is(View::MANY) {
-            self.buffers.with_results(|results| std::mem::swap(results, &mut list.0));
+            list.0 = self.buffers.replace(list.0);
         } else if !results.view().is_marker() {
             list.push(self, results)?;
         }
@@ -350,9 +320,9 @@ impl Vm {
 
     /// Runs `work` without disturbing results that wait in the state.
     pub(crate) fn preserving_results<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let results = self.buffers.with_results(std::mem::take);
+        let results = self.buffers.replace(Vec::new());
         let outcome = work(self);
-        self.buffers.with_results(|buffer| *buffer = results);
+        self.buffers.replace(results);
         outcome
     }
 }

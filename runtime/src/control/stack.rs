@@ -52,22 +52,18 @@ impl StackLimits {
 
     /// For a stack of which nothing is known: any call leaves it. With only one stack, the limits hold.
     #[cfg(feature = "coroutines")]
-    pub(super) fn exhausted(self) -> Self {
+    pub(crate) fn exhausted(self) -> Self {
         if !CAN_SWITCH_STACKS {
             return self;
         }
         Self { call: usize::MAX, tail: usize::MAX, host: usize::MAX, ..self }
     }
 
+    /// The limits on a new stack of `size` bytes under `top`.
     #[cfg(feature = "coroutines")]
-    pub(super) fn on(
-        self,
-        stack: &impl crate::control::switching::stack::Stack,
-        size: usize,
-    ) -> Self {
+    pub(super) fn on(self, top: usize, size: usize) -> Self {
         /// The least stack that the host's code is called with.
         const HOST_NEED: usize = 512 << 10;
-        let top = stack.base().get();
         let bottom = top - size;
         let Self { segments, resumers, .. } = self;
         Self {
@@ -229,6 +225,7 @@ impl Vm {
     #[cfg(feature = "coroutines")]
     fn switch_to_segment(&mut self, extra: usize, work: &mut dyn FnMut(&mut Self)) -> Result<()> {
         use super::segment::Segment;
+        use super::switching::stack::Stack;
         /// Enough for 100,000 levels of large frames, which are far larger in a debug build.
         const MOST_SEGMENTS: u32 = if cfg!(debug_assertions) { 192 } else { 128 };
         /// Running a chunk and calling the host use these, and so they count toward no limit.
@@ -257,8 +254,8 @@ impl Vm {
         if charge > 0 {
             self.allocated(self.heap.charge(charge))?;
         }
-        let inner =
-            StackLimits { segments: outer.segments + 1, ..outer.on(&stack, segment.size()) };
+        let top = stack.base().get();
+        let inner = StackLimits { segments: outer.segments + 1, ..outer.on(top, segment.size()) };
         self.context.stack.set(inner);
         held.update(|held| held + in_coroutine);
         let floor = self.running_thread().map_or(0, crate::Thread::leave_stack);

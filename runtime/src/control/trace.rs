@@ -1,14 +1,14 @@
 //! The traceback of an error, gathered as it leaves each call. So code that cannot be asked for its
 //! callers needs no frames.
 
-use crate::{Site, SiteKind, Value};
+use crate::unit::KeptSite;
+use crate::{Site, SiteKind};
 
 /// How many calls are kept from the inner end, and from the outer one.
 const KEPT: (usize, usize) = (14, 10);
 
 enum Call {
-    /// The site, and its unit's owner to keep it alive.
-    Script(*const Site, #[expect(dead_code, reason = "it is only held")] Value),
+    Script(KeptSite),
     Library(&'static str),
     /// A Rust closure, with the name that the host gave it.
     Host(Option<Box<str>>),
@@ -30,17 +30,17 @@ pub struct Trace {
 
 impl Trace {
     pub(super) fn push_site(&mut self, site: &Site) {
-        if let Some(Entry { call: Call::Script(last, _), repeats }) = self.entries.last_mut() {
+        if let Some(Entry { call: Call::Script(last), repeats }) = self.entries.last_mut() {
             // A tail call to a script's function leaves no trace, however it was made.
             if site.kind() == SiteKind::TailCall {
                 return;
             }
-            if std::ptr::eq(*last, site) {
+            if std::ptr::eq(last.get(), site) {
                 *repeats += 1;
                 return;
             }
         }
-        self.push(Call::Script(site, site.prototype().unit().owner().to_value()));
+        self.push(Call::Script(KeptSite::new(site)));
     }
 
     pub(super) fn push_native(&mut self, name: Option<&'static str>) {
@@ -101,9 +101,8 @@ impl Trace {
 
 impl Entry {
     fn site(&self) -> Option<&Site> {
-        match self.call {
-            // SAFETY: the entry keeps the site's unit alive.
-            Call::Script(site, _) => Some(unsafe { &*site }),
+        match &self.call {
+            Call::Script(site) => Some(site.get()),
             Call::Library(_) | Call::Host(_) => None,
         }
     }

@@ -32,8 +32,7 @@ impl Vm {
     pub fn wait(&mut self, reason: Wait) -> Result<()> {
         let is_of_host =
             |function: View<'_>| function.as_closure().is_some_and(Closure::is_of_host);
-        let can_wait = !self.context.yielder.get().is_null()
-            && !self.levels().any(|level| is_of_host(level.function));
+        let can_wait = self.can_yield() && !self.levels().any(|level| is_of_host(level.function));
         match reason {
             Wait::Optional if !can_wait => return Ok(()),
             _ if !can_wait => {

@@ -16,6 +16,7 @@ mod destroy;
 pub(crate) mod header;
 #[forbid(unsafe_code)]
 mod headroom;
+mod object;
 #[forbid(unsafe_code)]
 mod pace;
 #[cfg(not(feature = "stress"))]
@@ -37,6 +38,7 @@ use crate::out_of_line::cold;
 pub(crate) use close::Panics;
 use header::Header;
 use headroom::Headroom;
+pub(crate) use object::Object;
 use pool::Pool;
 pub(crate) use safe_point::Collector;
 

@@ -182,6 +182,16 @@ impl Vm {
         result
     }
 
+    /// Counts `bytes` that are allocated outside the heap against the memory limit.
+    pub fn charge_memory(&self, bytes: usize) -> Result<()> {
+        self.allocated(self.heap.charge(bytes))
+    }
+
+    /// Undoes [`charge_memory`](Self::charge_memory).
+    pub fn refund_memory(&self, bytes: usize) {
+        self.heap.refund(bytes);
+    }
+
     /// Fails unless the limit has room for `bytes` more. For a buffer outside the heap.
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
         self.heap.admit(bytes).ok_or_else(|| self.out_of_memory())

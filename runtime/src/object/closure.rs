@@ -36,7 +36,7 @@ impl Closure {
     /// The closure as a value.
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View::of_object(tag::CLOSURE, self)
+        View::of(self)
     }
 
     /// The environment, then the upvalues.
@@ -119,7 +119,7 @@ impl Shared {
     /// It as a value.
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View::of_object(tag::SHARED, self)
+        View::of(self)
     }
 
     /// The local's value.
@@ -139,12 +139,7 @@ impl Vm {
     /// A cell for a shared local.
     #[inline]
     pub fn shared(&self, value: Value) -> Result<Value> {
-        let block = self.allocated(self.heap.allocate_object::<Shared>(Use::Container, 0))?;
-        // SAFETY: the block is new and large enough, and its one reference is ours.
-        unsafe {
-            block.write(Shared { header: Header::new(Kind::Shared, 0), value: Place::new(value) });
-            Ok(Value::from_object(tag::SHARED, block.as_ptr()))
-        }
+        self.new_object(|header| Shared { header, value: Place::new(value) })
     }
 
     /// A closure of a script's function, with as many upvalues as the prototype has.

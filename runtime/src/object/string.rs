@@ -51,8 +51,7 @@ impl Str {
     /// The string as a value.
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        let is_short = self.length as usize <= LONGEST_SHORT;
-        View::of_object(if is_short { tag::SHORT_STRING } else { tag::LONG_STRING }, self)
+        View::of_string(self, self.length as usize <= LONGEST_SHORT)
     }
 
     #[inline(always)]
@@ -148,7 +147,7 @@ impl Vm {
     fn intern(&self, bytes: &[u8]) -> Result<Value> {
         let hash = self.hash_bytes(bytes);
         match self.interner.find(hash, bytes) {
-            Some(found) => Ok(View::of_object(tag::SHORT_STRING, found).to_value()),
+            Some(found) => Ok(View::of_string(found, true).to_value()),
             None => self.add_interned(hash, bytes),
         }
     }

@@ -30,7 +30,7 @@ impl Userdata {
     /// The userdata as a value.
     #[inline]
     pub fn view(&self) -> View<'_> {
-        View::of_object(tag::OPAQUE, self)
+        View::of(self)
     }
 
     /// The data, if it is a `T`.

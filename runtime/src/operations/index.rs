@@ -141,10 +141,7 @@ impl Vm {
 
     /// The globals of the running function, whose frame is the innermost.
     pub(crate) fn running_environment(&self, site: &Site) -> Value {
-        // SAFETY: a linked frame is valid, and its function is alive.
-        let function =
-            unsafe { self.top_frame().as_ref().map(|frame| View::from_bits(frame.function.get())) };
-        match function.and_then(View::as_closure) {
+        match self.innermost_frame().and_then(|frame| frame.function().as_closure()) {
             Some(closure) if site.dialect() == Dialect::Lua => closure.environment(self).to_value(),
             _ => self.globals().view().to_value(),
         }

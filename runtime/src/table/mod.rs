@@ -85,7 +85,7 @@ impl Table {
     /// The table as a value.
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View::of_object(tag::TABLE, self)
+        View::of(self)
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use super::code::{Code, Instruction, OPEN, Operand, Operation, Rest, Wanted};
 use crate::compiled::{Program, argument, cell, table, upvalue};
 use crate::number::truncate;
-use crate::{Closure, Dialect, Frame, Intrinsic, Registers, Result, Site, Value, View, Vm};
+use crate::{Closure, Dialect, FrameGuard, Intrinsic, Registers, Result, Site, Value, View, Vm};
 
 /// One running function.
 pub(super) struct Machine<'a, 'f> {
@@ -12,7 +12,7 @@ pub(super) struct Machine<'a, 'f> {
     pub sites: &'a [Site],
     pub running: &'a Closure,
     pub varargs: &'a [View<'a>],
-    pub frame: &'f Frame,
+    pub frame: &'f FrameGuard<'f>,
     pub registers: Registers<'f>,
 }
 

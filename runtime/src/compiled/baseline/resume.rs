@@ -130,10 +130,9 @@ impl Machine<'_, '_> {
             failures.set(MOST_FAILURES - 4);
         }
         // The compiled loop links a frame of its own for this function.
-        let level = self.frame.function.replace(View::NONE.bits());
         let entry = self.program.loops[entry as usize];
-        let outcome = vm.with_room(|vm| entry(vm, self.running, &mut self.registers, self.varargs));
-        self.frame.function.set(level);
+        let run = |vm: &mut Vm| entry(vm, self.running, &mut self.registers, self.varargs);
+        let outcome = self.frame.hidden(|| vm.with_room(run));
         let Err(raised) = outcome else { mismatch() };
         let mut activations = vm.take_activations(&self.sites[0])?;
         let own = activations.pop().ok_or(raised)?;

@@ -12,7 +12,7 @@ use crate::{ThreadStatus, Value, View, Vm};
 
 pub static FUNCTIONS: &[Builtin] = &[
     function("create", create),
-    function("isyieldable", |vm, _| Ok(Value::boolean(!vm.context.yielder.get().is_null()))),
+    function("isyieldable", |vm, _| Ok(Value::boolean(vm.can_yield()))),
     intrinsic(Intrinsic::Resume, resume),
     function("running", |vm, _| {
         Ok(vm.running_thread().map_or(Value::NIL, |thread| thread.view().to_value()))
