@@ -21,6 +21,8 @@ pub(crate) mod options;
 mod profile;
 pub(crate) mod registry;
 pub(crate) mod scope;
+#[allow(unsafe_code)]
+mod unchecked;
 pub(crate) mod values;
 
 use std::cell::{Cell, RefCell};
@@ -169,17 +171,6 @@ impl Lua {
     /// callback is then ever suspended with something borrowed. Async functions still work.
     pub fn forbid_yield_across_callbacks(&self) {
         _ = self.inspect(|vm| vm.allow_yields_across_host(false));
-    }
-
-    /// Lets a coroutine yield across a Rust function, other than in a [`scope`](Self::scope).
-    ///
-    /// # Safety
-    /// A callback that is suspended goes on when its coroutine is resumed or closed, which may be as
-    /// late as when the state is dropped. All that it borrows must last until then: beware of
-    /// thread-locals, and of anything that relies on a function having returned.
-    #[allow(unsafe_code, reason = "it is only declared so")]
-    pub unsafe fn allow_yield_across_callbacks(&self) {
-        _ = self.inspect(|vm| vm.allow_yields_across_host(true));
     }
 
     #[inline]

@@ -148,29 +148,6 @@ impl Lua {
         Ok(lua)
     }
 
-    /// As [`new_with`](Self::new_with), but a coroutine may yield across a Rust function.
-    ///
-    /// # Safety
-    /// As for [`allow_yield_across_callbacks`](Self::allow_yield_across_callbacks).
-    ///
-    /// # Panics
-    /// If the system has no memory for a state.
-    #[allow(unsafe_code, reason = "it is only declared so")]
-    pub unsafe fn unsafe_new_with(libraries: StdLib, options: LuaOptions) -> Self {
-        let lua = Self::new_with(libraries, options).expect("a state needs a little memory");
-        _ = lua.inspect(|vm| vm.allow_yields_across_host(true));
-        lua
-    }
-
-    /// The same as [`Lua::new`], with its risk in its signature.
-    ///
-    /// # Safety
-    /// As for [`allow_yield_across_callbacks`](Self::allow_yield_across_callbacks).
-    #[allow(unsafe_code, reason = "it is only declared so")]
-    pub unsafe fn unsafe_new() -> Self {
-        Self::new()
-    }
-
     /// Adds libraries that [`new_with`](Self::new_with) left out. It fails in a sandbox and in a
     /// mini-lua state, if they lack one of them.
     pub fn load_std_libs(&self, libraries: StdLib) -> Result<()> {
