@@ -1,7 +1,10 @@
 //! Moves what is the same on every turn of a loop to just before the loop.
 //!
 //! A guard that is moved also runs when the loop would never have reached it. That is safe, but a
-//! failure is slow, so it is moved only if it is likely to pass.
+//! failure is slow, so it is moved only if it is likely to pass. A loop that makes no turn often has
+//! nothing to work on, as in `for i = 1, list and #list or 0`, so its test is first made once more.
+
+use std::collections::HashMap;
 
 use mua_analysis::flow::Kinds;
 
@@ -25,6 +28,8 @@ struct Hoister<'h> {
     /// The values that are still defined inside the loop.
     varying: BitSet,
     hoisted: Vec<Instruction>,
+    /// How many of those came from before the loop's own test.
+    always_reached: usize,
 }
 
 /// Tells whether anything moved.
@@ -35,7 +40,7 @@ pub fn run(graph: &mut Graph, effects: Effects<'_>) -> bool {
     has_moved
 }
 
-fn list(graph: &Graph, effects: Effects<'_>, instructions: &mut Vec<Instruction>) -> bool {
+fn list(graph: &mut Graph, effects: Effects<'_>, instructions: &mut Vec<Instruction>) -> bool {
     let mut has_moved = false;
     for instruction in instructions.iter_mut().filter(|instruction| !instruction.body.is_empty()) {
         has_moved |= list(graph, effects, &mut instruction.body);
@@ -46,12 +51,56 @@ fn list(graph: &Graph, effects: Effects<'_>, instructions: &mut Vec<Instruction>
             inner.results.iter().for_each(|result| varying.insert(result.index()))
         });
         let writes = effects.writes_in(graph, &repeated.body);
-        let mut hoister = Hoister { graph, writes, varying, hoisted: Vec::new() };
+        let mut hoister =
+            Hoister { graph, writes, varying, hoisted: Vec::new(), always_reached: 0 };
         hoister.take_from(&mut repeated.body, Reached::Always);
-        has_moved |= !hoister.hoisted.is_empty();
-        instructions.extend(hoister.hoisted.into_iter().chain([repeated]));
+        let Hoister { mut hoisted, always_reached, .. } = hoister;
+        has_moved |= !hoisted.is_empty();
+        let after_test = hoisted.split_off(always_reached);
+        instructions.extend(hoisted);
+        if after_test.iter().any(|moved| fails_on_nil(graph, moved)) {
+            instructions.extend(first_test(graph, &repeated).into_iter().flatten());
+        }
+        instructions.extend(after_test.into_iter().chain([repeated]));
     }
     has_moved
+}
+
+/// Whether `instruction` guards a value that the script may leave nil while it has no use for it.
+fn fails_on_nil(graph: &Graph, instruction: &Instruction) -> bool {
+    let is_global = |value| matches!(graph.definition(value), Some((Op::GetGlobal(..), _)));
+    matches!(instruction.op, Op::Guard(Check::Type(Type::TABLE | Type::STRING | Type::NUMBER)))
+        && !is_global(instruction.operands[0])
+}
+
+/// A copy of the test that `repeated` begins with, for its first turn, if that is a simple one.
+fn first_test(graph: &mut Graph, repeated: &Instruction) -> Option<Vec<Instruction>> {
+    let mut first: HashMap<_, _> =
+        repeated.results.iter().copied().zip(repeated.operands.iter().copied()).collect();
+    let mut copies = Vec::new();
+    for instruction in &repeated.body {
+        let is_last = match (instruction.op, &instruction.body[..]) {
+            (Op::Checkpoint | Op::Step | Op::SafePoint, _) => continue,
+            (Op::If(_), [Instruction { op: Op::Break(_), .. }]) => true,
+            (Op::InRange | Op::Compare(_) | Op::Same | Op::Not | Op::RawIndex, _) => false,
+            (Op::Arithmetic(_) | Op::TableLength, _) => false,
+            _ => return None,
+        };
+        let mut copy = instruction.clone();
+        walk(std::slice::from_mut(&mut copy), &mut |inner| {
+            inner.for_each_use(&mut |value| *value = *first.get(value).unwrap_or(value));
+        });
+        for result in &mut copy.results {
+            let new = graph.add_value_like(*result);
+            first.insert(std::mem::replace(result, new), new);
+        }
+        graph.define(&copy);
+        copies.push(copy);
+        if is_last {
+            return Some(copies);
+        }
+    }
+    None
 }
 
 impl Hoister<'_> {
@@ -92,6 +141,7 @@ impl Hoister<'_> {
                         .iter()
                         .for_each(|result| self.varying.remove(result.index()));
                     self.hoisted.push(instruction);
+                    self.always_reached += usize::from(reached == Reached::Always);
                     continue;
                 }
                 _ => {}

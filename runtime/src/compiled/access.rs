@@ -53,8 +53,7 @@ impl Vm {
     /// `string.byte(text, position)`, with nil where that gives nothing.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_any_byte(&self, text: View<'_>, position: i64) -> Option<View<'static>> {
-        let length = text.as_bytes()?.len() as i64;
-        let position = if position < 0 { position.saturating_add(length + 1) } else { position };
+        text.as_string()?;
         Some(self.try_byte(text, position).map_or(View::NIL, View::integer))
     }
 

@@ -18,7 +18,12 @@ impl Vm {
     /// `string.byte(text, position)`, where that gives a value.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_byte(&self, text: View<'_>, position: i64) -> Option<i64> {
-        item_at(text.as_bytes()?, position).map(i64::from)
+        let bytes = text.as_bytes()?;
+        let from_end = || {
+            crate::cold_path();
+            (position < 0).then(|| item_at(bytes, position + bytes.len() as i64 + 1))?
+        };
+        item_at(bytes, position).or_else(from_end).map(i64::from)
     }
 
     /// `string.char(code)`.
