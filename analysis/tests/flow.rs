@@ -237,3 +237,21 @@ fn long_and_deep_programs_stay_within_the_budget_and_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(1 << 20).spawn(run).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_helper_that_gets_every_table_does_not_cost_the_facts_about_the_rest() {
+    let mut main = String::from("local all = {}\n");
+    for number in 0..150 {
+        main += &format!("all[#all + 1] = {{ link{number} = all[#all] }}\n");
+    }
+    main += "local function visit(node)\n";
+    for number in 0..150 {
+        main += &format!("node.link{number} = visit(node.link{number})\n");
+    }
+    main += "return node end
+        local function half(n) return n / 2 end
+        tostring(half(3)) tostring(visit(all[1]))";
+    let seen = seen(&program(Dialect::Lua, &main, &[]));
+    assert_eq!(seen[0], "fraction");
+    assert!(seen[1].starts_with('?'), "the first attempt sufficed: {}", seen[1]);
+}

@@ -10,15 +10,12 @@ use super::solver::Use;
 use super::{Kinds, TableId};
 use crate::definitions::ObjectId;
 
-/// The most objects in one set. The rest escape, and the set is unknown.
-const MAX_OBJECTS: usize = 160;
 /// The most constant strings in one set, before it holds any string.
 const MAX_STRINGS: u8 = 12;
 
 /// The size of a set's hash table, and how many atoms it has before it gets one.
 const SLOTS: usize = 512;
 const MAX_SEARCHED: usize = 6;
-const _: () = assert!(MAX_OBJECTS + (MAX_STRINGS as usize) < u8::MAX as usize);
 
 /// Beside [`Kinds::STRING`]: the string may be other than the constants in the set.
 pub(super) const ANY_STRING: Kinds = Kinds(1 << 11);
@@ -168,14 +165,25 @@ pub(super) struct Graph {
     constants: Vec<Option<Node>>,
     /// The objects that found no room in a set.
     pub overflow: Vec<Atom>,
+    /// How many objects a set may have, besides strings.
+    max_objects: usize,
     /// The steps taken so far.
     pub work: usize,
 }
 
 impl Graph {
-    pub fn new() -> Self {
+    pub fn new(max_objects: u8) -> Self {
+        assert!(max_objects < u8::MAX - MAX_STRINGS, "a position must fit a slot");
         let (sets, changed, backlog, overflow) = Default::default();
-        Self { sets, changed, backlog, constants: vec![None; KIND_SETS], overflow, work: 0 }
+        Self {
+            sets,
+            changed,
+            backlog,
+            constants: vec![None; KIND_SETS],
+            overflow,
+            max_objects: max_objects.into(),
+            work: 0,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -258,7 +266,7 @@ impl Graph {
             }
             if is_string && set.strings == MAX_STRINGS {
                 set.kinds.0 |= ANY_STRING.0;
-            } else if !is_string && set.atoms.len() >= MAX_OBJECTS {
+            } else if !is_string && set.atoms.len() - set.strings as usize >= self.max_objects {
                 set.kinds.0 |= Kinds::UNKNOWN.0;
                 self.overflow.push(*atom);
             } else {

@@ -1,9 +1,10 @@
 //! Hash tables for small keys that the analysis numbers itself.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 
 pub(super) type IdMap<K, V> = HashMap<K, V, BuildHasherDefault<IdHasher>>;
+pub(super) type IdSet<T> = HashSet<T, BuildHasherDefault<IdHasher>>;
 
 /// One multiplication for each word: the default hasher is slow in an unoptimised macro.
 #[derive(Default)]

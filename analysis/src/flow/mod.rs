@@ -29,10 +29,12 @@ mod values;
 use crate::Definitions;
 use crate::program::Program;
 pub use facts::{Facts, Found, Table};
+use solver::{Effort, Solver};
 pub use values::{Kinds, TableId, Values};
 
 /// Finds what may flow where in `program`, in time near linear in its size. A program that would
-/// take longer gets what was found until then, with every value [unknown](Values::is_unknown) too.
+/// take longer is solved again with smaller sets. If that fails too, it gets what was found until
+/// then, with every value [unknown](Values::is_unknown) too.
 ///
 /// ```
 /// use mua_analysis::flow::{self, Kinds};
@@ -51,7 +53,12 @@ pub fn analyse(program: &Program) -> Facts {
 /// As [`analyse`], for a host that offers what `definitions` declare. The tables, functions and
 /// objects among those have the kind [`Kinds::USERDATA`].
 pub fn analyse_with(program: &Program, definitions: &Definitions) -> Facts {
-    let mut solver = solver::Solver::new(program, definitions);
-    solver.solve();
-    collect::facts(&solver)
+    let attempt = |effort| {
+        let mut solver = Solver::new(program, definitions, effort);
+        solver.solve();
+        solver
+    };
+    let [earlier @ .., last] = Effort::ATTEMPTS;
+    let complete = earlier.into_iter().map(attempt).find(|solver| solver.is_complete);
+    collect::facts(&complete.unwrap_or_else(|| attempt(last)))
 }

@@ -1,7 +1,7 @@
 //! Reads and stores, through `__index` and `__newindex`.
 
 use super::tables::{Field, FieldId, Watcher};
-use super::{List, Origin, Solver, Use, Writer};
+use super::{Solver, Use, Writer};
 use crate::flow::graph::{ANY_STRING, NILS, Node, Object};
 use crate::flow::keys::Key;
 use crate::flow::{Kinds, TableId};
@@ -186,9 +186,8 @@ impl Solver<'_> {
             return self.read_object(parent, key, Access::Full, into);
         }
         self.tables.has_index_function = true;
-        let arguments = List::of(&[self.tables.get(table).node, self.key_value(key)]);
-        let call = self.new_call(arguments, Origin::HIDDEN);
-        self.call_object(call, parent, None);
+        let arguments = [self.tables.get(table).node, self.key_value(key)];
+        let call = self.call_accessor(parent, &arguments);
         let result = self.first_result(call);
         self.graph.flow(result, into);
     }
@@ -217,9 +216,8 @@ impl Solver<'_> {
             }
         } else {
             self.graph.add_atom(handlers, by.atom());
-            let arguments = List::of(&[self.tables.get(table).node, self.key_value(key), value]);
-            let call = self.new_call(arguments, Origin::HIDDEN);
-            self.call_object(call, by, None);
+            let arguments = [self.tables.get(table).node, self.key_value(key), value];
+            self.call_accessor(by, &arguments);
         }
     }
 

@@ -36,6 +36,8 @@ pub(in crate::flow) struct Call {
     pub origin: Origin,
     /// The `__call` metamethods, if it calls a table.
     pub handlers: Option<Node>,
+    /// The call of those, which all such tables share.
+    of_handlers: Option<CallId>,
     /// The instances that have been given its arguments.
     linked: Vec<InstanceId>,
     is_unknown: bool,
@@ -50,6 +52,7 @@ impl Solver<'_> {
             results,
             origin,
             handlers: None,
+            of_handlers: None,
             linked,
             is_unknown: false,
         });
@@ -137,6 +140,10 @@ impl Solver<'_> {
     }
 
     pub(super) fn call_object(&mut self, call: CallId, callee: Object, receiver: Option<TableId>) {
+        // A method comes here once for each receiver, which matters only to a closure.
+        if !matches!(callee, Object::Closure(_)) && !self.applied.insert((call, callee.atom())) {
+            return;
+        }
         match callee {
             Object::Closure(closure) => self.call_closure(call, closure, receiver),
             Object::Builtin(builtin) => self.call_builtin(call, builtin),
@@ -184,10 +191,36 @@ impl Solver<'_> {
         let handlers = self.metamethod(table, event);
         let all = self.calls[call.0 as usize].handlers.get_or_insert_with(|| self.graph.node());
         self.graph.flow(handlers, *all);
-        let arguments = self.arguments(call).after(&[self.tables.get(table).node]);
-        if let Some(inner) = self.inner_call(call, arguments) {
-            self.graph.listen(handlers, Use::Call { call: inner, receiver: Some(table) });
-            self.give(call, self.results(inner));
+        let Some(inner) = self.call_of_handlers(call) else { return };
+        self.graph.flow(self.tables.get(table).node, self.arguments(inner).listed[0]);
+        self.graph.listen(handlers, Use::Call { call: inner, receiver: Some(table) });
+    }
+
+    fn call_of_handlers(&mut self, call: CallId) -> Option<CallId> {
+        if let Some(inner) = self.calls[call.0 as usize].of_handlers {
+            return Some(inner);
         }
+        let arguments = self.arguments(call).after(&[self.graph.node()]);
+        let inner = self.inner_call(call, arguments)?;
+        self.calls[call.0 as usize].of_handlers = Some(inner);
+        self.give(call, self.results(inner));
+        Some(inner)
+    }
+
+    /// Calls an `__index` or `__newindex` function. All accesses share one call of it, or there would
+    /// be one for each key of each table.
+    pub(super) fn call_accessor(&mut self, accessor: Object, arguments: &[Node]) -> CallId {
+        let key = (accessor.atom(), arguments.len());
+        let call = self.accessor_calls.get(&key).copied().unwrap_or_else(|| {
+            let merged = Vec::from_iter(arguments.iter().map(|_| self.graph.node()));
+            let call = self.new_call(List::of(&merged), Origin::HIDDEN);
+            self.accessor_calls.insert(key, call);
+            self.call_object(call, accessor, None);
+            call
+        });
+        for (&argument, &merged) in arguments.iter().zip(self.arguments(call).listed.iter()) {
+            self.graph.flow(argument, merged);
+        }
+        call
     }
 }

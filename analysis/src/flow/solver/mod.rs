@@ -17,7 +17,7 @@ use std::collections::HashSet;
 
 use super::build::{self, Variables};
 use super::graph::{Atom, Delta, Graph, Node, Object};
-use super::hash::IdMap;
+use super::hash::{IdMap, IdSet};
 use super::keys::{Key, Names};
 use super::summary::{Summary, summarise};
 use super::{Kinds, TableId};
@@ -35,9 +35,27 @@ pub(super) use operators::Operator;
 use tables::{FieldId, Tables};
 pub(super) use tables::{GLOBALS, Writer};
 
-/// The steps that are allowed for each statement and expression, and for any program.
-const WORK_PER_PART: usize = 400;
-const BASE_WORK: usize = 200_000;
+/// The steps that are allowed for any program, however small.
+const BASE_WORK: usize = 600_000;
+
+/// The limits of one attempt at solving.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// The most objects in one set. The rest escape, and the set is unknown.
+    max_objects: u8,
+    /// The steps that are allowed for each statement and expression.
+    work_per_part: usize,
+}
+
+impl Effort {
+    /// Work grows with the square of a set's size, and in a large program a few helpers get nearly
+    /// every object. Smaller sets give up on those, and leave time for all the rest.
+    pub const ATTEMPTS: [Self; 3] = [
+        Self { max_objects: 160, work_per_part: 100 },
+        Self { max_objects: 16, work_per_part: 250 },
+        Self { max_objects: 4, work_per_part: 100 },
+    ];
+}
 
 /// A constraint that is applied to each value of a set. "It" below is that value.
 #[derive(Clone, Copy)]
@@ -103,6 +121,10 @@ pub(super) struct Solver<'p> {
     pub packs: Packs,
     pub instances: Instances,
     pub calls: Vec<calls::Call>,
+    /// The call of each `__index` and `__newindex` function, by it and its number of arguments.
+    accessor_calls: IdMap<(Atom, usize), CallId>,
+    /// The callees other than closures that each call has been applied to.
+    applied: IdSet<(CallId, Atom)>,
     operations: operators::Operations,
     pub library: Library,
     pub variables: Variables,
@@ -116,9 +138,9 @@ pub(super) struct Solver<'p> {
 }
 
 impl<'p> Solver<'p> {
-    pub fn new(program: &'p Program, definitions: &'p Definitions) -> Self {
+    pub fn new(program: &'p Program, definitions: &'p Definitions, effort: Effort) -> Self {
         let chunk = &program.chunk;
-        let (mut graph, mut names) = (Graph::new(), Names::default());
+        let (mut graph, mut names) = (Graph::new(effort.max_objects), Names::default());
         let mut site_keys = Vec::with_capacity(chunk.sites.len());
         for site in &chunk.sites {
             site_keys.push(match site.kind {
@@ -153,11 +175,13 @@ impl<'p> Solver<'p> {
             summaries,
             packs,
             calls: Vec::new(),
+            applied: IdSet::default(),
+            accessor_calls: IdMap::default(),
             operations: Default::default(),
             records: Vec::new(),
             local_values: Vec::new(),
             strings: IdMap::default(),
-            budget: BASE_WORK + WORK_PER_PART * size,
+            budget: BASE_WORK + effort.work_per_part * size,
             is_complete: false,
         };
         solver.open_library();
