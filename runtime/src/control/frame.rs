@@ -78,7 +78,6 @@ impl Borrower {
 }
 
 /// The innermost links of one coroutine.
-#[derive(Clone)]
 #[repr(C)]
 pub(crate) struct Chain {
     /// Null if there is none, as is `borrower`.
@@ -86,6 +85,16 @@ pub(crate) struct Chain {
     borrower: Cell<*const Borrower>,
     /// The bits of the innermost `xpcall`'s handler, or of nil.
     handler: Cell<u64>,
+}
+
+impl Clone for Chain {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        // The frame has just been stored, and a wide read that took it in would wait for that.
+        // SAFETY: it is a plain read of a field.
+        let frame = Cell::new(unsafe { self.frame.as_ptr().read_volatile() });
+        Self { frame, borrower: self.borrower.clone(), handler: self.handler.clone() }
+    }
 }
 
 impl Chain {
@@ -427,7 +436,7 @@ impl Vm {
         self.count_borrowed();
         #[cfg(feature = "coroutines")]
         {
-            let mut next = self.resumers.0.get();
+            let mut next = self.resumers.innermost.get();
             // SAFETY: a resumer is linked only while it waits.
             while let Some(resumer) = unsafe { next.as_ref() }
                 && !resumer.is_counted.replace(true)
@@ -487,15 +496,17 @@ impl Vm {
         work: impl FnOnce() -> T,
         restore: impl FnOnce(&mut Self),
     ) -> T {
-        let (borrower, outer) = (self.borrower(), self.resumers.0.get());
+        let (borrower, outer) = (self.borrower(), self.resumers.innermost.get());
         let resumer = Resumer { borrower, outer, is_counted: Cell::new(false) };
-        self.resumers.0.set(&raw const resumer);
+        self.resumers.innermost.set(&raw const resumer);
+        let count = self.resumers.count.replace(self.resumers.count() + 1);
         self.restoring(
             #[inline(always)]
             |_| work(),
             #[inline(always)]
             |vm| {
-                vm.resumers.0.set(resumer.outer);
+                vm.resumers.innermost.set(resumer.outer);
+                vm.resumers.count.set(count);
                 restore(vm);
             },
         )
@@ -505,8 +516,8 @@ impl Vm {
     #[cfg(feature = "coroutines")]
     pub(super) fn without_resumers<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.count_all_borrowed();
-        let innermost = self.resumers.0.replace(ptr::null());
-        self.restoring(work, |vm| vm.resumers.0.set(innermost))
+        let innermost = self.resumers.innermost.replace(ptr::null());
+        self.restoring(work, |vm| vm.resumers.innermost.set(innermost))
     }
 }
 
@@ -519,10 +530,22 @@ struct Resumer {
     is_counted: Cell<bool>,
 }
 
-/// What resumed the running coroutine, or null.
+/// The coroutines that wait for one that they resumed.
 #[cfg(feature = "coroutines")]
 #[derive(Default)]
-pub(crate) struct Resumers(Cell<*const Resumer>);
+pub(crate) struct Resumers {
+    /// What resumed the running coroutine, or null.
+    innermost: Cell<*const Resumer>,
+    count: Cell<u32>,
+}
+
+#[cfg(feature = "coroutines")]
+impl Resumers {
+    #[inline(always)]
+    pub fn count(&self) -> u32 {
+        self.count.get()
+    }
+}
 
 /// See [`Vm::swap_spare_registers`].
 #[derive(Default)]

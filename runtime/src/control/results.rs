@@ -265,12 +265,13 @@ impl Vm {
 
     /// Drops the results that wait in the state, and borrows the first of them.
     #[inline]
-    pub(crate) fn drain_results<'v>(&'v self, views: &mut [View<'v>]) {
+    pub(crate) fn drain_results<'v, const N: usize>(&'v self, views: &mut [View<'v>; N]) {
         self.buffers.with_results(|waiting| {
-            views
-                .iter_mut()
-                .zip(&*waiting)
-                .for_each(|(view, value)| *view = self.peek(value.view()));
+            // `zip` would be a call, in a crate that is not optimised as a whole.
+            for (position, view) in views.iter_mut().enumerate() {
+                let Some(value) = waiting.get(position) else { break };
+                *view = self.peek(value.view());
+            }
             waiting.clear();
         });
     }

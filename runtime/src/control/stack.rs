@@ -38,9 +38,7 @@ pub(crate) struct StackLimits {
     tail: usize,
     host: usize,
     /// How many large segments lie under this stack, itself included.
-    segments: u32,
-    /// How many coroutines are waiting for one that they resumed.
-    pub resumers: u32,
+    segments: usize,
 }
 
 impl StackLimits {
@@ -65,11 +63,9 @@ impl StackLimits {
         /// The least stack that the host's code is called with.
         const HOST_NEED: usize = 512 << 10;
         let bottom = top - size;
-        let Self { segments, resumers, .. } = self;
         Self {
             host: bottom + HOST_NEED,
-            segments,
-            resumers,
+            segments: self.segments,
             ..Self::between(
                 top,
                 bottom + RED_ZONE.max(size.min(super::segment::Segment::Large.size()) / 8),
@@ -227,15 +223,15 @@ impl Vm {
         use super::segment::Segment;
         use super::switching::stack::Stack;
         /// Enough for 100,000 levels of large frames, which are far larger in a debug build.
-        const MOST_SEGMENTS: u32 = if cfg!(debug_assertions) { 192 } else { 128 };
+        const MOST_SEGMENTS: usize = if cfg!(debug_assertions) { 192 } else { 128 };
         /// Running a chunk and calling the host use these, and so they count toward no limit.
-        const FREE_SEGMENTS: u32 = 3;
+        const FREE_SEGMENTS: usize = 3;
         /// Any number of coroutines can wait in one, so under a memory limit they share these.
         const FREE_IN_COROUTINES: u32 = 2;
 
         let outer = self.context.stack.get();
         // An error handler may need a little more, to report the overflow.
-        if outer.segments >= MOST_SEGMENTS + 2 * u32::from(self.limits.is_handling_error.get()) {
+        if outer.segments >= MOST_SEGMENTS + 2 * usize::from(self.limits.is_handling_error.get()) {
             return Err(self.stack_overflow());
         }
         let in_coroutine = u32::from(self.is_in_coroutine());

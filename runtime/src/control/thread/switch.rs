@@ -11,20 +11,24 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr;
 
+#[cfg(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64"))]
+use super::x86_64 as fastest;
 use super::{BODY, Resumed, Thread, ThreadStatus};
 use crate::control::context::Context;
 use crate::control::frame::{Linked, redirect};
 use crate::control::segment::Segment;
 use crate::control::shared_stack::{Lease, SharedStack, stack_floor};
 use crate::control::switching::{self, CoroutineResult};
+#[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64")))]
+use crate::control::switching as fastest;
 use crate::{FailureKind, Frame, Raised, Result, Value, Values, View, Vm};
 
 /// The most coroutines that can be waiting for one that they resumed.
 const MOST_RESUMERS: u32 = 5000;
 
 /// Arguments go in, or the error that closes the coroutine; results come out.
-type Yielder = switching::Yielder<Result<Value>, Value>;
-type Coroutine = switching::Coroutine<Result<Value>, Value, Result<Value>, Lease>;
+type Yielder = fastest::Yielder<Result<Value>, Value>;
+type Coroutine = fastest::Coroutine<Result<Value>, Value, Result<Value>, Lease>;
 
 /// The running coroutine, or null; and its yielder, which is null too where it may not yield.
 #[derive(Clone, Default)]
@@ -119,28 +123,34 @@ impl Fiber {
     }
 
     /// The part of `stack` that it needs while it is suspended.
-    ///
-    /// `corosensei` keeps the stack pointer private. But a suspended `Coroutine` has just two words that
-    /// point into its stack: that one, and the higher one that it started with.
     fn used_part(&self, stack: Range<usize>) -> Range<usize> {
-        const WORDS: usize = 4;
-        // SAFETY: it is not running. At this size its four fields are addresses, with no padding.
-        let words = unsafe {
-            match &*self.coroutine.get() {
-                Some(coroutine) if size_of::<Coroutine>() == size_of::<[usize; WORDS]>() => {
-                    ptr::from_ref(coroutine).cast::<[usize; WORDS]>().read()
-                }
-                _ => [0; WORDS],
-            }
-        };
-        let mut inside = words.into_iter().filter(|word| stack.contains(word));
-        let floor = match (inside.next(), inside.next()) {
-            (Some(first), Some(second)) => first.min(second) & !15,
+        // SAFETY: it is not running.
+        let coroutine = unsafe { &*self.coroutine.get() };
+        let floor = match coroutine.as_ref().and_then(|coroutine| pointer_into(&stack, coroutine)) {
+            Some(pointer) => pointer & !15,
             // It is suspended in a large segment. If it is not, `floor` is zero and all is kept.
-            _ => self.floor.get().max(stack.start),
+            None => self.floor.get().max(stack.start),
         };
         floor..stack.end
     }
+}
+
+/// The stack pointer of a suspended coroutine, if it is in `stack`.
+#[cfg(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64"))]
+fn pointer_into(stack: &Range<usize>, coroutine: &Coroutine) -> Option<usize> {
+    Some(coroutine.stack_pointer()).filter(|pointer| stack.contains(pointer))
+}
+
+/// `corosensei` keeps the stack pointer private. But a suspended `Coroutine` has just two words that
+/// point into its stack: that one, and the higher one that it started with.
+#[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64")))]
+fn pointer_into(stack: &Range<usize>, coroutine: &Coroutine) -> Option<usize> {
+    type Words = [usize; 4];
+    (size_of::<Coroutine>() == size_of::<Words>()).then_some(())?;
+    // SAFETY: at this size its four fields are addresses, with no padding.
+    let words = unsafe { ptr::from_ref(coroutine).cast::<Words>().read() };
+    let mut inside = words.into_iter().filter(|word| stack.contains(word));
+    Some(inside.next()?.min(inside.next()?))
 }
 
 impl Thread {
@@ -214,7 +224,7 @@ impl Vm {
             ThreadStatus::Finished | ThreadStatus::Failed => {
                 return Ok(Resumed::Refused(&"cannot resume dead coroutine"));
             }
-            _ if self.context.stack.get().resumers >= MOST_RESUMERS => {
+            _ if self.resumers.count() >= MOST_RESUMERS => {
                 return Ok(Resumed::Refused(&"stack overflow"));
             }
             ThreadStatus::Fresh | ThreadStatus::Suspended => {}
@@ -235,8 +245,8 @@ impl Vm {
         let context = self.context.clone();
         let Running { thread, yielder } = &context.running;
         // SAFETY: both are valid while the coroutine that they belong to runs.
-        let Some((yielder, thread)) =
-            (unsafe { yielder.get().as_ref().zip(thread.get().as_ref()) })
+        let (Some(yielder), Some(thread)) =
+            (unsafe { (yielder.get().as_ref(), thread.get().as_ref()) })
         else {
             return Err(self.runtime_error("attempt to yield across metamethod/C-call boundary"));
         };
@@ -244,7 +254,8 @@ impl Vm {
         self.count_borrowed();
         thread.fiber.frames.set(self.top_frame());
         let input = yielder.suspend(results);
-        self.continue_in(&context);
+        // SAFETY: it goes on.
+        unsafe { self.context.restore(&context) };
         if input.is_err() {
             // Host code may swallow the error; it must not get to suspend the coroutine again.
             self.context.running.forbid_yield();
@@ -312,20 +323,9 @@ impl Vm {
         }
         context.running.thread.set(thread);
         context.running.yielder.set(yielder);
-        self.continue_in(&context);
+        // SAFETY: it is new, and runs from now on.
+        unsafe { self.context.restore(&context) };
         self.take_results(input?)
-    }
-
-    /// Takes up a coroutine's own context, one level deeper than its resumer.
-    #[inline(always)]
-    fn continue_in(&self, context: &Context) {
-        let resumers = self.context.stack.get().resumers + 1;
-        context.stack.update(|mut stack| {
-            stack.resumers = resumers;
-            stack
-        });
-        // SAFETY: both callers have just been switched to, and pass their own.
-        unsafe { self.context.restore(context) };
     }
 
     /// `thread` is suspended, or has just been started.
