@@ -18,9 +18,9 @@ use crate::control::context::Context;
 use crate::control::frame::{Linked, redirect};
 use crate::control::segment::Segment;
 use crate::control::shared_stack::{Lease, SharedStack, stack_floor};
-use crate::control::switching::{self, CoroutineResult};
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64")))]
 use crate::control::switching as fastest;
+use crate::control::switching::{self, CoroutineResult};
 use crate::{FailureKind, Frame, Raised, Result, Value, Values, View, Vm};
 
 /// The most coroutines that can be waiting for one that they resumed.
