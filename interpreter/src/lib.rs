@@ -5,10 +5,12 @@
 //! the language: they only choose which of the runtime's operations to call.
 #![deny(unsafe_code)]
 
+#[forbid(unsafe_code)]
 mod bytecode;
+#[forbid(unsafe_code)]
 mod compile;
-#[allow(unsafe_code)]
 mod machine;
+#[forbid(unsafe_code)]
 mod profile;
 
 use std::ptr;

@@ -9,20 +9,32 @@
 //! a [`Site`] serves only the operation that it stands for, and that a [`FrameGuard`] is not
 //! forgotten. The facade and the back ends see to that.
 
+#![deny(unsafe_code)]
+
+#[forbid(unsafe_code)]
 pub mod compiled;
 mod control;
 mod heap;
 mod inline_cache;
+#[forbid(unsafe_code)]
 pub mod library;
+#[forbid(unsafe_code)]
 pub mod number;
 mod object;
+#[forbid(unsafe_code)]
 mod operations;
+#[forbid(unsafe_code)]
 mod out_of_line;
+#[forbid(unsafe_code)]
 mod output;
+#[allow(unsafe_code)]
+mod processor;
+#[allow(unsafe_code)]
 mod state;
 mod table;
 mod unit;
 mod value;
+#[forbid(unsafe_code)]
 mod vm;
 
 pub use control::barrier::with_yield_barrier;
@@ -42,15 +54,18 @@ pub use control::wait::Wait;
 #[cfg(feature = "stress")]
 pub use heap::stress;
 pub use mua_intrinsics::Intrinsic;
-pub use object::closure::{Closure, Entry, Shared};
+pub use object::shared::Shared;
 pub use object::string::{MAX_STRING_LENGTH, Str};
 pub use object::userdata::Userdata;
 pub use operations::metamethod::Event;
 pub use operations::operators::Operator;
 pub use out_of_line::cold_path;
+pub use processor::stack_pointer;
 pub use state::{Library, State, Unavailable};
 pub use table::{Cursor, MAX_TABLE_SIZE, Table};
-pub use unit::{Dialect, FunctionSpec, Prototype, Site, SiteKind, SiteSpec, Unit, UnitSpec};
+pub use unit::{
+    Closure, Dialect, Entry, FunctionSpec, Prototype, Site, SiteKind, SiteSpec, Unit, UnitSpec,
+};
 pub use value::{Type, Value, View};
 pub use vm::{Loader, Vm};
 

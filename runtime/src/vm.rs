@@ -8,12 +8,11 @@ use crate::control::call::Builtins;
 use crate::control::context::Context;
 use crate::control::limits::Limits;
 use crate::heap::{Collector, Heap};
+use crate::inline_cache::{Caches, Shapes};
 use crate::library::LibraryState;
-use crate::object::intern::Interner;
-use crate::operations::cache::Caches;
+use crate::object::string::Interner;
 use crate::output::Output;
 use crate::state::Door;
-use crate::table::shape::Shapes;
 use crate::value::{Buffers, Place};
 use crate::{Event, Failure, Result, Table, Type, Value, View};
 
@@ -69,6 +68,7 @@ pub struct Vm {
     pub(crate) characters: [Place; 256],
     pub(crate) shapes: Shapes,
     pub(crate) caches: Caches,
+    pub(crate) units: crate::unit::Units,
     /// After everything that holds a value, so that it is dropped last.
     pub(crate) heap: Heap,
     /// Objects point back here, so `&mut Vm` must not promise the compiler that nothing else does.
@@ -77,7 +77,7 @@ pub struct Vm {
 
 impl Vm {
     pub(crate) fn new() -> Self {
-        crate::number::detect_processor();
+        crate::processor::detect_processor();
         let hasher = foldhash::fast::RandomState::default();
         Self {
             context: Context::new(),
@@ -111,6 +111,7 @@ impl Vm {
             characters: std::array::from_fn(|_| Place::default()),
             shapes: Shapes::new(),
             caches: Caches::new(),
+            units: Default::default(),
             heap: Heap::new(),
             _pinned: PhantomPinned,
         }

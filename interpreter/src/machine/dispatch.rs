@@ -3,8 +3,9 @@
 //! An optimising build turns those calls into jumps, so each handler has its own predicted branch,
 //! and the arguments never leave the processor's registers. Nothing relies on that: each handler
 //! looks at the stack pointer, and once the calls have piled up a little, they all return to [`run`].
+//! On a target where the stack pointer cannot be read, every handler returns.
 
-use mua_runtime::{Vm, cold_path};
+use mua_runtime::{Vm, cold_path, stack_pointer};
 
 use super::Borrowed;
 use super::position::{Forward, Position};
@@ -17,11 +18,12 @@ const ALLOWANCE: usize = 4 << 10;
 
 /// Runs instructions from the given one on. The last two arguments are the lowest stack pointer at
 /// which to go on, and the result of the instruction before.
-pub(super) type Handler = fn(*const Instruction, *mut Borrowed, &Vm, &Record, usize, f64) -> Stop;
+pub(super) type Handler =
+    for<'r> fn(*const Instruction, *mut Borrowed, &Vm, &'r Record, usize, f64) -> Stop<'r>;
 
 /// Why the handlers returned, and the record that is running.
-pub(super) struct Stop {
-    record: *const Record,
+pub(super) struct Stop<'r> {
+    record: &'r Record,
     needs_slow_path: bool,
 }
 
@@ -45,9 +47,8 @@ pub(super) fn run<'r>(vm: &Vm, mut record: &'r Record) -> &'r Record {
     loop {
         let at = Position::of(record);
         let floor = stack_pointer().saturating_sub(ALLOWANCE);
-        let stop = handler(at)(at.current, at.base, vm, record, floor, at.forwarded());
-        // SAFETY: it is a record of the same stack.
-        record = unsafe { &*stop.record };
+        let stop = at.handler()(at.current, at.base, vm, record, floor, at.forwarded());
+        record = stop.record;
         if stop.needs_slow_path {
             return record;
         }
@@ -63,48 +64,25 @@ pub(super) fn step(vm: &Vm, record: &Record) -> Option<()> {
     (!handler(at.current, at.base, vm, record, usize::MAX, 0.0).needs_slow_path).then_some(())
 }
 
-/// Where it cannot be read, this is zero, so that every handler returns.
 #[inline(always)]
-fn stack_pointer() -> usize {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: this only copies a register.
-    unsafe {
-        let pointer;
-        #[cfg(target_arch = "x86_64")]
-        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
-        #[cfg(target_arch = "aarch64")]
-        std::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
-        pointer
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    0
-}
-
-#[inline(always)]
-pub(super) fn handler(at: Position<'_>) -> Handler {
-    // SAFETY: every instruction is given a handler before its code can run.
-    unsafe { std::mem::transmute::<*const (), Handler>(at.instruction().handler.get()) }
-}
-
-#[inline(always)]
-fn go_on(at: Position<'_>, vm: &Vm, floor: usize) -> Stop {
+fn go_on<'r>(at: Position<'r>, vm: &Vm, floor: usize) -> Stop<'r> {
     if stack_pointer() <= floor {
         cold_path();
         return Stop { record: at.save(), needs_slow_path: false };
     }
-    handler(at)(at.current, at.base, vm, at.record, floor, at.last)
+    at.handler()(at.current, at.base, vm, at.record, floor, at.last)
 }
 
 /// The handler of one instruction.
 #[inline(never)]
-pub(super) fn single<S: Step>(
+pub(super) fn single<'r, S: Step>(
     current: *const Instruction,
     base: *mut Borrowed,
     vm: &Vm,
-    record: &Record,
+    record: &'r Record,
     floor: usize,
     last: f64,
-) -> Stop {
+) -> Stop<'r> {
     let mut at = Position { record, base, current, last, forward: Forward::None };
     if S::hit(&mut at, vm).is_none() {
         cold_path();
@@ -115,14 +93,14 @@ pub(super) fn single<S: Step>(
 
 /// The handler of an instruction that never jumps, which also runs the next if that hits.
 #[inline(never)]
-pub(super) fn pair<First: Step, Second: Step>(
+pub(super) fn pair<'r, First: Step, Second: Step>(
     current: *const Instruction,
     base: *mut Borrowed,
     vm: &Vm,
-    record: &Record,
+    record: &'r Record,
     floor: usize,
     last: f64,
-) -> Stop {
+) -> Stop<'r> {
     let mut at = Position { record, base, current, last, forward: Forward::None };
     if First::hit(&mut at, vm).is_none() {
         cold_path();
@@ -137,13 +115,13 @@ pub(super) fn pair<First: Step, Second: Step>(
 }
 
 #[inline(never)]
-fn missed<S: Step>(
+fn missed<'r, S: Step>(
     current: *const Instruction,
     base: *mut Borrowed,
     vm: &Vm,
-    record: &Record,
+    record: &'r Record,
     floor: usize,
-) -> Stop {
+) -> Stop<'r> {
     let mut at = Position::new(record, base, current);
     if S::miss(&mut at, vm).is_none() {
         // If callers knew the result, they would call this instead of jumping to it.

@@ -7,7 +7,7 @@ use mua_analysis::flow::Kinds;
 use mua_runtime::{Vm, number};
 
 use super::Borrowed;
-use super::dispatch::{self, Handler, Stop};
+use super::dispatch::{Handler, Stop};
 use super::position::Position;
 use super::record::{Record, code_of};
 use super::steps::plain_handler;
@@ -20,14 +20,14 @@ pub(crate) fn observe(code: &mut Code, observer: Observer) {
     code.instructions.iter().for_each(|instruction| instruction.handler.set(observed as *const ()));
 }
 
-fn observed(
+fn observed<'r>(
     current: *const Instruction,
     base: *mut Borrowed,
     vm: &Vm,
-    record: &Record,
+    record: &'r Record,
     _floor: usize,
     _last: f64,
-) -> Stop {
+) -> Stop<'r> {
     let at = Position::new(record, base, current);
     if let Some(observer) = &at.code().observer {
         count(observer, at);
@@ -39,7 +39,7 @@ fn observed(
         instruction.handler.set(std::ptr::null());
         // No stack pointer is above this floor, so the handler does not go on.
         let stop = handler(current, base, vm, record, usize::MAX, 0.0);
-        let retry = (!instruction.handler.get().is_null()).then(|| dispatch::handler(at));
+        let retry = (!instruction.handler.get().is_null()).then(|| at.handler());
         instruction.handler.set(observed as *const ());
         match retry {
             Some(other) => handler = other,

@@ -1,17 +1,25 @@
-//! Where a function is in its code, and access to the operands of that instruction.
+//! A running function: where it is in its code, the operands of that instruction, and its calls.
+//!
+//! Nothing here is checked. It rests on what the compiler promises in [`crate::bytecode`], and on the
+//! handlers using each method only as [`Op`](crate::bytecode::Op) says that their instruction does:
+//!
+//! - Jumps stay in the code, and every instruction has its handler and its links before it runs.
+//! - An instruction reads only registers that hold values, and writes only its function's.
+//! - Register 0 is the running closure, which keeps the code and its sites alive.
 
 use std::ptr;
 
-use mua_runtime::{Closure, Prototype, Shared, Site, Value, View, Vm};
+use mua_runtime::{Closure, Prototype, Result, Shared, Site, Value, View, Vm};
 
 use super::Borrowed;
-use super::record::{Record, code_of};
-use crate::bytecode::{Code, Instruction, Register};
+use super::dispatch::Handler;
+use super::record::{EXIT, Record, code_of};
+use crate::bytecode::{ALL, Code, Instruction, Register};
 
-/// Lets a register hold `value`. See the rules of the machine for why it stays alive.
+/// Lets a register hold `value`. The runtime counts the registers before it frees anything.
 #[inline(always)]
 pub(super) fn unbound(value: View<'_>) -> Borrowed {
-    // SAFETY: the machine has the runtime count its registers before anything is freed.
+    // SAFETY: so it stays alive for as long as its register is in use.
     unsafe { View::from_bits(value.bits()) }
 }
 
@@ -43,9 +51,6 @@ impl Forward {
 }
 
 /// A running function. This is what the fast loop keeps in the processor's registers.
-///
-/// Its methods are unchecked: each may be used only as [`Op`](crate::bytecode::Op) says that the
-/// current instruction does.
 #[derive(Clone, Copy)]
 pub(super) struct Position<'r> {
     pub record: &'r Record,
@@ -90,6 +95,12 @@ impl<'r> Position<'r> {
     pub fn instruction(self) -> &'r Instruction {
         // SAFETY: jumps stay in the code, which ends in a return and is kept by register 0.
         unsafe { &*self.current }
+    }
+
+    #[inline(always)]
+    pub fn handler(self) -> Handler {
+        // SAFETY: every instruction is given a handler before its code can run.
+        unsafe { std::mem::transmute::<*const (), Handler>(self.instruction().handler.get()) }
     }
 
     #[inline(always)]
@@ -274,5 +285,237 @@ impl<'r> Position<'r> {
         self.record.wait(site, self.address(note.live));
         self.record.publish(vm);
         site
+    }
+}
+
+/// Calls and returns that stay inside the fast loop.
+impl<'r> Position<'r> {
+    /// Calls `A`, if it takes just the `b` arguments that it is given.
+    #[inline(always)]
+    pub fn call_exactly(&mut self, vm: &Vm) -> Option<()> {
+        let code = code_of(self.a()).filter(|code| code.arity == self.instruction().b.into())?;
+        self.call_code(vm, code, code.arity, code.registers)
+    }
+
+    /// Calls `A` with `count` arguments.
+    #[inline(always)]
+    pub fn call(&mut self, vm: &Vm, count: usize) -> Option<()> {
+        let Some(code) = code_of(self.a()) else { return self.call_intrinsic(vm) };
+        self.call_code(vm, code, count, code.room(count))
+    }
+
+    #[inline(always)]
+    fn call_code(&mut self, vm: &Vm, code: &Code, count: usize, room: usize) -> Option<()> {
+        let start = self.after_a(0);
+        let callee = self.record.next().filter(|_| self.record.has_room(start, room))?;
+        vm.hit_step()?;
+        callee.limit.set(self.record.limit.get());
+        // SAFETY: the function and its arguments are there, and so is the room.
+        unsafe { self.descend(callee, code, start, count) };
+        Some(())
+    }
+
+    /// Makes the running function wait for `callee`, and goes to the start of that.
+    ///
+    /// # Safety
+    /// As for [`Record::begin`].
+    #[inline(always)]
+    unsafe fn descend(
+        &mut self,
+        callee: &'r Record,
+        code: &Code,
+        start: *mut Borrowed,
+        count: usize,
+    ) {
+        callee.link(self.record, self.instruction().c);
+        self.record.wait(self.site(), self.after_a(0));
+        self.record.next_instruction.set(self.current.wrapping_add(1));
+        self.record = callee;
+        // SAFETY: the caller's promise.
+        unsafe { self.begin(code, start, count) };
+    }
+
+    /// # Safety
+    /// As for [`Record::begin`].
+    #[inline(always)]
+    unsafe fn begin(&mut self, code: &Code, start: *mut Borrowed, count: usize) {
+        // SAFETY: the caller's promise.
+        self.base = unsafe { self.record.begin(code, start, count) };
+        self.current = self.guessed(code.instructions.as_ptr());
+    }
+
+    /// Gives `target`, but from the instruction if that went there last time too. The processor can
+    /// then run ahead in the callee, without waiting for the chain of loads that finds its code.
+    #[inline(always)]
+    fn guessed(self, target: *const Instruction) -> *const Instruction {
+        let guess = &self.instruction().guess;
+        if guess.get() != target {
+            mua_runtime::cold_path();
+            guess.set(target);
+        }
+        // SAFETY: it is a live cell. Being volatile keeps the compiler from using `target` after all.
+        unsafe { guess.as_ptr().read_volatile() }
+    }
+
+    /// Replaces the running function by a call of `A` with `count` arguments.
+    #[inline(always)]
+    pub fn tail_call(&mut self, vm: &Vm, count: usize) -> Option<()> {
+        let Some(code) = code_of(self.a()) else { return self.call_intrinsic(vm) };
+        let start = self.record.borrower.start.get();
+        self.record.has_room(start, code.room(count)).then_some(())?;
+        vm.hit_step()?;
+        self.record.note_tail_call();
+        // SAFETY: the function and its arguments move down, to where there is room.
+        unsafe {
+            copy_forward(self.after_a(0), start, 1 + count);
+            self.begin(code, start, count);
+        }
+        Some(())
+    }
+
+    /// Puts `values`, which end below `A` or start above it, where the instruction wants them.
+    #[inline(always)]
+    pub fn put_results(self, values: *const [View<'_>]) -> Option<()> {
+        // SAFETY: a fixed number of results is among the function's registers.
+        unsafe {
+            self.record.receive(self.after_a(0), self.instruction().c, values.cast(), values.len())
+        }
+    }
+
+    #[inline(always)]
+    pub fn return_one(&mut self) -> Option<()> {
+        self.return_value(self.a())
+    }
+
+    /// Returns, if the instruction lists no values.
+    #[inline(always)]
+    pub fn return_nothing(&mut self) -> Option<()> {
+        (self.instruction().b == 0).then_some(())?;
+        self.return_value(View::NIL)
+    }
+
+    /// Returns to a caller that wants one result, and need not be reclaimed.
+    #[inline(always)]
+    fn return_value(&mut self, value: Borrowed) -> Option<()> {
+        let caller = self.record.caller();
+        (self.record.wanted.get() == 1 && !caller.borrower.is_counted()).then_some(())?;
+        // SAFETY: the top of a record that waits for one result is the register for it.
+        unsafe { caller.top().write(value) };
+        *self = Self::of(caller);
+        Some(())
+    }
+
+    /// Returns the `count` registers from `A` on.
+    #[inline(always)]
+    pub fn return_list(&mut self, vm: &Vm, count: usize) -> Option<()> {
+        let wanted = Some(self.record.wanted.get()).filter(|&wanted| wanted != EXIT)?;
+        let caller = self.record.caller();
+        // SAFETY: the results go to the caller's top, which is not above them, nor counted.
+        unsafe { caller.receive(caller.top(), wanted, self.after_a(0), count)? };
+        caller.reclaim(vm);
+        *self = Self::of(caller);
+        Some(())
+    }
+}
+
+impl Record {
+    /// Copies `count` results to `target` as `wanted` says, unless they do not fit.
+    ///
+    /// # Safety
+    /// As for [`copy_adjusted`], except that this finds whether there is room for all.
+    #[inline(always)]
+    unsafe fn receive(
+        &self,
+        target: *mut Borrowed,
+        wanted: u16,
+        source: *const Borrowed,
+        count: usize,
+    ) -> Option<()> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if wanted == ALL {
+                self.has_room(target, count).then_some(())?;
+                copy_forward(source, target, count);
+                self.borrower.top.set(target.add(count));
+            } else {
+                copy_adjusted(source, count, target, wanted.into());
+            }
+        }
+        Some(())
+    }
+
+    /// Puts `values`, which are not in registers, at its top as `wanted` says, making room if need
+    /// be. It is the last record in use, and is not counted.
+    #[inline(always)]
+    pub fn receive_list(&self, vm: &Vm, wanted: u16, values: &[View<'_>]) -> Result<()> {
+        let count = if wanted == ALL { values.len() } else { wanted.into() };
+        let mut target = self.top();
+        if !self.has_room(target, count) {
+            target = self.extend(vm, target, count, Position::of(self).code().registers)?;
+        }
+        // SAFETY: there is room, and the list is not in the registers.
+        unsafe { copy_adjusted(values.as_ptr().cast(), values.len(), target, count) };
+        self.borrower.top.set(target.wrapping_add(count));
+        Ok(())
+    }
+}
+
+/// Calls interpreted `code`, which needs a new record or segment, or has run out of steps. Gives
+/// the record that runs it.
+#[cold]
+#[inline(never)]
+pub(super) fn call_with_new_room<'r>(
+    vm: &Vm,
+    record: &'r Record,
+    code: &Code,
+    count: usize,
+    is_tail: bool,
+) -> Result<&'r Record> {
+    vm.spend(1)?;
+    let mut at = Position::of(record);
+    let callee = if is_tail { record } else { record.prepare_next(vm)? };
+    let start = callee.make_room(vm, at.after_a(0), 1 + count, code.room(count))?;
+    // SAFETY: the function and its arguments are at `start`, with room.
+    unsafe {
+        if is_tail {
+            record.note_tail_call();
+            at.begin(code, start, count);
+        } else {
+            at.descend(callee, code, start, count);
+        }
+    }
+    Ok(at.save())
+}
+
+/// Copies a few registers. A call to `memmove` would cost more than most lists do.
+///
+/// # Safety
+/// Both ranges are valid, and if they overlap, `target` is not above `source`.
+#[inline(always)]
+pub(super) unsafe fn copy_forward(source: *const Borrowed, target: *mut Borrowed, count: usize) {
+    for position in 0..count {
+        // SAFETY: the caller's promise. Being volatile keeps the loop from being vectorised.
+        unsafe { target.add(position).write(source.add(position).read_volatile()) };
+    }
+}
+
+/// Copies `count` registers, then cuts or pads them with nil to be `wanted`.
+///
+/// # Safety
+/// As for `copy_forward`, with room for `wanted`.
+#[inline(always)]
+pub(super) unsafe fn copy_adjusted(
+    source: *const Borrowed,
+    count: usize,
+    target: *mut Borrowed,
+    wanted: usize,
+) {
+    for position in 0..wanted {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let value =
+                if position < count { source.add(position).read_volatile() } else { View::NIL };
+            target.add(position).write(value);
+        }
     }
 }

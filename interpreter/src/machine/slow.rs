@@ -6,9 +6,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use mua_runtime::{Closure, Dialect, Result, Value, Vm};
 
 use super::operate::{operate, read_field, write_field};
-use super::position::{Position, disown};
-use super::record::{EXIT, Record, code_of, copy_adjusted};
-use crate::bytecode::{ALL, Code, Op};
+use super::position::{Position, call_with_new_room, disown};
+use super::record::{EXIT, Record, code_of};
+use crate::bytecode::{ALL, Op};
 
 /// Runs the instruction that the `running` record is at, and breaks with the results if that ends
 /// the run. An error has passed the site of the record that is then running.
@@ -113,47 +113,12 @@ fn call_host(vm: &mut Vm, at: Position<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Calls interpreted `code`, which needs a new record or segment, or has run out of steps. Gives
-/// the record that runs it.
-#[cold]
-#[inline(never)]
-fn call_with_new_room<'r>(
-    vm: &Vm,
-    record: &'r Record,
-    code: &Code,
-    count: usize,
-    is_tail: bool,
-) -> Result<&'r Record> {
-    vm.spend(1)?;
-    let mut at = Position::of(record);
-    let callee = if is_tail { record } else { record.prepare_next(vm)? };
-    let start = callee.make_room(vm, at.after_a(0), 1 + count, code.room(count))?;
-    // SAFETY: the function and its arguments are at `start`, with room.
-    unsafe {
-        if is_tail {
-            record.note_tail_call();
-            at.begin(code, start, count);
-        } else {
-            at.descend(callee, code, start, count);
-        }
-    }
-    Ok(at.save())
-}
-
 /// Puts `results` at the top of `record`, which is published and not counted, as `wanted` says.
 #[inline(never)]
 fn receive(vm: &mut Vm, record: &Record, wanted: u16, results: Value) -> Result<()> {
     vm.at(record.site(), |vm| {
         let list = vm.take_results(results)?;
-        let values = list.views();
-        let count = if wanted == ALL { values.len() } else { wanted.into() };
-        let mut target = record.top();
-        if !record.has_room(target, count) {
-            target = record.extend(vm, target, count, Position::of(record).code().registers)?;
-        }
-        // SAFETY: there is room, and the list is not in the registers.
-        unsafe { copy_adjusted(values.as_ptr().cast(), values.len(), target, count) };
-        record.borrower.top.set(target.wrapping_add(count));
+        record.receive_list(vm, wanted, list.views())?;
         vm.recycle(list);
         Ok(())
     })

@@ -1,12 +1,10 @@
 //! Reads and stores that only generated code makes. As with the other `try_` operations, `None`
 //! means that nothing has changed, and that the full operation must decide.
 
-use crate::inline_cache::Holder;
+use crate::inline_cache::{Binding, Holder, Rest};
 use crate::number::to_index;
-use crate::operations::cache::Binding;
 use crate::out_of_line::{cold, cold_at, out_of_line};
 use crate::table::flag;
-use crate::table::shape::Rest;
 use crate::{Cursor, Dialect, Event, Site, Table, Value, View, Vm};
 
 /// The longest chain of `__index` tables that a computed key is followed through.

@@ -19,6 +19,7 @@ mod record;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 
+pub use crate::inline_cache::Record;
 pub(crate) use baseline::PendingExits;
 pub use baseline::run_baseline;
 pub use data::with_metatable;
@@ -29,7 +30,6 @@ pub use holding::{NO_LEVEL, uncounted};
 pub(crate) use inlining::Inlining;
 pub use numbers::*;
 pub use program::{Function, LoopEntry, Program};
-pub use record::Record;
 
 pub use crate::control::stack::{frame_bytes, weigh_frame};
 pub use crate::library::pure;

@@ -1,7 +1,5 @@
 //! How control flows: calls and their results, frames, errors, stacks, coroutines and limits.
 
-#![deny(unsafe_code)]
-
 pub(crate) mod barrier;
 pub(crate) mod call;
 pub(crate) mod context;

@@ -4,8 +4,7 @@ use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 
 use super::children::Container;
-use super::header::Header;
-use crate::{FailureKind, Unit, Vm};
+use crate::{FailureKind, Vm};
 
 /// Holds back the host's panics until a state has closed, so that one abandons nothing and two do
 /// not abort.
@@ -63,19 +62,9 @@ impl Vm {
     /// freed, since the system does that faster.
     pub fn exit(&mut self, status: i32) -> ! {
         self.flush_quietly();
-        self.refuse_entry();
-        self.for_each_container(|header| self.take_host_data(header));
+        self.close_host_data(|_, _| {});
         self.drop_each_payload(&mut Panics::default());
         std::process::exit(status)
-    }
-
-    fn take_host_data(&self, header: &Header) {
-        // A unit must outlive its closures, which a handle may still own.
-        if let Some(Container::Userdata(userdata)) = Container::of(header)
-            && userdata.get::<Unit>().is_none()
-        {
-            self.collector.chores.drop_later(userdata.take_payload(self));
-        }
     }
 
     /// Runs every remaining `__gc`, closes every coroutine and empties every object.
@@ -93,10 +82,7 @@ impl Vm {
         self.abandon_collection();
         self.drop_roots();
         self.collector.chores.drop_finalizers();
-        self.for_each_container(|header| {
-            self.take_host_data(header);
-            self.discard(header);
-        });
+        self.close_host_data(Self::discard);
         self.free_remains(panics);
     }
 

@@ -2,21 +2,16 @@
 //! knows of it. The kind never changes while the object lives, so a header can be cast to its object.
 
 use std::cell::Cell;
-use std::ops::Deref;
-use std::ptr::NonNull;
 
-use super::Heap;
-use super::children::Container;
 use super::pool::Pool;
+use crate::View;
 use crate::out_of_line::cold;
-use crate::{View, Vm};
 
 /// What an object is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Kind {
     /// A block on a free list.
-    #[cfg_attr(feature = "stress", allow(dead_code))]
     Free,
     String,
     Table,
@@ -66,7 +61,7 @@ const LARGE_TALLY: u8 = 15;
 /// Its arithmetic wraps, so that holds with [`ARMED`] added too.
 #[repr(C, align(8))]
 pub(crate) struct Header {
-    pub count: Cell<u32>,
+    count: Cell<u32>,
     kind: Kind,
     marks: Cell<u8>,
     /// For the object's own use.
@@ -86,12 +81,12 @@ impl Header {
     }
 
     #[inline(always)]
-    pub fn is_queued(&self) -> bool {
+    pub(super) fn is_queued(&self) -> bool {
         self.marks.get() & QUEUED != 0
     }
 
     #[inline(always)]
-    pub fn set_queued(&self, is_queued: bool) {
+    pub(super) fn set_queued(&self, is_queued: bool) {
         self.marks.update(|marks| marks & !QUEUED | u8::from(is_queued));
     }
 
@@ -120,13 +115,6 @@ impl Header {
         count as i32 <= 0
     }
 
-    #[inline(always)]
-    pub fn release(&self) {
-        if self.decrement() {
-            cold(move || self.report());
-        }
-    }
-
     /// Queues an object that may have no reference left, or has been touched.
     #[inline(always)]
     pub(super) fn report(&self) {
@@ -134,14 +122,14 @@ impl Header {
             self.count.update(|count| count.wrapping_sub(ARMED));
             self.marks.update(|marks| marks + (1 << COLOR_SHIFT));
         }
-        Heap::of(self).queue(self);
+        Pool::heap_of(self).queue(self);
     }
 
     /// Releases a reference that the collector took.
     #[inline(always)]
     pub(super) fn release_untouched(&self) {
         if self.decrement() && self.color() != Color::White {
-            Heap::of(self).queue(self);
+            Pool::heap_of(self).queue(self);
         }
     }
 
@@ -221,73 +209,6 @@ impl Header {
     /// It lasts until the object's colour is next set.
     pub(super) fn set_listed(&self, list: List) {
         self.marks.update(|marks| marks | (list as u8) << TALLY_SHIFT);
-    }
-
-    /// The object that starts with this header.
-    ///
-    /// # Safety
-    /// It is a `T`.
-    #[inline(always)]
-    pub unsafe fn object<T>(&self) -> &T {
-        // SAFETY: the caller's promise; the whole block's address was exposed by the pool.
-        unsafe { &*std::ptr::with_exposed_provenance(std::ptr::from_ref(self).addr()) }
-    }
-}
-
-impl<'a> Container<'a> {
-    #[inline(always)]
-    pub fn of(header: &'a Header) -> Option<Self> {
-        // SAFETY: the kind says what the object is.
-        unsafe {
-            Some(match header.kind() {
-                Kind::Table => Self::Table(header.object()),
-                Kind::Shared => Self::Shared(header.object()),
-                Kind::Script | Kind::Native => Self::Closure(header.object()),
-                Kind::Userdata => Self::Userdata(header.object()),
-                #[cfg(feature = "coroutines")]
-                Kind::Thread => Self::Thread(header.object()),
-                Kind::Free | Kind::String => return None,
-            })
-        }
-    }
-}
-
-/// The collector's own reference to a container. Dropping it does not count as a touch.
-pub(super) struct Held(NonNull<Header>);
-
-impl Held {
-    #[inline(always)]
-    pub fn new(header: &Header) -> Self {
-        header.retain();
-        Self(header.into())
-    }
-}
-
-impl Deref for Held {
-    type Target = Header;
-
-    #[inline(always)]
-    fn deref(&self) -> &Header {
-        // SAFETY: it owns a reference.
-        unsafe { self.0.as_ref() }
-    }
-}
-
-impl Drop for Held {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.release_untouched();
-    }
-}
-
-impl Vm {
-    /// Visits every object that can hold references, garbage included.
-    pub(crate) fn for_each_container<'v>(&'v self, mut visit: impl FnMut(&'v Header)) {
-        for group in 0..self.heap.pool.groups() {
-            // SAFETY: no container is freed while the state is borrowed.
-            let visit = |header: &Header| visit(unsafe { &*std::ptr::from_ref(header) });
-            self.heap.pool.for_each_container_in(group, visit);
-        }
     }
 }
 

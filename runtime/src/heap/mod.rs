@@ -4,46 +4,35 @@
 //! its last reference is only queued. A *safe point*, which needs `&mut Vm`, frees some of the queue and
 //! advances the search for cycles.
 
-#[forbid(unsafe_code)]
 mod children;
-#[forbid(unsafe_code)]
 mod chores;
-#[forbid(unsafe_code)]
 mod close;
 #[forbid(unsafe_code)]
 mod collect;
-mod destroy;
 pub(crate) mod header;
-#[forbid(unsafe_code)]
 mod headroom;
+#[allow(unsafe_code)]
 mod object;
-#[forbid(unsafe_code)]
 mod pace;
-#[cfg(not(feature = "stress"))]
-mod page;
-#[cfg(not(feature = "stress"))]
 mod page_source;
-#[cfg_attr(feature = "stress", path = "unpooled.rs")]
+#[allow(unsafe_code)]
 mod pool;
-#[forbid(unsafe_code)]
 mod safe_point;
+mod size_class;
 #[cfg(feature = "stress")]
 pub mod stress;
 
-use std::alloc::{self, GlobalAlloc, Layout, System};
-use std::cell::{Cell, UnsafeCell};
-use std::ptr::NonNull;
+use std::cell::Cell;
 
-use crate::out_of_line::cold;
 pub(crate) use close::Panics;
 use header::Header;
 use headroom::Headroom;
-pub(crate) use object::Object;
+use object::Queue;
+pub(crate) use object::{Object, Payload};
 use pool::Pool;
+pub(crate) use pool::system_has_room;
 pub(crate) use safe_point::Collector;
 
-/// Buffers above this size come from the system allocator.
-const LARGEST_POOLED_BUFFER: usize = 512;
 /// How many objects may wait before a safe point frees them; few enough to be reused from cache.
 const QUEUE_BATCH: usize = 64;
 /// How much nearer a collection comes for each userdata that holds an outside resource.
@@ -76,11 +65,7 @@ pub(crate) struct Heap {
     usual_batch: Cell<usize>,
     /// How many more objects the running safe point may free.
     allowance: Cell<isize>,
-    /// Objects whose count reached zero, or that lost a reference during a collection.
-    /// One may have gained a reference since.
-    queue: UnsafeCell<Vec<NonNull<Header>>>,
-    /// Whether the system refused the queue more room. Asking again for each object would be slow.
-    is_queue_stuck: Cell<bool>,
+    queue: Queue,
 }
 
 impl Heap {
@@ -95,22 +80,16 @@ impl Heap {
             batch: Cell::new(QUEUE_BATCH),
             usual_batch: Cell::new(QUEUE_BATCH),
             allowance: Cell::new(0),
-            queue: UnsafeCell::default(),
-            is_queue_stuck: Cell::new(false),
+            queue: Queue::default(),
         };
         heap.set_limit(usize::MAX);
         heap
     }
 
-    #[inline(always)]
-    fn of(header: &Header) -> &Self {
-        Pool::heap_of(std::ptr::from_ref(header).cast())
-    }
-
     /// The size of the block that an object lies in.
     #[inline(always)]
     pub fn block_size(header: &Header) -> usize {
-        Pool::size_of(std::ptr::from_ref(header).cast())
+        Pool::size_of(header)
     }
 
     pub fn used(&self) -> usize {
@@ -208,151 +187,5 @@ impl Heap {
 
     pub fn refund(&self, bytes: usize) {
         self.outside.set(self.outside.get() - bytes);
-    }
-
-    /// A block for an object. The caller writes the object before anything else happens.
-    #[inline(always)]
-    pub fn allocate_object<T>(&self, usage: Use, extra: usize) -> Option<NonNull<T>> {
-        // Blocks are aligned for a value, and the values that follow an object must be too.
-        const { assert!(align_of::<T>() == 8 && size_of::<T>() >= 16) };
-        Some(self.pool.allocate(self, usage, size_of::<T>() + extra)?.cast())
-    }
-
-    /// # Safety
-    /// The object came from this heap, and nothing uses it again.
-    #[inline(always)]
-    pub unsafe fn free_object(&self, object: NonNull<Header>) {
-        // SAFETY: the caller's promise.
-        unsafe { self.pool.free(object.cast()) }
-    }
-
-    /// An uninitialised buffer of `size` bytes, which is 16 or more, aligned for a value.
-    #[inline]
-    pub fn allocate_buffer(&self, size: usize) -> Option<NonNull<u8>> {
-        if size <= LARGEST_POOLED_BUFFER {
-            return self.pool.allocate(self, Use::Plain, size);
-        }
-        // SAFETY: the layout is not empty.
-        self.allocate_outside(size, |layout| unsafe { alloc::alloc(layout) })
-    }
-
-    fn allocate_outside(
-        &self,
-        size: usize,
-        allocate: impl FnOnce(Layout) -> *mut u8,
-    ) -> Option<NonNull<u8>> {
-        let layout = Layout::from_size_align(size, 8).ok()?;
-        self.charge(size)?;
-        let buffer = NonNull::new(allocate(layout));
-        if buffer.is_none() {
-            self.refund(size);
-        }
-        buffer
-    }
-
-    /// Moves a buffer's bytes to one of another size. On failure the old one stays.
-    ///
-    /// # Safety
-    /// `buffer` came from this heap with `old` bytes, and is not used again after success.
-    pub unsafe fn resize_buffer(
-        &self,
-        buffer: NonNull<u8>,
-        old: usize,
-        new: usize,
-    ) -> Option<NonNull<u8>> {
-        if old.min(new) > LARGEST_POOLED_BUFFER {
-            let old_layout = Layout::from_size_align(old, 8).ok()?;
-            self.refund(old);
-            // SAFETY: the system allocator gave it this layout, and the new size is checked.
-            let moved = self.allocate_outside(new, |_| unsafe {
-                alloc::realloc(buffer.as_ptr(), old_layout, new)
-            });
-            if moved.is_none() {
-                self.outside.set(self.outside.get() + old);
-            }
-            return moved;
-        }
-        let moved = self.allocate_buffer(new)?;
-        // SAFETY: both are at least this long, and the caller is done with the old one.
-        unsafe {
-            moved.copy_from_nonoverlapping(buffer, old.min(new));
-            self.free_buffer(buffer, old);
-        }
-        Some(moved)
-    }
-
-    /// # Safety
-    /// `buffer` came from this heap with `size` bytes, and nothing uses it again.
-    #[inline]
-    pub unsafe fn free_buffer(&self, buffer: NonNull<u8>, size: usize) {
-        // SAFETY: the size tells where it came from, and with which layout.
-        unsafe {
-            if size <= LARGEST_POOLED_BUFFER {
-                return self.pool.free(buffer);
-            }
-            alloc::dealloc(buffer.as_ptr(), Layout::from_size_align_unchecked(size, 8));
-        }
-        self.refund(size);
-    }
-
-    /// If the queue cannot grow, the object waits for the collector instead.
-    #[inline(always)]
-    fn queue(&self, header: &Header) {
-        // SAFETY: the queue is only borrowed here, in `backlog` and in `dequeue`, and none calls out.
-        let queue = unsafe { &mut *self.queue.get() };
-        let length = queue.len();
-        if header.is_queued()
-            || length == queue.capacity()
-                && cold(|| {
-                    self.is_queue_stuck
-                        .update(|is_stuck| is_stuck || queue.try_reserve(1).is_err());
-                    self.is_queue_stuck.get()
-                })
-        {
-            return;
-        }
-        header.set_queued(true);
-        // SAFETY: there is room. `push` would add a call, for which `cold` must save registers.
-        unsafe {
-            queue.as_mut_ptr().add(length).write(header.into());
-            queue.set_len(length + 1);
-        }
-        if cfg!(feature = "stress") || queue.len() >= self.batch.get() {
-            self.ask_for_safe_point();
-        }
-    }
-
-    /// How many objects wait in the queue. An empty one gives back what a burst made it take.
-    #[inline]
-    fn backlog(&self) -> usize {
-        const LARGEST_KEPT: usize = 64 << 10;
-        // SAFETY: as in `queue`.
-        let queue = unsafe { &mut *self.queue.get() };
-        if queue.is_empty() && queue.capacity() > LARGEST_KEPT {
-            *queue = Vec::new();
-        }
-        queue.len()
-    }
-
-    #[inline]
-    fn dequeue(&self) -> Option<NonNull<Header>> {
-        // SAFETY: as in `queue`.
-        unsafe { &mut *self.queue.get() }.pop()
-    }
-}
-
-/// Whether the system would give `bytes`, with some to spare. Asking touches none of them.
-pub(crate) fn system_has_room(bytes: usize) -> bool {
-    let Ok(layout) = Layout::array::<u8>(bytes.saturating_add(headroom::SPARE)) else {
-        return false;
-    };
-    // SAFETY: the layout is not empty, and the block is freed as it was allocated.
-    unsafe {
-        // The compiler would otherwise assume that an unused allocation succeeds.
-        let block = std::hint::black_box(System.alloc(layout));
-        if !block.is_null() {
-            System.dealloc(block, layout);
-        }
-        !block.is_null()
     }
 }

@@ -4,44 +4,28 @@
 //! pages and return them all in one long system call. So on Linux it takes *regions* of many pages, and
 //! tells the kernel of each page that it is done with. Freeing a region is then quick.
 
-use std::alloc::{self, Layout};
+use std::alloc::Layout;
 use std::cell::RefCell;
 use std::ptr::NonNull;
 
-use super::page::{self, Page};
+use super::pool::Memory;
 
+pub(super) const ALIGNMENT: usize = 16 << 10;
+/// Leaves room for the system allocator's own header, so that pages can lie side by side.
+pub(super) const PAGE_SIZE: usize = ALIGNMENT - 16;
 /// How many of a pool's first pages are allocated alone.
 const SINGLE_PAGES: usize = 256;
 const PAGES_IN_REGION: usize = 64;
 /// Enough for a new state, which the system would take longer to serve than it takes to fill.
 const MOST_KEPT: usize = 24;
 
-const PAGE: Layout = aligned(page::SIZE);
-const REGION: Layout = aligned(PAGES_IN_REGION * page::ALIGNMENT);
+const PAGE: Layout = aligned(PAGE_SIZE);
+const REGION: Layout = aligned(PAGES_IN_REGION * ALIGNMENT);
 
 const fn aligned(size: usize) -> Layout {
-    match Layout::from_size_align(size, page::ALIGNMENT) {
+    match Layout::from_size_align(size, ALIGNMENT) {
         Ok(layout) => layout,
         Err(_) => unreachable!(),
-    }
-}
-
-/// Memory from the global allocator, at an address that fits in a value.
-struct Memory(NonNull<u8>, Layout);
-
-impl Memory {
-    fn new(layout: Layout) -> Option<Self> {
-        // SAFETY: neither layout is empty.
-        let memory = Self(NonNull::new(unsafe { alloc::alloc(layout) })?, layout);
-        let end = memory.0.as_ptr().expose_provenance() as u64 + layout.size() as u64;
-        (end <= 1 << 48).then_some(memory)
-    }
-}
-
-impl Drop for Memory {
-    fn drop(&mut self) {
-        // SAFETY: it was allocated so.
-        unsafe { alloc::dealloc(self.0.as_ptr(), self.1) };
     }
 }
 
@@ -56,109 +40,71 @@ struct Region {
     pages_in_use: usize,
 }
 
-/// The memory of one pool's pages. Each page has a *slot*, a small number that the pool chooses.
+/// Owns the memory of one pool's pages. Each page has a *slot*, a small number that the pool chooses,
+/// and stays where it is until that slot is freed.
 #[derive(Default)]
-pub(super) struct PageSource(Vec<Region>);
+pub(super) struct PageSource {
+    singles: Vec<Option<Memory>>,
+    regions: Vec<Region>,
+}
+
+/// The item at `position`, for which the list grows if need be.
+fn grown_to<T: Default>(list: &mut Vec<T>, position: usize) -> Option<&mut T> {
+    if position >= list.len() {
+        list.try_reserve((position + 1 - list.len()).max(MOST_KEPT)).ok()?;
+        list.resize_with(position + 1, T::default);
+    }
+    list.get_mut(position)
+}
+
+/// Gives a single page to the thread's next state, or else to the system.
+fn keep(memory: Memory) {
+    _ = KEPT.try_with(|kept| {
+        let mut kept = kept.borrow_mut();
+        if kept.len() < MOST_KEPT && kept.try_reserve(1).is_ok() {
+            kept.push(memory);
+        }
+    });
+}
 
 impl PageSource {
     /// The region of a slot and its offset there, unless its page is allocated alone.
     fn locate(slot: usize) -> Option<(usize, usize)> {
-        let position = slot.checked_sub(SINGLE_PAGES).filter(|_| kernel::can_discard_pages())?;
-        Some((position / PAGES_IN_REGION, position % PAGES_IN_REGION * page::ALIGNMENT))
+        let position = slot.checked_sub(SINGLE_PAGES).filter(|_| Memory::can_discard_pages())?;
+        Some((position / PAGES_IN_REGION, position % PAGES_IN_REGION * ALIGNMENT))
     }
 
-    /// Memory for the page of a slot that has none. The caller writes its start.
-    pub fn allocate(&mut self, slot: usize) -> Option<NonNull<Page>> {
+    /// Uninitialised memory for the page of a slot that has none.
+    pub fn allocate(&mut self, slot: usize) -> Option<NonNull<u8>> {
         let Some((region, offset)) = Self::locate(slot) else {
+            let single = grown_to(&mut self.singles, slot)?;
             let kept = KEPT.try_with(|kept| kept.borrow_mut().pop()).ok().flatten();
-            let memory = kept.or_else(|| Memory::new(PAGE))?;
-            return Some(std::mem::ManuallyDrop::new(memory).0.cast());
+            return single.insert(kept.or_else(|| Memory::new(PAGE))?).at(0);
         };
-        if region >= self.0.len() {
-            self.0.try_reserve(region + 1 - self.0.len()).ok()?;
-            self.0.resize_with(region + 1, Region::default);
-        }
-        let region = &mut self.0[region];
+        let region = grown_to(&mut self.regions, region)?;
         region.memory = region.memory.take().or_else(|| Memory::new(REGION));
-        let page = NonNull::new(region.memory.as_ref()?.0.as_ptr().wrapping_add(offset))?;
+        let page = region.memory.as_ref()?.at(offset)?;
         region.pages_in_use += 1;
-        Some(page.cast())
+        Some(page)
     }
 
-    /// Gives a page to the thread's next state, or else to the system.
-    ///
-    /// # Safety
-    /// It came from `allocate` for its slot, its start is written, and nothing uses it again.
-    pub unsafe fn free(&mut self, page: NonNull<Page>) {
-        // SAFETY: the caller's promise.
-        let Some((region, _)) = Self::locate(unsafe { page.read() }.slot) else {
-            let memory = Memory(page.cast(), PAGE);
-            _ = KEPT.try_with(|kept| {
-                let mut kept = kept.borrow_mut();
-                if kept.len() < MOST_KEPT && kept.try_reserve(1).is_ok() {
-                    kept.push(memory);
-                }
-            });
-            return;
+    pub fn free(&mut self, slot: usize) {
+        let Some((region, offset)) = Self::locate(slot) else {
+            return self.singles[slot].take().into_iter().for_each(keep);
         };
-        // SAFETY: the caller's promise.
-        unsafe { kernel::discard(page) };
-        let region = &mut self.0[region];
+        let region = &mut self.regions[region];
+        if let Some(memory) = &mut region.memory {
+            memory.discard_page(offset);
+        }
         region.pages_in_use -= 1;
         if region.pages_in_use == 0 {
             region.memory = None;
         }
     }
-
-    /// As `free`, for a pool that is being dropped: its regions are about to go as a whole.
-    ///
-    /// # Safety
-    /// As for `free`.
-    pub unsafe fn abandon(&mut self, page: NonNull<Page>) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            match Self::locate(page.as_ref().slot) {
-                Some(_) => page.drop_in_place(),
-                None => self.free(page),
-            }
-        }
-    }
 }
 
-#[cfg(all(target_os = "linux", not(miri)))]
-mod kernel {
-    use std::ffi::{c_int, c_void};
-
-    use super::{NonNull, Page, page};
-
-    unsafe extern "C" {
-        safe fn getpagesize() -> c_int;
-        fn madvise(address: *mut c_void, length: usize, advice: c_int) -> c_int;
+impl Drop for PageSource {
+    fn drop(&mut self) {
+        self.singles.drain(..).flatten().for_each(keep);
     }
-
-    /// Whether one of our pages is an integer of the kernel's.
-    pub fn can_discard_pages() -> bool {
-        page::ALIGNMENT.is_multiple_of(getpagesize() as usize)
-    }
-
-    /// Lets the kernel take the page's memory until it is next written.
-    ///
-    /// # Safety
-    /// It lies in a region, and its contents are not needed.
-    pub unsafe fn discard(page: NonNull<Page>) {
-        const MADV_DONTNEED: c_int = 4;
-        // SAFETY: the caller's promise. If it fails, the memory merely stays.
-        unsafe { madvise(page.as_ptr().cast(), page::ALIGNMENT, MADV_DONTNEED) };
-    }
-}
-
-#[cfg(not(all(target_os = "linux", not(miri))))]
-mod kernel {
-    pub fn can_discard_pages() -> bool {
-        false
-    }
-
-    /// # Safety
-    /// As on Linux. No page lies in a region here.
-    pub unsafe fn discard(_: super::NonNull<super::Page>) {}
 }

@@ -3,8 +3,6 @@
 //! `common` is mini-lua's whole library, which Lua shares under its looser rules; `lua` is the rest
 //! of Lua's. Each file lists its own functions, so adding one touches only that file.
 
-#![forbid(unsafe_code)]
-
 mod arguments;
 mod buffer;
 mod common;

@@ -2,6 +2,7 @@
 
 mod text;
 
+pub use crate::processor::{hit_floor, truncate};
 pub use text::{NumberText, parse};
 #[cfg(feature = "lua51")]
 pub(crate) use text::{is_space, split_sign};
@@ -9,50 +10,11 @@ pub(crate) use text::{is_space, split_sign};
 /// The largest integer below which every integer is a double.
 pub const MAX_EXACT: i64 = 1 << 53;
 
-#[cfg(target_arch = "x86_64")]
-static HAS_ROUNDING: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
-
-pub(crate) fn detect_processor() {
-    #[cfg(target_arch = "x86_64")]
-    HAS_ROUNDING.store(is_x86_feature_detected!("sse4.1"), std::sync::atomic::Ordering::Relaxed);
-}
-
-/// Cuts toward zero. Out of range it gives some number far from zero, and for NaN any number:
-/// `as` saturates instead, which costs four more instructions on x86-64.
-#[inline(always)]
-pub fn truncate(number: f64) -> i64 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE2.
-    return unsafe { std::arch::x86_64::_mm_cvttsd_si64(std::arch::x86_64::_mm_set_sd(number)) };
-    #[cfg(not(target_arch = "x86_64"))]
-    return number as i64;
-}
-
 /// The integer that `number` is, if it is one.
 #[inline(always)]
 pub fn to_index(number: f64) -> Option<i64> {
     let index = truncate(number);
     (index as f64 == number).then_some(index)
-}
-
-/// `f64::floor`, if the processor can do it without a call into the C library.
-#[inline(always)]
-pub fn hit_floor(number: f64) -> Option<f64> {
-    #[cfg(all(target_arch = "x86_64", not(target_feature = "sse4.1")))]
-    {
-        if !HAS_ROUNDING.load(std::sync::atomic::Ordering::Relaxed) {
-            crate::cold_path();
-            return None;
-        }
-        let mut rounded = number;
-        // SAFETY: the processor has the instruction, and it changes only this register.
-        unsafe {
-            std::arch::asm!("roundsd {0}, {0}, 9", inout(xmm_reg) rounded, options(nomem, nostack, preserves_flags));
-        }
-        Some(rounded)
-    }
-    #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse4.1"))))]
-    Some(number.floor())
 }
 
 /// `f64::floor`, which on baseline x86-64 would be a call into the C library.

@@ -1,6 +1,6 @@
-//! The counted objects other than tables and coroutines.
+//! Strings, userdata and the cells of shared locals. Closures are in `unit`, with their code.
 
-pub(crate) mod closure;
-pub(crate) mod intern;
+pub(crate) mod shared;
+#[allow(unsafe_code)]
 pub(crate) mod string;
 pub(crate) mod userdata;

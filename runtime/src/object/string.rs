@@ -3,8 +3,12 @@
 //! Short strings are interned. The bytes of a large one lie in a buffer that several strings can
 //! share, each seeing a prefix: appending to the longest writes past its end and copies nothing,
 //! so `s = s .. x` takes linear time.
+//!
+//! - A string's bytes never change, and its length alone tells where they lie.
+//! - A buffer counts its strings, and goes with the last.
+//! - A short string is in the [`Interner`] from when it is made until it is freed.
 
-use std::cell::Cell;
+use std::cell::{Cell, UnsafeCell};
 use std::hash::{BuildHasher, Hasher};
 use std::ptr::{self, NonNull};
 
@@ -26,10 +30,10 @@ const JOINED: u16 = 1;
 pub struct Str {
     header: Header,
     /// For a long string, zero until it is needed.
-    pub(super) hash: Cell<u32>,
+    hash: Cell<u32>,
     length: u32,
     /// The next short string in its chain, or a large string's buffer.
-    pub(super) link: Cell<*const Str>,
+    link: Cell<*const Str>,
 }
 
 /// Its bytes follow it. Those below `used` never change.
@@ -262,4 +266,106 @@ impl Vm {
         }
         self.long_string(parts, length, capacity, JOINED)
     }
+}
+
+const FIRST_BUCKETS: usize = 512;
+
+/// The set of short strings, which makes equal ones the same object. It chains them through their
+/// `link`, and holds no reference to them.
+pub(crate) struct Interner {
+    buckets: UnsafeCell<Vec<Cell<*const Str>>>,
+    count: Cell<usize>,
+    /// The count past which it tries to grow.
+    crowded: Cell<usize>,
+}
+
+impl Interner {
+    pub fn new() -> Self {
+        let buckets = vec![Cell::new(ptr::null()); FIRST_BUCKETS].into();
+        Self { buckets, count: Cell::new(0), crowded: Cell::new(FIRST_BUCKETS / 2) }
+    }
+
+    #[inline(always)]
+    fn bucket(&self, hash: u32) -> &Cell<*const Str> {
+        // SAFETY: only `grow` replaces the buckets, and no bucket is borrowed across it. Their
+        // number is a power of two.
+        unsafe {
+            let buckets = &*self.buckets.get();
+            buckets.get_unchecked(hash as usize & (buckets.len() - 1))
+        }
+    }
+
+    #[inline(always)]
+    fn find(&self, hash: u32, bytes: &[u8]) -> Option<&Str> {
+        let mut next = self.bucket(hash).get();
+        // SAFETY: a string leaves its chain before it is freed.
+        while let Some(string) = unsafe { next.as_ref() } {
+            if string.hash.get() == hash && are_equal(string.bytes(), bytes) {
+                return Some(string);
+            }
+            next = string.link.get();
+        }
+        None
+    }
+
+    #[inline]
+    fn insert(&self, string: &Str) {
+        self.link(string);
+        self.count.set(self.count.get() + 1);
+        if self.count.get() > self.crowded.get() {
+            self.grow();
+        }
+    }
+
+    #[inline(always)]
+    fn link(&self, string: &Str) {
+        string.link.set(self.bucket(string.hash.get()).replace(string));
+    }
+
+    #[inline]
+    fn remove(&self, string: &Str) {
+        let mut link = self.bucket(string.hash.get());
+        while !ptr::eq(link.get(), string) {
+            // SAFETY: the string is in this chain, so the chain goes on.
+            link = unsafe { &(*link.get()).link };
+        }
+        link.set(string.link.get());
+        self.count.set(self.count.get() - 1);
+    }
+
+    /// Without memory for more buckets, the chains just get longer.
+    #[cold]
+    fn grow(&self) {
+        self.crowded.update(|crowded| crowded * 2);
+        let size = self.crowded.get() * 2;
+        let mut larger = Vec::new();
+        if larger.try_reserve_exact(size).is_err() {
+            return;
+        }
+        larger.resize(size, Cell::new(ptr::null()));
+        // SAFETY: no bucket is borrowed.
+        for bucket in unsafe { self.buckets.get().replace(larger) } {
+            let mut next = bucket.get();
+            // SAFETY: as in `find`.
+            while let Some(string) = unsafe { next.as_ref() } {
+                next = string.link.get();
+                self.link(string);
+            }
+        }
+    }
+}
+
+/// Up to 16 bytes are compared in line, as two words that may overlap.
+#[inline(always)]
+fn are_equal(left: &[u8], right: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (bytes.first_chunk(), bytes.last_chunk())
+    }
+    left.len() == right.len()
+        && match left.len() {
+            2..4 => ends::<2>(left) == ends(right),
+            4..8 => ends::<4>(left) == ends(right),
+            8..=16 => ends::<8>(left) == ends(right),
+            _ => left == right,
+        }
 }

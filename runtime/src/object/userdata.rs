@@ -1,11 +1,11 @@
 //! Userdata: Rust data with a metatable.
 
 use std::any::{Any, TypeId};
-use std::cell::{Cell, UnsafeCell};
+use std::cell::Cell;
 
-use crate::heap::Use;
-use crate::heap::header::{Header, Kind};
-use crate::value::{Place, tag};
+use crate::heap::Payload;
+use crate::heap::header::Header;
+use crate::value::Place;
 use crate::{Event, Result, Table, Value, View, Vm};
 
 const METATABLE: usize = 0;
@@ -18,12 +18,11 @@ const FINALIZED: u16 = 2;
 /// Rust data that a script holds. The data is dropped at a safe point, where it may use the state.
 #[repr(C)]
 pub struct Userdata {
-    pub(crate) header: Header,
+    header: Header,
     pub(crate) places: [Place; 2],
     serial: u64,
     external_size: Cell<usize>,
-    type_id: TypeId,
-    payload: UnsafeCell<Option<Box<dyn Any>>>,
+    pub(crate) payload: Payload,
 }
 
 impl Userdata {
@@ -36,17 +35,12 @@ impl Userdata {
     /// The data, if it is a `T`.
     #[inline]
     pub fn get<T: Any>(&self) -> Option<&T> {
-        // SAFETY: the payload is taken only from garbage, or when the state closes with nothing
-        // running; and `type_id` is its type's.
-        unsafe {
-            let payload = (*self.payload.get()).as_deref()?;
-            (self.type_id == TypeId::of::<T>()).then(|| &*std::ptr::from_ref(payload).cast())
-        }
+        self.payload.get()
     }
 
     /// The type of its data.
     pub fn data_type(&self) -> TypeId {
-        self.type_id
+        self.payload.data_type()
     }
 
     /// Its metatable.
@@ -99,20 +93,19 @@ impl Userdata {
         Ok(())
     }
 
-    pub(crate) fn take_payload(&self, vm: &Vm) -> Option<Box<dyn Any>> {
+    /// Stops counting its data, which is about to be dropped.
+    pub(crate) fn refund(&self, vm: &Vm) {
         vm.heap.refund(self.external_size.take());
         if self.header.flags.replace(self.header.flags.get() & !RESOURCE) & RESOURCE != 0 {
             vm.heap.remove_resource();
         }
-        // SAFETY: see `get`.
-        unsafe { (*self.payload.get()).take() }
     }
 }
 
 impl Vm {
     /// A userdata that owns `data`.
     pub fn userdata<T: Any>(&self, data: T, metatable: Option<&Table>) -> Result<Value> {
-        self.boxed_userdata(TypeId::of::<T>(), Box::new(data), metatable)
+        self.boxed_userdata(Payload::new(data), metatable)
     }
 
     /// As [`userdata`](Self::userdata), for data that holds a file, memory or the like. Each brings
@@ -126,27 +119,15 @@ impl Vm {
         Ok(value)
     }
 
-    fn boxed_userdata(
-        &self,
-        type_id: TypeId,
-        payload: Box<dyn Any>,
-        metatable: Option<&Table>,
-    ) -> Result<Value> {
-        let block = self.allocated(self.heap.allocate_object::<Userdata>(Use::Container, 0))?;
-        self.userdata_made.update(|made| made + 1);
-        let userdata = Userdata {
-            header: Header::new(Kind::Userdata, 0),
+    fn boxed_userdata(&self, payload: Payload, metatable: Option<&Table>) -> Result<Value> {
+        let value = self.new_object(|header| Userdata {
+            header,
             places: [Value::NIL, self.globals().view().to_value()].map(Place::new),
-            serial: self.userdata_made.get(),
+            serial: self.userdata_made.get() + 1,
             external_size: Cell::new(0),
-            type_id,
-            payload: UnsafeCell::new(Some(payload)),
-        };
-        // SAFETY: the block is new and large enough, and its one reference is ours.
-        let value = unsafe {
-            block.write(userdata);
-            Value::from_object(tag::OPAQUE, block.as_ptr())
-        };
+            payload,
+        })?;
+        self.userdata_made.update(|made| made + 1);
         self.set_metatable(value.view(), metatable);
         Ok(value)
     }

@@ -8,16 +8,6 @@ use crate::value::{Place, tag};
 use crate::{Shared, Site, Table, View, Vm};
 
 impl Place {
-    /// Stores `value`, unless releasing the old one takes more than a subtraction.
-    #[inline(always)]
-    fn overwrite(&self, vm: &Vm, value: View<'_>) -> Option<()> {
-        if let Some(old) = self.get(vm).header() {
-            (!old.is_release_slow()).then(|| old.decrement())?;
-        }
-        self.fill(value.to_value());
-        Some(())
-    }
-
     #[inline(always)]
     fn present<'v>(&self, vm: &'v Vm) -> Option<View<'v>> {
         (!self.is_nil()).then(|| self.get(vm))

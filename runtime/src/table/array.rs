@@ -116,7 +116,7 @@ impl Table {
         key: View<'_>,
         value: Value,
     ) -> Result<()> {
-        let (history, room) = (self.constructor_history(), self.size.get());
+        let (history, room) = (self.constructor_history(), self.size());
         let batch = positional - positional % 50 + 1..=positional;
         match as_index(key).map(|index| index as u32) {
             Some(index) if batch.contains(&index) => return Ok(()),
@@ -164,7 +164,7 @@ impl Table {
             return self.set_integer(vm, index, value);
         }
         self.set_integer(vm, length + 1, value)?;
-        self.rearrange(index, length + 1, |bits| bits.rotate_right(1));
+        self.rotate(index, length + 1, true);
         Ok(())
     }
 
@@ -172,7 +172,7 @@ impl Table {
     pub fn remove(&self, vm: &Vm, index: i64, length: i64) -> Result<Value> {
         let removed = self.get_integer(vm, index).to_value();
         if self.is_plain_sequence(index, length) {
-            self.rearrange(index, length, |bits| bits.rotate_left(1));
+            self.rotate(index, length, false);
         } else {
             for to in index..length {
                 vm.spend(1)?;

@@ -1,6 +1,5 @@
 //! What a table remembers of how it was filled, so that `#` finds the border that Lua 5.1 would.
 
-use super::hash::HashPart;
 use super::layout_model::{LayoutModel, constructor_size};
 use super::resize::as_index;
 use super::{MAX_TABLE_SIZE, Table, flag};
@@ -40,7 +39,7 @@ impl Table {
     /// The history of a table whose constructor is running, and made room for its positional items.
     pub(super) fn constructor_history(&self) -> History {
         let history = self.history();
-        if history.is_settled { history } else { History::of(self.size.get().max(1) - 1, 0) }
+        if history.is_settled { history } else { History::of(self.size().max(1) - 1, 0) }
     }
 
     /// Notes that Lua may have resized the table.
@@ -70,16 +69,16 @@ impl Table {
 
     fn is_replayed_again(&self) -> bool {
         let entries = self.hash().map_or(0, |part| part.entries().len());
-        self.size.get() as usize + entries <= LARGEST_REPLAYED_AGAIN + 1
+        self.size() as usize + entries <= LARGEST_REPLAYED_AGAIN + 1
     }
 
     /// The size that Lua's array part would have. The table is not punctured.
     pub(super) fn lua_array_size(&self, vm: &Vm) -> u32 {
         let history = self.history();
-        if history.is_settled || self.size.get() == 0 {
+        if history.is_settled || self.size() == 0 {
             return history.array_size;
         }
-        let last = self.size.get() - 1;
+        let last = self.size() - 1;
         let first_gap = self.find_first_gap(vm) as usize + 1;
         let is_sequence = first_gap <= last as usize + 1
             && self.hash().is_none_or(|part| !part.has_indices.get())
@@ -98,7 +97,7 @@ impl Table {
     }
 
     fn replay(&self, vm: &Vm, history: History) -> Option<u32> {
-        let entries = self.hash().map_or(&[][..], HashPart::entries);
+        let entries = self.entries();
         vm.charge_steps((self.elements().len() + entries.len()) / 8);
         let live = || entries.iter().filter(|entry| !entry.value.is_nil());
         let hashed = || live().filter_map(|entry| as_index(entry.key.get(vm)));
@@ -108,7 +107,7 @@ impl Table {
         let is_present = |index: u32| !self.get_integer(vm, index.into()).is_nil();
         let mut model = LayoutModel::new(history.array_size, others, is_present)?;
 
-        let keys = (1..self.size.get()).filter(|&index| is_present(index));
+        let keys = (1..self.size()).filter(|&index| is_present(index));
         let keys = keys.chain(hashed().map(|index| index as u32)).map(|index| (index, true));
         let trailing_nil = (history.last_nil > 0).then_some((history.last_nil, false));
         let mut last = history.array_size;

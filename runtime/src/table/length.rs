@@ -87,7 +87,7 @@ impl Table {
     #[inline(never)]
     fn find_border(&self, vm: &Vm) -> i64 {
         let array_size = match self.has(flag::PUNCTURED) {
-            true => self.size.get().max(1) - 1,
+            true => self.size().max(1) - 1,
             false => self.lua_array_size(vm),
         };
         let is_absent = |index| self.get_integer(vm, index).is_nil();

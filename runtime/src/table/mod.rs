@@ -4,36 +4,26 @@
 //! `size` is in the array, a name that the shape has is a field, and anything else is hashed. Nil
 //! in a place means that the key is absent.
 
-#![deny(unsafe_code)]
-
 mod array;
-#[allow(unsafe_code)]
-mod fields;
-#[allow(unsafe_code)]
 mod hash;
 mod history;
 mod layout_model;
 mod length;
-#[allow(unsafe_code)]
-mod lifecycle;
 mod pieces;
 mod resize;
 #[allow(unsafe_code)]
-pub(crate) mod shape;
-#[allow(unsafe_code)]
 mod storage;
 mod traverse;
+mod weak;
 
-use std::cell::Cell;
-use std::ptr::{self, NonNull};
+use std::ptr;
 
-use hash::HashPart;
-pub(crate) use lifecycle::{Part, Weakness};
 pub(crate) use pieces::PIECE;
-use shape::{Rest, Shape};
+pub use storage::Table;
 pub use traverse::Cursor;
+pub(crate) use weak::{Part, Weakness};
 
-use crate::heap::header::Header;
+use crate::inline_cache::{MAX_FIELDS, Rest};
 use crate::number::to_index;
 use crate::value::{Place, tag};
 use crate::{Result, Value, View, Vm};
@@ -64,23 +54,6 @@ pub(crate) mod flag {
     pub const ALL_LACKS: u16 = 0xFF00;
 }
 
-/// A table. Room for its first fields follows it.
-#[repr(C)]
-pub struct Table {
-    header: Header,
-    pub(crate) shape: Cell<*const Shape>,
-    /// A place for each name of the shape.
-    fields: Cell<*const Place>,
-    /// `size` places. A key is its own index, so the first is for key 0.
-    array: Cell<*const Place>,
-    size: Cell<u32>,
-    /// The keys 1 to this are all present.
-    border: Cell<u32>,
-    /// An owned reference, or null.
-    pub(crate) meta: Cell<*const Table>,
-    hash: Cell<Option<NonNull<HashPart>>>,
-}
-
 impl Table {
     /// The table as a value.
     #[inline(always)]
@@ -103,20 +76,13 @@ impl Table {
         self.header.flags.set(self.header.flags.get() & !flags);
     }
 
-    /// Whether it has a metatable.
-    #[inline(always)]
-    pub fn has_metatable(&self) -> bool {
-        !self.meta.get().is_null()
-    }
-
     /// Sets or removes its metatable.
     #[inline]
     pub fn set_metatable(&self, vm: &Vm, metatable: Option<&Self>) {
         if let Some(metatable) = metatable {
-            metatable.header.retain();
             metatable.raise(flag::WATCHED);
         }
-        drop(self.replace_metatable(metatable.map_or(ptr::null(), ptr::from_ref)));
+        drop(self.replace_metatable(metatable));
         self.note_new_name(vm);
     }
 
@@ -125,9 +91,9 @@ impl Table {
     pub(crate) fn give_first_metatable(&self, metatable: &Self) -> bool {
         let is_plain = !self.has_metatable() && !self.has(flag::WATCHED);
         if is_plain {
-            metatable.header.retain();
             metatable.raise(flag::WATCHED);
-            self.meta.set(metatable);
+            // That gives nil.
+            std::mem::forget(self.replace_metatable(Some(metatable)));
         }
         is_plain
     }
@@ -181,7 +147,7 @@ impl Table {
     #[inline(always)]
     pub(crate) fn dictionary_place(&self, vm: &Vm, key: View<'_>) -> Option<&Place> {
         let is_plain = key.has_tag(tag::SHORT_STRING)
-            && ptr::eq(self.shape.get(), &vm.shapes.dictionary)
+            && ptr::eq(self.shape(), &vm.shapes.dictionary)
             && !self.has(flag::PINNED | flag::WATCHED)
             && !self.has_metatable();
         let part = self.hash().filter(|_| is_plain)?;
@@ -275,6 +241,28 @@ impl Table {
         }
     }
 
+    /// Stores the item at `position` in the layout of the constructor that made this table.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn initialize_field(&self, position: usize, value: Value) {
+        if let Some(place) = self.fields().get(position) {
+            place.fill(value);
+        }
+    }
+
+    /// Stores at a name written in the source, which joins the shape if it is new and can.
+    pub fn set_field(&self, vm: &Vm, name: View<'_>, value: Value) -> Result<()> {
+        let shape = self.shape();
+        if name.has_tag(tag::SHORT_STRING)
+            && !value.view().is_nil()
+            && shape.rest == Rest::Nowhere
+            && shape.names.len() < MAX_FIELDS
+            && shape.position(name).is_none()
+        {
+            return self.add_name(vm, name, value);
+        }
+        self.set(vm, name, value)
+    }
+
     /// Stores at a short string, which goes to the hash part if it is new.
     #[inline]
     fn set_short(&self, vm: &Vm, name: View<'_>, value: Value) -> Result<()> {
@@ -291,7 +279,7 @@ impl Table {
             if value.view().is_nil() {
                 return Ok(());
             }
-            self.shape.set(vm.hashed_shape(shape)?);
+            self.allow_hashed_names(vm)?;
         }
         self.set_hashed(vm, name, value)
     }

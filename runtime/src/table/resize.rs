@@ -1,6 +1,6 @@
 //! Growing a table, and deciding which integers belong in its array part.
 
-use super::hash::HashPart;
+use super::storage::HashPart;
 use super::{MAX_TABLE_SIZE, Table, flag};
 use crate::number::to_index;
 use crate::{Result, Value, View, Vm};
@@ -21,13 +21,13 @@ pub(super) fn as_index(key: View<'_>) -> Option<usize> {
 impl Table {
     /// Makes the array part reach the key `last`.
     pub fn reserve_elements(&self, vm: &Vm, last: usize) -> Result<()> {
-        if last == 0 || last < self.size.get() as usize {
+        if last == 0 || last < self.size() as usize {
             return Ok(());
         }
         if last > MAX_TABLE_SIZE {
             return Err(vm.runtime_error("table overflow"));
         }
-        let old = self.size.get() as usize;
+        let old = self.size() as usize;
         self.resize_array(vm, last + 1)?;
         let Some(part) = self.hash().filter(|part| part.has_indices.get()) else { return Ok(()) };
         self.note_moved_places(part.entries().iter().map(|entry| &entry.value));
@@ -65,7 +65,7 @@ impl Table {
 
     /// Grows the array part to take `index`, if that is small or extends a dense array.
     pub(super) fn grow_for(&self, vm: &Vm, index: i64) -> Result<bool> {
-        let size = self.size.get() as usize;
+        let size = self.size() as usize;
         let is_hashed = || {
             self.hash().is_some_and(|part| {
                 part.has_indices.get() && part.find_exact(vm, View::integer(index)).is_some()
@@ -94,7 +94,7 @@ impl Table {
         let index = as_index(key);
         if self.hash().is_none_or(HashPart::is_full) {
             self.rebuild(vm, index)?;
-            if let Some(index) = index.filter(|&index| index < self.size.get() as usize) {
+            if let Some(index) = index.filter(|&index| index < self.size() as usize) {
                 return self.set_integer(vm, index as i64, value);
             }
         }
@@ -112,7 +112,7 @@ impl Table {
 
     /// Makes room for one more entry. If the key to come is `index`, sizes the array part anew too.
     fn rebuild(&self, vm: &Vm, index: Option<usize>) -> Result<()> {
-        let mut size = self.size.get() as usize;
+        let mut size = self.size() as usize;
         if let Some(index) = index {
             let last = self
                 .countdown_start(vm, index)
@@ -120,9 +120,9 @@ impl Table {
             self.reserve_elements(vm, last)?;
             self.unsettle();
             let shrinks = last.saturating_mul(SPARSENESS) < size;
-            size = if shrinks { last + 1 } else { self.size.get() as usize };
+            size = if shrinks { last + 1 } else { self.size() as usize };
         }
-        let entries = self.hash().map_or(&[][..], HashPart::entries);
+        let entries = self.entries();
         let evicted = &self.elements()[size..];
         let places = entries.iter().map(|entry| &entry.value).chain(evicted);
         let live = places.filter(|place| !place.is_nil()).count();
@@ -146,7 +146,7 @@ impl Table {
             }
         })?;
         self.note_move(vm);
-        if size < self.size.get() as usize && self.resize_array(vm, size).is_err() {
+        if size < self.size() as usize && self.resize_array(vm, size).is_err() {
             // The array part keeps its size, so it takes its keys back.
             self.claim_hashed_elements(vm, size);
         }
@@ -175,7 +175,7 @@ impl Table {
                 count(index);
             }
         }
-        let entries = self.hash().map_or(&[][..], HashPart::entries);
+        let entries = self.entries();
         let live = entries.iter().filter(|entry| !entry.value.is_nil());
         live.filter_map(|entry| as_index(entry.key.get(vm))).for_each(count);
         let (mut total, mut best) = (0, 0);

@@ -18,7 +18,7 @@ impl Table {
             cursor.0 += 1;
             return Some((View::integer(index), place.get(vm)));
         }
-        let before = self.size.get() as usize + self.fields().len();
+        let before = self.size() as usize + self.fields().len();
         if let Some(part) = self.hash()
             && let Some(entry) = part.entries().get((cursor.0 as usize).wrapping_sub(before))
             && !entry.value.is_nil()
@@ -74,7 +74,7 @@ impl Table {
         if key.is_nil() {
             return Some(Cursor::default());
         }
-        let size = self.size.get();
+        let size = self.size();
         let key = match to_index(key.as_float()) {
             Some(0) if size > 0 => return Some(Cursor(size)),
             Some(index) if self.element(index).is_some() => return Some(Cursor(index as u32)),

@@ -121,7 +121,8 @@ impl Drop for Value {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         if let Some(header) = self.view().header() {
-            header.release();
+            // SAFETY: the value owns a reference.
+            unsafe { header.release() };
         }
     }
 }
@@ -389,7 +390,17 @@ impl Place {
         drop(self.replace(value));
     }
 
-    /// Stores into a place that holds nil.
+    /// Stores `value`, unless releasing the old one takes more than a subtraction.
+    #[inline(always)]
+    pub fn overwrite(&self, vm: &Vm, value: View<'_>) -> Option<()> {
+        if let Some(old) = self.get(vm).header() {
+            (!old.is_release_slow()).then(|| old.decrement())?;
+        }
+        self.fill(value.to_value());
+        Some(())
+    }
+
+    /// Stores into a place that holds nil. Any other value there is leaked.
     #[inline(always)]
     pub fn fill(&self, value: Value) {
         self.0.set(value.into_bits());

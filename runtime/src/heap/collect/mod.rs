@@ -19,7 +19,8 @@ mod weak;
 use std::ops::Range;
 
 use super::children::Container;
-use super::header::{Color, Header, Held};
+use super::header::{Color, Header};
+use super::object::Held;
 use crate::Vm;
 
 /// The work of looking at one object, and at one group of them. One place of an object is 1.

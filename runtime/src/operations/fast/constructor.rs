@@ -1,6 +1,6 @@
 //! Making the table of a constructor, in the shape of its layout.
 
-use crate::table::shape::{MAX_FIELDS, Shape};
+use crate::inline_cache::{MAX_FIELDS, Shape};
 use crate::value::Loose;
 use crate::{Result, Site, Value, Vm};
 
@@ -22,9 +22,7 @@ impl Vm {
         fields: [Value; N],
     ) -> Result<Value> {
         let (layout, fields) = Loose::new(fields).keep_if(self.layout(site))?;
-        assert!(layout.names.len() == N);
-        // SAFETY: the shape has `N` names.
-        unsafe { self.shaped_table(layout, fields) }
+        self.record_table(layout, fields)
     }
 
     #[inline(always)]

@@ -2,10 +2,8 @@
 
 use std::ptr;
 
-use crate::inline_cache::Holder;
-use crate::operations::cache::Binding;
+use crate::inline_cache::{Binding, Holder, Rest};
 use crate::out_of_line::{cold, cold_at};
-use crate::table::shape::Rest;
 use crate::table::{flag, is_event};
 use crate::value::{Place, tag};
 use crate::{Dialect, Event, Site, Table, Value, View, Vm};
@@ -224,15 +222,14 @@ impl Vm {
 
     #[cold]
     #[inline(never)]
-    fn store_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
+    fn store_field(&self, table: &Table, site: &Site, mut value: Value) -> Option<()> {
         let shape = table.shape();
         let is_plain = table.takes_new_names(self);
-        if let Some(next) = site.transition.next_shape_of(table)
-            && is_plain
+        if is_plain
             && !value.view().is_nil()
+            && let Some(outcome) = site.transition.add_to(self, table, &mut value)
         {
-            // SAFETY: `next` is the table's shape with one name added.
-            return unsafe { table.add_field(self, next, value) }.ok();
+            return outcome.ok();
         }
         // A store to an event must always come this way, in case the table is a metatable.
         let is_cacheable = !is_event(site.key());

@@ -1,7 +1,6 @@
 //! Globals, through sites that are bound to their places.
 
-use crate::inline_cache::Holder;
-use crate::operations::cache::Binding;
+use crate::inline_cache::{Binding, Holder};
 use crate::out_of_line::cold_at;
 use crate::table::{flag, is_event};
 use crate::{Dialect, Event, Site, Table, Value, View, Vm};

@@ -1,68 +1,22 @@
-//! A loaded chunk: its functions' prototypes and its sites, as one state has them.
+//! The uncounted pointers between a unit, its sites, its prototypes and their closures.
+//!
+//! - A unit is the data of a userdata, its *owner*. It and its lists never move, so sites and
+//!   prototypes can point to it and to each other.
+//! - A prototype holds one reference to the owner while it has any closure, as does a [`KeptSite`].
+//! - A closure's kind tells what its code is, and its flags count the upvalues that follow it.
 
 use std::any::Any;
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashSet;
 use std::ptr;
 
+use super::{Dialect, Entry, SiteKind, SiteSpec, UnitSpec};
+use crate::control::call::enter_native;
+use crate::heap::Use;
+use crate::heap::header::{Header, Kind};
 use crate::inline_cache::{FieldCache, LayoutCache, PlaceCache, TransitionCache};
-use crate::{Entry, Result, Value, View, Vm};
-
-/// The rules that a chunk's operators follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    /// No metamethods, no coercions, and one result from every call.
-    Mini,
-    /// Lua 5.1.
-    Lua,
-}
-
-/// What happens at a site.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SiteKind {
-    /// The key is a string: a constant, or the name of a field or a global.
-    Name,
-    /// The key is a constructor's layout: names, each followed by a zero byte.
-    Constructor,
-    /// A call. That of a generic `for` names its iterator only as a second operand.
-    Call,
-    /// The call in `return f(x)`.
-    TailCall,
-    /// Anything else.
-    Operation,
-}
-
-/// A site's kind, its line, its function's number, its key, and the tab-separated names of its
-/// operands.
-#[derive(Clone, Copy)]
-pub struct SiteSpec<'a>(pub SiteKind, pub u32, pub u32, pub &'a [u8], pub &'a str);
-
-/// One function of a chunk.
-#[derive(Clone, Copy)]
-pub struct FunctionSpec<'a> {
-    /// The name for tracebacks, or nothing.
-    pub name: &'a str,
-    /// Where it starts and ends; zeros for the top level.
-    pub lines: [u32; 2],
-    /// How many upvalues it has by Lua's count, however many its closures hold.
-    pub upvalue_count: u32,
-    /// 0 in the script itself; otherwise one more than its position in [`UnitSpec::modules`].
-    pub module: u32,
-    /// How its closures are called.
-    pub entry: Entry,
-}
-
-/// A chunk, as either back end describes it.
-#[derive(Clone, Copy)]
-pub struct UnitSpec<'a> {
-    /// The rules that it follows.
-    pub dialect: Dialect,
-    /// Its functions, the top level first.
-    pub functions: &'a [FunctionSpec<'a>],
-    /// Its sites.
-    pub sites: &'a [SiteSpec<'a>],
-    /// The files of the modules that were compiled with it.
-    pub modules: &'a [&'a str],
-}
+use crate::value::{Place, tag};
+use crate::{Result, Table, Value, View, Vm};
 
 /// One operation in a chunk: what its errors say, and what it remembers of its last operands.
 #[repr(C)]
@@ -74,7 +28,7 @@ pub struct Site {
     pub(crate) layout: LayoutCache,
     prototype: *const Prototype,
     line: u32,
-    operands: u32,
+    pub(super) operands: u32,
     kind: SiteKind,
     dialect: Dialect,
     /// The state's lists of bound sites that it is on, as bits.
@@ -113,24 +67,6 @@ impl Site {
         // SAFETY: both belong to one unit.
         unsafe { &*self.prototype }
     }
-
-    /// How an error names the operand at `position`, such as `local 'a'`.
-    pub fn operand(&self, position: usize) -> Option<&str> {
-        let text = self.prototype().unit().operands.get(self.operands as usize..)?;
-        text.split('\n').next()?.split('\t').nth(position).filter(|name| !name.is_empty())
-    }
-
-    /// `chunk:line:`, as messages begin.
-    pub fn location(&self) -> String {
-        format!("{}:{}:", self.prototype().short_source(), self.line)
-    }
-
-    pub(crate) fn clear_caches(&self) {
-        self.field.clear();
-        self.bound.clear();
-        self.transition.clear();
-        self.layout.clear();
-    }
 }
 
 /// A site that keeps its unit alive.
@@ -160,10 +96,10 @@ pub struct Prototype {
     environment: Cell<u64>,
     closures: Cell<usize>,
     unit: *const Unit,
-    name: Box<str>,
-    lines: [u32; 2],
-    upvalue_count: u32,
-    module: u32,
+    pub(super) name: Box<str>,
+    pub(super) lines: [u32; 2],
+    pub(super) upvalue_count: u32,
+    pub(super) module: u32,
 }
 
 impl Prototype {
@@ -181,35 +117,8 @@ impl Prototype {
         unsafe { &*self.unit }
     }
 
-    /// The name of its source, as Lua has it: `@file`, `=text`, or the source itself.
-    pub fn source(&self) -> View<'_> {
-        let unit = self.unit();
-        let module = unit.modules.get((self.module as usize).wrapping_sub(1));
-        module.unwrap_or(&unit.name).view()
-    }
-
-    /// The name of its source, as messages give it.
-    pub fn short_source(&self) -> String {
-        Unit::shorten(self.source().as_bytes().unwrap_or_default())
-    }
-
-    /// The name for tracebacks, or nothing.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// Where it starts and ends; zeros for the top level.
-    pub fn lines(&self) -> [u32; 2] {
-        self.lines
-    }
-
-    /// How many upvalues it has by Lua's count.
-    pub fn upvalue_count(&self) -> u32 {
-        self.upvalue_count
-    }
-
     /// The environment of every closure that it has, if it has some and they agree.
-    pub(crate) fn common_environment<'v>(&self, _: &'v Vm) -> Option<&'v crate::Table> {
+    pub(crate) fn common_environment<'v>(&self, _: &'v Vm) -> Option<&'v Table> {
         // SAFETY: one of its closures owns a reference.
         (self.closures.get() > 0)
             .then(|| unsafe { View::from_bits(self.environment.get()) })?
@@ -217,7 +126,7 @@ impl Prototype {
     }
 
     #[inline(always)]
-    pub(crate) fn add_closure(&self, vm: &Vm, environment: View<'_>) {
+    fn add_closure(&self, vm: &Vm, environment: View<'_>) {
         if self.closures.replace(self.closures.get() + 1) == 0 {
             std::mem::forget(self.unit().owner().to_value());
         }
@@ -228,22 +137,12 @@ impl Prototype {
 
     /// One of its closures has come to have `environment`.
     #[cold]
-    pub(crate) fn note_environment(&self, vm: &Vm, environment: View<'_>) {
+    fn note_environment(&self, vm: &Vm, environment: View<'_>) {
         let is_common = self.closures.get() == 1 || self.environment.get() == environment.bits();
         let common = if is_common { environment } else { View::NIL };
         let old = self.environment.replace(common.bits());
         if old != common.bits() && old != View::NIL.bits() {
             vm.forget_pinned();
-        }
-    }
-
-    /// # Safety
-    /// A closure that `add_closure` counted is being freed.
-    #[inline]
-    pub(crate) unsafe fn remove_closure(&self) {
-        if self.closures.replace(self.closures.get() - 1) == 1 {
-            // SAFETY: the first closure took this reference.
-            drop(unsafe { Value::from_bits(self.unit().owner.get()) });
         }
     }
 }
@@ -252,12 +151,12 @@ impl Prototype {
 pub struct Unit {
     vm: *const Vm,
     owner: Cell<u64>,
-    name: Value,
-    modules: Box<[Value]>,
+    pub(super) name: Value,
+    pub(super) modules: Box<[Value]>,
     dialect: Dialect,
     sites: OnceCell<Box<[Site]>>,
     prototypes: OnceCell<Vec<Prototype>>,
-    operands: String,
+    pub(super) operands: String,
     footprint: usize,
     code: Box<dyn Any>,
 }
@@ -285,33 +184,29 @@ impl Unit {
     pub(crate) fn code<T: Any>(&self) -> Option<&T> {
         self.code.downcast_ref()
     }
-
-    /// How messages give the chunk called `name`.
-    pub fn shorten(name: &[u8]) -> String {
-        const ROOM: usize = 43;
-        /// Any path fits. A script chooses the name, and each line of a traceback repeats it.
-        const LONGEST: usize = 4096;
-        if let [b'@' | b'=', rest @ ..] = name {
-            return String::from_utf8_lossy(&rest[..rest.len().min(LONGEST)]).into_owned();
-        }
-        let end = name.iter().take(ROOM).take_while(|byte| !b"\r\n\0".contains(byte)).count();
-        let dots = if end < name.len() { "..." } else { "" };
-        format!("[string \"{}{dots}\"]", String::from_utf8_lossy(&name[..end]))
-    }
-
-    pub(crate) fn sites(&self) -> &[Site] {
-        self.sites.get().map_or(&[], |sites| sites)
-    }
 }
 
 impl Drop for Unit {
     fn drop(&mut self) {
         // SAFETY: a state drops its units before itself.
         let vm = unsafe { &*self.vm };
-        vm.caches.units.borrow_mut().remove(&ptr::from_ref(self));
+        vm.units.0.borrow_mut().remove(&ptr::from_ref(self));
         vm.forget_pinned();
         vm.forget_inherited();
         vm.heap.refund(self.footprint);
+    }
+}
+
+/// All of a state's units.
+#[derive(Default)]
+pub(crate) struct Units(RefCell<HashSet<*const Unit, foldhash::fast::RandomState>>);
+
+impl Units {
+    pub fn for_each_site(&self, visit: impl Fn(&Site)) {
+        for &unit in self.0.borrow().iter() {
+            // SAFETY: a unit leaves the set before it goes.
+            unsafe { &*unit }.sites.get().into_iter().flatten().for_each(&visit);
+        }
     }
 }
 
@@ -399,7 +294,7 @@ impl Vm {
             module: function.module,
         }));
         let prototypes = unit.prototypes.get_or_init(|| prototypes);
-        self.caches.units.borrow_mut().insert(unit);
+        self.units.0.borrow_mut().insert(unit);
         let environment = match dialect {
             Dialect::Mini => self.globals().view(),
             Dialect::Lua => self.thread_environment(),
@@ -411,5 +306,155 @@ impl Vm {
         let mut list = Vec::new();
         self.allocated(list.try_reserve_exact(length).ok())?;
         Ok(list)
+    }
+}
+
+#[derive(Clone, Copy)]
+union Code {
+    script: *const Prototype,
+    native: Entry,
+}
+
+/// A function with its upvalues, which follow it. The header's flags count them.
+#[repr(C)]
+pub struct Closure {
+    header: Header,
+    pub(crate) entry: Entry,
+    code: Code,
+    environment: Place,
+}
+
+const _: () = assert!(
+    std::mem::offset_of!(Closure, environment) + size_of::<Place>() == size_of::<Closure>(),
+    "the upvalues must follow the environment with no gap"
+);
+
+impl Closure {
+    /// The closure as a value.
+    #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        View::of(self)
+    }
+
+    /// The environment, then the upvalues.
+    #[inline(always)]
+    pub(crate) fn places(&self) -> &[Place] {
+        let start = ptr::with_exposed_provenance(ptr::from_ref(&self.environment).addr());
+        // SAFETY: the upvalues follow the environment, which is the last field.
+        unsafe { std::slice::from_raw_parts(start, 1 + usize::from(self.header.flags.get())) }
+    }
+
+    /// The upvalues. They never change; a local that does is a [`Shared`] among them.
+    #[inline(always)]
+    pub fn upvalues(&self) -> &[View<'_>] {
+        // SAFETY: a place is a transparent `u64` too. These are written only when the closure is
+        // garbage, which it is not while it is borrowed.
+        unsafe { &*(ptr::from_ref(self.places().get_unchecked(1..)) as *const [View<'_>]) }
+    }
+
+    /// The code of a script's function; `None` for a Rust function.
+    #[inline(always)]
+    pub fn prototype(&self) -> Option<&Prototype> {
+        // SAFETY: the kind tells which field is in use, and a closure keeps its unit alive.
+        (self.header.kind() == Kind::Script).then(|| unsafe { &*self.code.script })
+    }
+
+    /// Whether it is a closure of `prototype`.
+    #[inline(always)]
+    pub fn is_of(&self, prototype: &Prototype) -> bool {
+        // No code lies where a prototype does, but WebAssembly numbers its functions instead.
+        let is_address = !cfg!(target_family = "wasm") || self.header.kind() == Kind::Script;
+        // SAFETY: either field can be read as an address.
+        is_address && ptr::eq(unsafe { self.code.script }, prototype)
+    }
+
+    #[inline(always)]
+    pub(crate) fn native(&self) -> Option<Entry> {
+        // SAFETY: the kind tells which field is in use.
+        if self.header.kind() == Kind::Native { Some(unsafe { self.code.native }) } else { None }
+    }
+
+    /// Whether it came from [`Vm::host_closure`].
+    #[inline(always)]
+    pub fn is_of_host(&self) -> bool {
+        self.native().is_some_and(|function| std::ptr::fn_addr_eq(function, self.entry))
+    }
+
+    /// The table that holds its globals.
+    #[inline(always)]
+    pub fn environment<'v>(&self, vm: &'v Vm) -> View<'v> {
+        self.environment.get(vm)
+    }
+
+    /// Gives it another table of globals.
+    pub fn set_environment(&self, vm: &Vm, environment: &Table) {
+        self.environment.set(environment.view().to_value());
+        if let Some(prototype) = self.prototype() {
+            prototype.note_environment(vm, environment.view());
+        }
+    }
+
+    /// # Safety
+    /// The closure is about to be freed, and no view borrows the state.
+    #[inline]
+    pub(crate) unsafe fn dismantle(&self) {
+        if let Some(prototype) = self.prototype()
+            && prototype.closures.replace(prototype.closures.get() - 1) == 1
+        {
+            // SAFETY: the first closure took this reference.
+            drop(unsafe { Value::from_bits(prototype.unit().owner.get()) });
+        }
+    }
+}
+
+impl Vm {
+    /// A closure of a script's function, with as many upvalues as the prototype has.
+    pub fn closure(
+        &self,
+        prototype: &Prototype,
+        environment: View<'_>,
+        upvalues: &[View<'_>],
+    ) -> Result<Value> {
+        let code = Code { script: prototype };
+        let closure =
+            self.any_closure(Kind::Script, prototype.entry, code, environment, upvalues)?;
+        prototype.add_closure(self, environment);
+        Ok(closure)
+    }
+
+    /// A closure of a Rust function. It is a level of the call stack, as a library function is.
+    pub fn native_closure(&self, function: Entry, upvalues: &[View<'_>]) -> Result<Value> {
+        let code = Code { native: function };
+        self.any_closure(Kind::Native, enter_native, code, self.globals().view(), upvalues)
+    }
+
+    /// As [`native_closure`](Self::native_closure), with one call less: `entry` makes its own level,
+    /// through [`run_native`](Self::run_native).
+    pub fn host_closure(&self, entry: Entry, upvalues: &[View<'_>]) -> Result<Value> {
+        let code = Code { native: entry };
+        self.any_closure(Kind::Native, entry, code, self.globals().view(), upvalues)
+    }
+
+    #[inline(always)]
+    fn any_closure(
+        &self,
+        kind: Kind,
+        entry: Entry,
+        code: Code,
+        environment: View<'_>,
+        upvalues: &[View<'_>],
+    ) -> Result<Value> {
+        let block = self.heap.allocate_object::<Closure>(Use::Container, size_of_val(upvalues));
+        let block = self.allocated(block.filter(|_| upvalues.len() <= u16::MAX.into()))?;
+        let header = Header::new(kind, upvalues.len() as u16);
+        let environment = Place::new(environment.to_value());
+        // SAFETY: the block is new, with room for the upvalues, and its one reference is ours.
+        unsafe {
+            block.write(Closure { header, entry, code, environment });
+            for (index, upvalue) in upvalues.iter().enumerate() {
+                block.add(1).cast::<Value>().add(index).write(upvalue.to_value());
+            }
+            Ok(Value::from_object(tag::CLOSURE, block.as_ptr()))
+        }
     }
 }
