@@ -68,22 +68,32 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+#[forbid(unsafe_code)]
 mod api;
 #[cfg(feature = "async")]
+#[forbid(unsafe_code)]
 mod asynchronous;
+#[forbid(unsafe_code)]
 mod boundary;
+#[forbid(unsafe_code)]
 mod chunk;
+#[forbid(unsafe_code)]
 mod convert;
+#[forbid(unsafe_code)]
 mod error;
+#[forbid(unsafe_code)]
 mod handle;
 mod light_userdata;
 mod macros;
 pub mod prelude;
 #[cfg(feature = "serde")]
+#[forbid(unsafe_code)]
 mod serde;
 mod state;
+#[forbid(unsafe_code)]
 mod userdata;
 mod value;
+#[forbid(unsafe_code)]
 mod worker;
 
 #[cfg(feature = "serde")]
