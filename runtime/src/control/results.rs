@@ -2,7 +2,7 @@
 //! values that a marker stands for wait in the state, and the caller takes them before it does anything
 //! else.
 
-use crate::value::{Buffers, Loose};
+use crate::value::{Buffers, FEW, Loose, push_front};
 use crate::{Result, Value, View, Vm};
 
 /// The most values in one list of arguments or results.
@@ -20,27 +20,6 @@ impl Buffers {
         std::mem::forget(self.replace(results));
         outcome
     }
-
-    pub fn clear(&self) {
-        self.truncate(0);
-    }
-}
-
-/// The most values that are moved one at a time.
-const FEW: usize = 8;
-
-/// For the few values that are usual, a loop is much faster than `memmove`, which the compiler would
-/// make of any plainer one.
-#[inline(always)]
-fn push_front(list: &mut Vec<Value>, mut first: Value) {
-    if list.len() > FEW {
-        return list.insert(0, first);
-    }
-    for position in 0..FEW {
-        let Some(place) = list.get_mut(position) else { break };
-        std::mem::swap(place, &mut first);
-    }
-    list.push(first);
 }
 
 /// A list of values. Giving it to [`Vm::recycle`] or [`Vm::give_list`] saves an allocation.
@@ -105,6 +84,17 @@ impl Vm {
         self.allocated(list.try_reserve(more.max(8)).ok())
     }
 
+    #[inline(always)]
+    fn reserve_results(&self, more: usize) -> Result<()> {
+        if self.buffers.room() >= more { Ok(()) } else { self.grow_results(more) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_results(&self, more: usize) -> Result<()> {
+        self.buffers.with_results(|results| self.grow_list(results, more))
+    }
+
     /// An empty list.
     #[inline(always)]
     pub fn list(&self) -> Values {
@@ -141,10 +131,8 @@ impl Vm {
     #[cold]
     #[inline(never)]
     fn make_room_for_results(&self, count: usize) -> Result<()> {
-        self.buffers.with_results(|results| {
-            results.clear();
-            self.reserve(results, count)
-        })
+        self.buffers.clear();
+        self.reserve_results(count)
     }
 
     /// Returns these results.
@@ -197,40 +185,34 @@ impl Vm {
             [only] if rest.view().is(View::MANY) => return self.give_one_before(only.to_value()),
             _ => {}
         }
-        self.buffers.with_results(|results| {
-            if !rest.view().is(View::MANY) {
-                results.clear();
-            }
-            let waiting = results.len();
-            self.reserve(results, values.len() + 1)?;
-            results.extend(values.iter().map(|value| value.to_value()));
-            if !rest.view().is_marker() {
-                results.push(rest);
-            } else if waiting > 0 {
-                results.rotate_left(waiting);
-            }
-            Ok(Value::MANY)
-        })
+        if !rest.view().is(View::MANY) {
+            self.buffers.clear();
+        }
+        let waiting = self.buffers.count();
+        self.reserve_results(values.len() + 1)?;
+        self.buffers.extend(values);
+        if !rest.view().is_marker() {
+            self.buffers.push(rest);
+        } else if waiting > 0 {
+            self.buffers.rotate_left(waiting);
+        }
+        Ok(Value::MANY)
     }
 
     #[inline]
     fn give_one_before(&self, first: Value) -> Result<Value> {
-        self.buffers.with_results(|results| {
-            self.reserve(results, 1)?;
-            push_front(results, first);
-            Ok(Value::MANY)
-        })
+        self.reserve_results(1)?;
+        self.buffers.push_front(first);
+        Ok(Value::MANY)
     }
 
     /// Leaves a call for the caller to make.
     pub fn give_tail_call(&self, function: View<'_>, arguments: &[View<'_>]) -> Result<Value> {
-        self.buffers.with_results(|results| {
-            results.clear();
-            self.reserve(results, 1 + arguments.len())?;
-            results.push(function.to_value());
-            results.extend(arguments.iter().map(|argument| argument.to_value()));
-            Ok(Value::TAIL)
-        })
+        self.buffers.clear();
+        self.reserve_results(1 + arguments.len())?;
+        self.buffers.push(function.to_value());
+        self.buffers.extend(arguments);
+        Ok(Value::TAIL)
     }
 
     /// The first of `results`, or nil.
@@ -266,14 +248,7 @@ impl Vm {
     /// Drops the results that wait in the state, and borrows the first of them.
     #[inline]
     pub(crate) fn drain_results<'v, const N: usize>(&'v self, views: &mut [View<'v>; N]) {
-        self.buffers.with_results(|waiting| {
-            // `zip` would be a call, in a crate that is not optimised as a whole.
-            for (position, view) in views.iter_mut().enumerate() {
-                let Some(value) = waiting.get(position) else { break };
-                *view = self.peek(value.view());
-            }
-            waiting.clear();
-        });
+        self.buffers.drain_to_views(self, views);
     }
 
     #[inline(never)]

@@ -181,6 +181,23 @@ impl<'a> View<'a> {
     }
 }
 
+/// The most values that are moved one at a time.
+pub(crate) const FEW: usize = 8;
+
+/// For the few values that are usual, a loop is much faster than `memmove`, which the compiler would
+/// make of any plainer one.
+#[inline(always)]
+pub(crate) fn push_front(list: &mut Vec<Value>, mut first: Value) {
+    if list.len() > FEW {
+        return list.insert(0, first);
+    }
+    for position in 0..FEW {
+        let Some(place) = list.get_mut(position) else { break };
+        std::mem::swap(place, &mut first);
+    }
+    list.push(first);
+}
+
 const _: () = assert!(size_of::<Value>() == 8);
 const _: () =
     assert!(usize::BITS == 32 || usize::BITS == 64, "mua needs 32-bit or 64-bit addresses");

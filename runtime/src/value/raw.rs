@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 use std::ptr;
 
-use super::{ADDRESS, FALSE, FIRST_BUILTIN, MANY, NIL, NONE, TAIL, tag};
+use super::{ADDRESS, FALSE, FIRST_BUILTIN, MANY, NIL, NONE, TAIL, push_front, tag};
 use crate::heap::Object;
 use crate::heap::header::{Header, Kind};
 use crate::{Closure, Intrinsic, Shared, Str, Table, Userdata, Vm};
@@ -426,7 +426,7 @@ pub(crate) struct Buffers {
 }
 
 impl Buffers {
-    /// `work` is this file's, and calls nothing but the allocator and `Value`'s `drop`.
+    /// `work` is the module's own, and calls nothing but the allocator and `Value`'s `drop`.
     #[inline(always)]
     fn with<T, R>(list: &UnsafeCell<Vec<T>>, work: impl FnOnce(&mut Vec<T>) -> R) -> R {
         // SAFETY: so nothing else borrows the list meanwhile.
@@ -437,6 +437,37 @@ impl Buffers {
     #[inline(always)]
     pub fn count(&self) -> usize {
         Self::with(&self.results, |results| results.len())
+    }
+
+    /// How many more fit with no allocation.
+    #[inline(always)]
+    pub fn room(&self) -> usize {
+        Self::with(&self.results, |results| results.capacity() - results.len())
+    }
+
+    #[inline(always)]
+    pub fn push(&self, value: Value) {
+        Self::with(&self.results, |results| results.push(value));
+    }
+
+    #[inline(always)]
+    pub fn push_front(&self, value: Value) {
+        Self::with(&self.results, |results| push_front(results, value));
+    }
+
+    #[inline(always)]
+    pub fn extend(&self, values: &[View<'_>]) {
+        Self::with(&self.results, |results| results.extend(values.iter().map(|it| it.to_value())));
+    }
+
+    #[inline(always)]
+    pub fn rotate_left(&self, count: usize) {
+        Self::with(&self.results, |results| results.rotate_left(count));
+    }
+
+    #[inline(always)]
+    pub fn clear(&self) {
+        Self::with(&self.results, Vec::clear);
     }
 
     #[inline(always)]
@@ -483,6 +514,19 @@ impl Buffers {
             }
             results.set_len(0);
         }
+    }
+
+    /// Drops the results, and borrows the first of them from the state.
+    #[inline(always)]
+    pub fn drain_to_views<'v, const N: usize>(&self, vm: &'v Vm, views: &mut [View<'v>; N]) {
+        Self::with(&self.results, |results| {
+            // `zip` would be a call, in a crate that is not optimised as a whole.
+            for (position, view) in views.iter_mut().enumerate() {
+                let Some(value) = results.get(position) else { break };
+                *view = vm.peek(value.view());
+            }
+            results.clear();
+        });
     }
 
     #[inline(always)]
