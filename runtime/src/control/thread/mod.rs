@@ -3,9 +3,6 @@
 
 #[allow(unsafe_code)]
 mod switch;
-#[cfg(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64"))]
-#[allow(unsafe_code)]
-mod x86_64;
 
 use std::cell::{Cell, RefCell};
 use std::ptr;

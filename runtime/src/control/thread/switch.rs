@@ -11,8 +11,6 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr;
 
-#[cfg(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64"))]
-use super::x86_64 as fastest;
 use super::{BODY, Resumed, Thread, ThreadStatus};
 use crate::control::context::Context;
 use crate::control::frame::{Linked, redirect};
@@ -21,6 +19,8 @@ use crate::control::shared_stack::{Lease, SharedStack, stack_floor};
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64")))]
 use crate::control::switching as fastest;
 use crate::control::switching::{self, CoroutineResult};
+#[cfg(all(target_arch = "x86_64", target_os = "linux", target_pointer_width = "64"))]
+use crate::processor::stack_switch as fastest;
 use crate::{FailureKind, Frame, Raised, Result, Value, Values, View, Vm};
 
 /// The most coroutines that can be waiting for one that they resumed.
