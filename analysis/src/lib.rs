@@ -5,23 +5,36 @@
 //! [`check()`] reports mistakes from that. Nothing here reads a file or runs a script.
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "whole-program")]
 mod check;
+#[cfg(feature = "whole-program")]
 mod definitions;
+#[cfg(feature = "whole-program")]
 pub mod flow;
 pub mod ir;
+mod kinds;
+#[cfg(feature = "whole-program")]
 mod library;
+#[cfg(feature = "whole-program")]
 mod pattern;
 pub mod profile;
+#[cfg(feature = "whole-program")]
 pub mod program;
 mod resolve;
+#[cfg(feature = "whole-program")]
 mod visit;
+#[cfg(feature = "whole-program")]
 mod warnings;
 
+#[cfg(feature = "whole-program")]
 pub use check::{Checked, Setting, check};
+#[cfg(feature = "whole-program")]
 pub use definitions::Definitions;
+pub use kinds::Kinds;
 pub use mua_intrinsics::Intrinsic;
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
+#[cfg(feature = "whole-program")]
 pub use warnings::{Host, Warning, WarningKind, is_interruptible, program_warnings, warnings};
 
 /// A source with no errors.

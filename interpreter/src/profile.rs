@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::rc::Rc;
 
-use mua_analysis::flow::Kinds;
+use mua_analysis::Kinds;
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 use mua_analysis::profile::{
     Callee, Fingerprint, Profile, SiteProfile, SourceProfile, source_name,

@@ -27,10 +27,11 @@ mod summary;
 mod values;
 
 use crate::Definitions;
+pub use crate::Kinds;
 use crate::program::Program;
 pub use facts::{Facts, Found, Table};
 use solver::{Effort, Solver};
-pub use values::{Kinds, TableId, Values};
+pub use values::{TableId, Values};
 
 /// Finds what may flow where in `program`, in time near linear in its size. A program that would
 /// take longer is solved again with smaller sets. If that fails too, it gets what was found until

@@ -1,60 +1,15 @@
-//! A profile in the numbers of one program, and what can be wrong with one.
+//! A profile in the numbers of one program.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
-use super::text::VERSION;
-use super::{Callee, Fingerprint, OPERANDS, Profile, SourceProfile, source_name};
+use super::{Callee, Fingerprint, OPERANDS, Problem, Profile, SourceProfile, source_name};
 use crate::flow::Kinds;
 use crate::ir::{FunctionId, SiteId};
 use crate::program::{Module, Program};
 
 /// Larger counts are taken for this, so that sums of them cannot overflow.
 const LARGEST_COUNT: u64 = 1 << 40;
-
-/// Why a profile, or a part of it, is not used.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Problem {
-    /// The file is something else.
-    NoProfile,
-    /// Its format has this version, which is not ours.
-    OtherVersion(u32),
-    /// Its last line is missing.
-    Cut,
-    /// One of its lines makes no sense.
-    Damaged {
-        /// The line's number, from 1.
-        line: usize,
-    },
-    /// It has none of the program's sources.
-    Foreign,
-    /// The source in this file has changed since.
-    Stale(String),
-}
-
-/// It reads as the rest of a sentence that starts with the profile's name.
-impl Display for Problem {
-    fn fmt(&self, output: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoProfile => write!(output, "is not a profile"),
-            Self::OtherVersion(other) => write!(output, "has version {other} and not {VERSION}"),
-            Self::Cut => write!(output, "is cut short"),
-            Self::Damaged { line } => write!(output, "is damaged at line {line}"),
-            Self::Foreign => write!(output, "is the profile of another program"),
-            Self::Stale(file) => {
-                return write!(output, "is older than `{file}`, so it is not used for that file");
-            }
-        }?;
-        write!(output, ", so it is not used")
-    }
-}
-
-impl Problem {
-    /// What to do about any of them.
-    pub const HELP: &str = "record it again with `mua --record-profile` or `Lua::record_profile`";
-}
 
 #[derive(Clone, Debug, Default)]
 struct Observed {

@@ -4,14 +4,18 @@
 //! that has been matched with a program. It is only ever a source of predictions, which compiled code
 //! checks, so no profile can change what a program does.
 
+#[cfg(feature = "whole-program")]
 mod feedback;
+mod problem;
 mod text;
 
 use std::collections::BTreeMap;
 
-use crate::flow::Kinds;
+use crate::Kinds;
 use crate::ir::{Function, FunctionId, Site, SiteId};
-pub use feedback::{Feedback, Problem};
+#[cfg(feature = "whole-program")]
+pub use feedback::Feedback;
+pub use problem::Problem;
 
 /// How many of a site's operands are observed.
 pub const OPERANDS: usize = 3;

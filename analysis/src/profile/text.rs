@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::str::{FromStr, SplitAsciiWhitespace};
 
 use super::{Callee, Fingerprint, Problem, Profile, SiteProfile, SourceProfile};
-use crate::flow::Kinds;
+use crate::Kinds;
 use crate::ir::{FunctionId, SiteId};
 
 /// It rises when the format changes.

@@ -21,6 +21,7 @@ use scope::{Frame, Variable};
 
 /// Where the operation at a site is written.
 #[derive(Clone, Default)]
+#[cfg_attr(not(feature = "whole-program"), allow(dead_code))]
 pub(crate) struct Place {
     /// Its name, its operator or its brackets.
     pub span: Span,
@@ -29,6 +30,7 @@ pub(crate) struct Place {
 }
 
 /// The place of each site of a top level that has no errors. Only the warnings need them.
+#[cfg(feature = "whole-program")]
 pub(crate) fn places(block: &tree::Block<'_>, dialect: Dialect) -> Vec<Place> {
     let mut resolver = run(block, dialect, Some(Vec::new()), None);
     let mut places = resolver.places.take().unwrap_or_default();

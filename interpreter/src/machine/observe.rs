@@ -3,7 +3,7 @@
 //! Each instruction of a recorded chunk has the one handler here, which counts it and then runs its
 //! plain handler. Other chunks have nothing to do with this file, so they lose no speed.
 
-use mua_analysis::flow::Kinds;
+use mua_analysis::Kinds;
 use mua_runtime::{Vm, number};
 
 use super::Borrowed;
