@@ -344,7 +344,7 @@ impl Closure {
         unsafe { std::slice::from_raw_parts(start, 1 + usize::from(self.header.flags.get())) }
     }
 
-    /// The upvalues. They never change; a local that does is a [`Shared`] among them.
+    /// The upvalues. They never change; a local that does is a `Shared` among them.
     #[inline(always)]
     pub fn upvalues(&self) -> &[View<'_>] {
         // SAFETY: a place is a transparent `u64` too. These are written only when the closure is
