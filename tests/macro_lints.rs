@@ -27,3 +27,10 @@ fn the_expansion_breaks_no_lint() -> renamed::Result<()> {
     assert_eq!(wrapper::scripting::include_mua!("macros/answer.mua").eval::<i32>()?, 42);
     Ok(())
 }
+
+#[test]
+fn nor_does_a_call_in_a_loop() -> renamed::Result<()> {
+    let chunk = renamed::mua! { local n = 0 for i = 1, 300 do n = $triple(i) end return n };
+    assert_eq!(chunk.eval::<u32>()?, 900);
+    Ok(())
+}

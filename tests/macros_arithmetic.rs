@@ -28,11 +28,15 @@ unsafe impl GlobalAlloc for Counting {
     }
 }
 
-/// Whether the first call of `function` on this thread allocates, as making a state does.
-fn makes_state<T>(function: impl FnOnce() -> T) -> bool {
+fn allocations<T>(function: impl FnOnce() -> T) -> usize {
     let before = ALLOCATIONS.get();
     function();
-    ALLOCATIONS.get() > before
+    ALLOCATIONS.get() - before
+}
+
+/// Whether the first call of `function` on this thread allocates, as making a state does.
+fn makes_state<T>(function: impl FnOnce() -> T) -> bool {
+    allocations(function) > 0
 }
 
 fn compare(lua: &Lua, body: &str, typed: fn(f64, f64) -> Result<f64>) {
@@ -89,6 +93,125 @@ fn what_only_lua_has_agrees_with_the_interpreter() {
         "local a, b = b, a a, b = b, a - b return a / b"
         "a, a = a, b return a"
         "if a < 0 then error('negative') end return b"
+    }
+}
+
+#[test]
+fn short_lists_and_records_agree_with_the_interpreter() {
+    agree_in_both! {
+        "local p = {} p.x = a p.y = b if a < b then p.x = p.y * 2 end return p.x - p.y"
+        "local t = {} t[1] = a t[2] = b t[b] = 3 local n = #t for i in ipairs(t) do n = n + t[i] end return n"
+        "return math.tan(a) + math.atan2(a, b) + math.log10(b)"
+        "return math.asin(a) - math.acos(b) * math.atan(a)"
+    }
+    agree! {
+        lua_fn, Lua::new(),
+        "local p = { x = a, y = b } if a < b then p.x = p.y * 2 end return p.x - p.y"
+        "local t = { 5, a, 7 } local n = 0 for i = 1, #t do n = n + t[i] end return n + t[b]"
+        "local t = { 0, 1 } for i = 3, math.min(30, a * 2) do t[i] = t[i - 1] + t[i - 2] end return t[#t]"
+        "local t = { a, a, a } t[b] = 4 return t[1] + t[2] * #t"
+        "local t = { 1, 2, 3 } if b < 0 then t[3] = nil end local n = 0 for i in ipairs(t) do n = n + t[i] end return n"
+        "local n = 0 for i = 1, math.min(a, 4) do local t = { i, b } t[#t + 1] = n n = n + t[i] + #t end return n"
+        "local t = { 1, 2 } if a > b then t = { 3, 4, 5 } end return #t + t[b]"
+        "local t = {} for i = 1, math.min(40, a * 4) do table.insert(t, i) end return t[b] or #t"
+        "local t = { a, b > 1 and b or nil, 3 } return #t"
+        "local function square(x) return x * x end return square(a) + square(b)"
+        "assert(a > 0, 'too small') return math.min(a, b, math.huge)"
+        "return math.sinh(a) + math.cosh(b) * math.tanh(a) + math.fmod(a, b) + math.pow(a, 2)"
+        "return bit.bxor(bit.lshift(a, 2), b)"
+        "local x = a > b and a if type(x) == 'number' then return x end return #type(x)"
+        "for i = b, a, 0.5 do if i > 4 or i < -9 then return i end end return -1"
+    }
+}
+
+/// What a function of text and an integer gives.
+type Pair = (Option<String>, Option<i64>);
+
+macro_rules! agree_on_text {
+    ($declare:ident, $lua:expr, $($body:tt)*) => {$({
+        $declare! { fn typed(s: &str, n: i64) -> Result<(Option<String>, Option<i64>)> { $body } }
+        compare_on_text(&$lua, $body, typed);
+    })*};
+}
+
+fn compare_on_text(lua: &Lua, body: &str, typed: fn(&str, i64) -> Result<Pair>) {
+    // A result that is text takes one allocation.
+    assert!(allocations(|| typed("abc", 2)) <= 1, "{body}");
+    let function =
+        lua.load(format!("function f(s, n) {body} end return f")).eval::<mua::Function>();
+    let function = function.unwrap();
+    let shown = |result: Result<Pair>| result.map_err(|error| error.message().to_owned());
+    for text in ["", "a", "abc", "Oslo", "12", "é\0\"", &"long".repeat(20)] {
+        for n in [0, 1, 2, 3, 4, -1, -3, -9, 1 << 40, (1 << 52) + 1, -(1 << 53)] {
+            assert_eq!(
+                shown(typed(text, n)),
+                shown(function.call((text, n))),
+                "{body}, for {text} and {n}"
+            );
+        }
+    }
+}
+
+#[test]
+fn text_and_integers_agree_with_the_interpreter() {
+    agree_on_text! {
+        mua_fn, Lua::mini(),
+        "if #s > n then return string.sub(s, n, -1) end return 'short'"
+        "if s == 'abc' or s < 'b' then return s end return nil"
+    }
+    agree_on_text! {
+        lua_fn, Lua::new(),
+        "return s:sub(n), #s + string.len(s)"
+        "return s:sub(n, n), (s:byte(n))"
+        "return s:sub(2, n), s:byte(n) + 1"
+        "return s <= 'abc' and 'é\\0\"' or s, n % 3 + math.floor(n / 2)"
+        "local rates = { Oslo = 5, abc = n } return nil, rates[s] or rates.Oslo"
+        "local names = { 'one', 'two', s } return names[n], n * 2"
+        "if s == s:sub(1, n) then return n, s end return"
+        "local sum = 0 for i = 1, #s do sum = (sum * 31 + s:byte(i)) % 1000 end return nil, sum"
+    }
+}
+
+const RATE: f64 = 1.25;
+const DIGITS: &str = "12";
+const PRICES: [f64; 2] = [3.0, 5.0];
+
+lua_fn! {
+    fn scaled(net: f64, extra: Option<u8>) -> f64 { net * $RATE + (extra or #$DIGITS) }
+    fn coerced(n: f64) -> f64 { n + $DIGITS }
+    fn listed(n: f64) -> f64 { if n > 0 then return $PRICES[n] end return n }
+    fn checked(n: i32) -> Result<()> { assert(n > 0, "too small") }
+    fn rarely_patched(n: f64) -> Result<f64> {
+        if n < 0 then error(rawset(math, "sqrt", math.abs) and "patched") end
+        return math.sqrt(n)
+    }
+    fn aliased(n: f64) -> Result<f64> {
+        if n < 0 then local library = math library.sqrt = math.abs error("patched") end
+        return math.sqrt(n)
+    }
+}
+
+#[test]
+fn a_captured_constant_needs_no_state_if_it_is_a_scalar() {
+    assert!(!makes_state(|| assert_eq!((scaled(8.0, Some(1)), scaled(8.0, None)), (11.0, 12.0))));
+    assert!(makes_state(|| assert_eq!(coerced(1.0), 13.0)));
+    assert_eq!((listed(0.0), listed(2.0)), (0.0, 5.0));
+}
+
+#[test]
+fn an_error_comes_from_the_state() {
+    assert!(!makes_state(|| checked(1)));
+    let error = checked(0).unwrap_err();
+    assert!(error.message().ends_with("too small") && !error.traceback().is_empty());
+    assert!(!makes_state(|| checked(1)));
+}
+
+#[test]
+fn a_change_to_the_library_is_seen_though_its_path_is_rare() {
+    for function in [rarely_patched, aliased] {
+        assert_eq!(function(9.0).unwrap(), 3.0);
+        assert!(function(-1.0).is_err());
+        assert_eq!(function(9.0).unwrap(), 9.0);
     }
 }
 

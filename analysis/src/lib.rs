@@ -20,6 +20,8 @@ mod pattern;
 pub mod profile;
 #[cfg(feature = "whole-program")]
 pub mod program;
+#[cfg(feature = "whole-program")]
+pub mod reach;
 mod resolve;
 #[cfg(feature = "whole-program")]
 mod visit;

@@ -2,6 +2,7 @@
 //!
 //! If the script has errors, the expansion is those errors and a stub: a chunk that is never run.
 
+use mua_analysis::program::{Program, Signature};
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
 use mua_analysis::{Analysis, Dialect, Host, WarningKind};
 use proc_macro2::TokenStream;
@@ -29,11 +30,7 @@ pub(crate) fn inline(input: proc_macro::TokenStream, dialect: Dialect) -> TokenS
         Form::Call => {
             let before = [(format!("return {}(", form::RESULTS), snippet.span_at(0))];
             let filtered = snippet.wrapped(&before, &[("\n)".to_owned(), snippet.span_at(0))]);
-            expansion.chunk(
-                &filtered,
-                check::findings(&snippet, dialect, Host::Unknown),
-                Reentry::Unlikely,
-            )
+            expansion.chunk(&filtered, check::findings(&snippet, dialect, Host::Unknown), None)
         }
     }
 }
@@ -65,11 +62,7 @@ impl Expansion<'_> {
     }
 
     pub fn compile(&self, snippet: &Snippet) -> TokenStream {
-        self.chunk(
-            snippet,
-            check::findings(snippet, self.dialect, Host::Unknown),
-            Reentry::Unlikely,
-        )
+        self.chunk(snippet, check::findings(snippet, self.dialect, Host::Unknown), None)
     }
 
     pub fn analyse(&self, snippet: &Snippet) -> Result<Analysis, TokenStream> {
@@ -87,8 +80,14 @@ impl Expansion<'_> {
     }
 
     /// The expression for the chunk, with the checker's `findings` in it. It is not a block, since
-    /// that would drop the temporaries that its captures borrow from.
-    pub fn chunk(&self, snippet: &Snippet, findings: TokenStream, reentry: Reentry) -> TokenStream {
+    /// that would drop the temporaries that its captures borrow from. A typed function has a `signature`.
+    pub fn chunk(
+        &self,
+        snippet: &Snippet,
+        findings: TokenStream,
+        signature: Option<Signature>,
+    ) -> TokenStream {
+        let reentry = if signature.is_some() { Reentry::Likely } else { Reentry::Unlikely };
         let (runtime, options) = (self.runtime, snippet.options(self.dialect));
         let mut analysis = match self.analyse(snippet) {
             Ok(analysis) => analysis,
@@ -104,19 +103,30 @@ impl Expansion<'_> {
                 captures::capture(runtime, snippet, capture.span, &found.uses, reentry)
             }
         });
-        let captures = quote!([#(#captures),*]);
+        let captures = Vec::from_iter(captures);
         if Driver::current() != Driver::Compiler {
-            return quote!(#runtime::checked_only({ #findings }, #captures));
+            return captures::bound(
+                &captures,
+                |all| quote!(#runtime::checked_only({ #findings }, #all)),
+            );
         }
         snippet.renumber(&mut analysis.chunk, options.first_line);
         let takes_steps = mua_analysis::is_interruptible(&snippet.text, &options);
         let optimizer =
             mua_codegen::Options { takes_steps, ..mua_codegen::Options::from_environment() };
-        let program = mua_analysis::program::Program::new(analysis.chunk);
-        let program =
-            mua_codegen::generate(&program, Default::default(), &optimizer, &quote!(#runtime));
+        let program = Program { signature, ..Program::new(analysis.chunk) };
+        let program = mua_codegen::generate(
+            &program,
+            Default::default(),
+            &optimizer,
+            &quote!(#runtime),
+            captures::type_of,
+        );
         let (file, unset) = (&snippet.file, found.unset.iter());
-        let chunk = quote!(#runtime::chunk({ #findings #program }, #file, #captures));
+        let chunk = captures::bound(
+            &captures,
+            |all| quote!(#runtime::chunk({ #findings #program }, #file, #all)),
+        );
         if found.unset.is_empty() {
             chunk
         } else {

@@ -10,7 +10,6 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 
-use crate::check;
 use crate::driver::Driver;
 use crate::expand::Expansion;
 use crate::facade::Runtime;
@@ -19,6 +18,7 @@ pub(crate) use crate::file::arguments::Extent;
 use crate::file::{self, Location};
 use crate::report::{self, Refusal};
 use crate::snippet::Snippet;
+use crate::{captures, check};
 
 /// Where modules are looked for unless the macro says otherwise, from the script's folder.
 const DEFAULT_PATH: &str = "?.lua;?/init.lua";
@@ -90,7 +90,13 @@ impl Inclusion<'_> {
             ..Options::from_environment()
         };
         let sources = Sources { files: &files, texts: &[] };
-        let program = mua_codegen::generate(&program, sources, &options, &quote!(#runtime));
+        let program = mua_codegen::generate(
+            &program,
+            sources,
+            &options,
+            &quote!(#runtime),
+            captures::type_of,
+        );
         let file = &script.file;
         Ok(quote!(#runtime::chunk({ #findings #program }, #file, [])))
     }

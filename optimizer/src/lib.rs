@@ -21,6 +21,7 @@ mod options;
 mod passes;
 mod plan;
 mod profile;
+mod stateless;
 mod symbols;
 
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
@@ -30,6 +31,7 @@ pub use explain::{Note, Outcome};
 use ir::Graph;
 pub use options::{Options, Pass};
 use plan::{Plan, Tier};
+pub use stateless::{Stateless, stateless};
 pub use symbols::{Constant, InlinedCall, Layout, Name, Symbols};
 
 /// All that is needed to print a program.

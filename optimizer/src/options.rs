@@ -71,6 +71,8 @@ pub struct Options {
     pub is_standalone: bool,
     /// Makes loops and calls take steps, so that the budget and the interrupt stop them.
     pub takes_steps: bool,
+    /// Takes the program's signature as proven, which it is where the script makes no call of its own.
+    pub trusts_signature: bool,
     /// What a run of the program did. By default, nothing is known.
     pub profile: Feedback,
 }

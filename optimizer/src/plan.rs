@@ -8,6 +8,7 @@ use mua_analysis::Intrinsic;
 use mua_analysis::flow::{Facts, Kinds, Values};
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 use mua_analysis::program::Program;
+use mua_analysis::reach::Captures;
 
 use crate::baseline::{Code, Instruction, Liveness, Operand, Operation, Register, Rest};
 use crate::calls::CallGraph;
@@ -108,11 +109,13 @@ pub struct Outline {
 }
 
 pub struct Plan<'p> {
+    pub program: &'p Program,
     pub chunk: &'p Chunk,
     pub facts: &'p Facts,
     pub options: &'p Options,
     pub code: &'p [Code],
     pub calls: CallGraph,
+    pub captures: Captures,
     /// Whether the program can see when an object is freed.
     pub watches_collection: bool,
     pub outlines: Vec<Outline>,
@@ -159,11 +162,13 @@ impl<'p> Plan<'p> {
         let watches_collection = crate::baseline::watches_collection(&program.chunk);
         let calls = CallGraph::new(program, facts, code, !options.is_standalone);
         let mut plan = Self {
+            program,
             chunk: &program.chunk,
             facts,
             options,
             code,
             calls,
+            captures: Captures::of(&program.chunk),
             watches_collection,
             outlines: Vec::new(),
         };

@@ -80,6 +80,11 @@ impl Vm {
         Ok(())
     }
 
+    #[inline(always)]
+    pub(crate) fn has_pending_output(&self) -> bool {
+        self.output.is_pending.get()
+    }
+
     /// Sends on what is buffered.
     #[inline]
     pub fn flush_output(&self) -> Result<()> {

@@ -67,8 +67,7 @@ impl Api {
             )));
         }
         parameters.iter().try_for_each(|parameter| check_name(parameter))?;
-        let body =
-            body::<List, _, _, _>(name.to_owned(), move |held| Ok(function.call_shared(held)));
+        let body = body::<List, _, _, _>(name.to_owned(), move |held| function.call_shared(held));
         let lua = &self.lua;
         self.set(
             name,

@@ -1,12 +1,16 @@
 //! Plain Rust functions and closures, as functions that scripts call.
 
+use std::cell::RefCell;
+
+use mua_runtime::compiled::Native;
 use mua_runtime::{self as runtime, Closure, View, Vm};
 
 use super::parameter::{Parameter, Parameters, Returned};
+use crate::chunk::compiled::Capture;
 use crate::convert::multi::Position;
-use crate::state::callback::Work;
+use crate::state::callback::{Callback, Work, exclusive};
 use crate::state::inside::Inside;
-use crate::{Error, Lua, Result};
+use crate::{Error, IntoLuaMulti, Lua, Result};
 
 /// Any function or closure, with the list of its parameters.
 pub trait Signature<List> {}
@@ -80,35 +84,93 @@ arities!(a: A MA b: B MB c: C MC d: D MD e: E ME f: F MF g: G MG h: H MH i: I MI
 /// The body that converts the arguments for `call`, and its results. Errors call it `name`.
 pub(crate) fn body<List, Markers, Output, Marker>(
     name: impl AsRef<str> + 'static,
-    call: impl Fn(List::Held) -> Result<Output> + 'static,
+    call: impl Fn(List::Held) -> Output + 'static,
 ) -> impl Work
 where
     List: Parameters<Markers>,
     Output: Returned<Marker>,
 {
+    converting::<List, _, _>(
+        name,
+        #[inline(always)]
+        move |inside, held| inside.host_here(|_| call(held).into_values()),
+    )
+}
+
+/// The same, for a function that may change what it captured.
+pub(super) fn exclusive_body<List, Markers, Callee, Marker>(
+    name: &'static str,
+    callee: Callee,
+) -> impl Work
+where
+    List: Parameters<Markers>,
+    Callee: Mutable<List, Markers, Output: Returned<Marker>> + 'static,
+{
+    let callee = RefCell::new(callee);
+    converting::<List, _, _>(
+        name,
+        #[inline(always)]
+        move |inside, held| {
+            // With no error to pass through the call, its result stays in a register.
+            drop(exclusive(&callee)?);
+            inside.host_here(|_| {
+                let output = callee.borrow_mut().call_mutable(held);
+                output.into_values()
+            })
+        },
+    )
+}
+
+fn converting<List: Parameters<Markers>, Markers, Results: IntoLuaMulti>(
+    name: impl AsRef<str> + 'static,
+    call: impl Fn(&mut Inside<'_>, List::Held) -> Result<Results> + 'static,
+) -> impl Work {
     #[inline(always)]
     move |inside: &mut Inside<'_>, arguments: &[View<'_>]| {
         let named = |error: Error| error.in_callback(Some(name.as_ref()));
         let position = Position::Parameters(Some(name.as_ref()));
         let held = List::take(0, arguments, inside, position).map_err(named)?;
-        let results = inside.host_here(|_| call(held)?.into_values()).map_err(named)?;
+        let results = call(inside, held).map_err(named)?;
         inside.give(results).map_err(named)
     }
 }
 
 /// The data of the userdata that is a leaf function's one upvalue.
-struct Leaf<W> {
+pub(super) struct Leaf<W> {
     body: W,
     lua: Lua,
 }
 
-impl Inside<'_> {
-    /// As [`callback`](Self::callback), for a function that is given no way to call a script. It
-    /// becomes a level of the call stack only when it fails.
-    pub(super) fn leaf_callback<W: Work>(&mut self, body: W) -> Result<runtime::Value> {
-        let owner = self.check(self.vm.userdata(Leaf { body, lua: self.lua.guest() }, None))?;
-        self.check(self.vm.host_closure(enter::<W>, &[owner.view()]))
+impl<W: Work> Native for Leaf<W> {
+    #[inline(always)]
+    fn run(
+        &self,
+        vm: &mut Vm,
+        closure: &Closure,
+        arguments: &[View<'_>],
+    ) -> runtime::Result<runtime::Value> {
+        match (self.body)(&mut Inside { vm, lua: &self.lua }, arguments) {
+            Ok(results) => Ok(results),
+            Err(error) => Err(fail(vm, closure, &self.lua, error)),
+        }
     }
+}
+
+/// Captures a function that may call a script.
+pub(super) fn callback_capture<W: Work>(
+    name: &'static str,
+    body: W,
+) -> Capture<'static, Callback<W>> {
+    Capture::new(name, |inside| inside.callback(body))
+}
+
+/// Captures a function that is given no way to. It becomes a level of the call stack only when it fails.
+pub(super) fn leaf_capture<W: Work>(name: &'static str, body: W) -> Capture<'static, Leaf<W>> {
+    Capture::new(name, |inside| {
+        let owner =
+            inside.check(inside.vm.userdata(Leaf { body, lua: inside.lua.guest() }, None))?;
+        inside.check(inside.vm.host_closure(enter::<W>, &[owner.view()]))
+    })
 }
 
 fn enter<W: Work>(
@@ -142,23 +204,15 @@ fn run<W: Work>(
     closure: &Closure,
     arguments: &[View<'_>],
 ) -> runtime::Result<runtime::Value> {
-    let leaf = closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get());
-    let Some(Leaf::<W> { body, lua }) = leaf else {
-        return Err(vm.library_error("the state is closed"));
-    };
-    match body(&mut Inside { vm, lua }, arguments) {
-        Ok(results) => Ok(results),
-        Err(error) => fail(vm, closure, lua, error),
+    match closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get::<Leaf<W>>()) {
+        Some(leaf) => leaf.run(vm, closure, arguments),
+        None => Err(vm.library_error("the state is closed")),
     }
 }
 
 #[cold]
 #[inline(never)]
-fn fail(
-    vm: &mut Vm,
-    closure: &Closure,
-    lua: &Lua,
-    error: Error,
-) -> runtime::Result<runtime::Value> {
-    vm.run_native(closure.view(), None, |vm| Err(Inside { vm, lua }.raise(error)))
+fn fail(vm: &mut Vm, closure: &Closure, lua: &Lua, error: Error) -> runtime::Raised {
+    let outcome = vm.run_native(closure.view(), None, |vm| Err(Inside { vm, lua }.raise(error)));
+    outcome.err().expect("raising an error does not succeed")
 }

@@ -6,6 +6,7 @@
 use mua_runtime::View;
 
 use crate::convert::multi::{Position, from_lua_multi};
+use crate::convert::text::Utf8;
 use crate::state::inside::Inside;
 use crate::{
     Error, FromLua, FromLuaMulti, IntoLua, IntoLuaMulti, Lua, MultiValue, Result, UserData,
@@ -73,7 +74,9 @@ parameter!([T: FromLua + 'static] T, Value, take, |held: T, _| -> T { held });
 parameter!([T: FromLua + 'static] &T, Reference, take, |held: T, place| -> &'a T {
     place.insert(held)
 });
-parameter!([] & str, Reference, take, |held: String, place| -> &'a str { place.insert(held) });
+parameter!([] & str, Reference, take, |held: Utf8, place| -> &'a str {
+    place.insert(held).as_str()
+});
 parameter!([T: FromLua + 'static] &[T], Reference, take, |held: Vec<T>, place| -> &'a [T] {
     place.insert(held)
 });

@@ -1,14 +1,16 @@
 //! Tells a captured function from a captured value.
 
-use std::cell::RefCell;
 use std::marker::PhantomData;
 
-use super::function::{Mutable, Shared, Signature, body};
+use mua_runtime::compiled::Native;
+
+use super::function::{
+    Mutable, Shared, Signature, body, callback_capture, exclusive_body, leaf_capture,
+};
 use super::members::Of;
 use super::parameter::{Parameters, Plain, Returned};
 use crate::IntoLua;
 use crate::chunk::compiled::Capture;
-use crate::state::callback::exclusive;
 
 /// `(&&&probe(&value)).kind()` gives an [`AsValue`] if the value has [`IntoLua`], and else an
 /// [`AsFunction`] if it can be called. What is neither is then refused as a value.
@@ -59,6 +61,10 @@ impl<T> AsValue<T> {
         Capture::new(name, |inside| value.into_runtime(inside))
     }
 
+    pub fn by_parameters(self) -> Self {
+        self
+    }
+
     pub fn reentrant(self) -> Self {
         self
     }
@@ -81,38 +87,44 @@ impl<List> AsFunction<List> {
 }
 
 impl<List: Plain> AsFunction<List> {
+    pub fn by_parameters(self) -> Self {
+        self
+    }
+
     /// Captures a function that may be `FnMut`, since it is given no way to be called again.
     pub fn capture<Callee, Markers, Marker>(
         self,
         name: &'static str,
         callee: Callee,
-    ) -> Capture<'static>
+    ) -> Capture<'static, impl Native>
     where
         List: Parameters<Markers>,
         Callee: Mutable<List, Markers, Output: Returned<Marker>> + 'static,
     {
-        let callee = RefCell::new(callee);
-        let body =
-            body::<List, _, _, _>(name, move |held| Ok(exclusive(&callee)?.call_mutable(held)));
-        Capture::new(name, |inside| inside.leaf_callback(body))
+        leaf_capture(name, exclusive_body(name, callee))
     }
 }
 
-/// Captures a function that is given a script's values, and so may call the script.
+/// A function that is given a script's values, and so may call the script.
 pub trait MayReenter<List>: Sized {
-    fn capture<Callee, Markers, Marker>(
-        self,
-        name: &'static str,
-        callee: Callee,
-    ) -> Capture<'static>
-    where
-        List: Parameters<Markers>,
-        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
-    {
-        let body = body::<List, _, _, _>(name, move |held| Ok(callee.call_shared(held)));
-        Capture::new(name, |inside| inside.callback(body))
+    fn by_parameters(self) -> Reentrant<List> {
+        Reentrant(PhantomData)
     }
 }
 
 impl<List> MayReenter<List> for AsFunction<List> {}
-impl<List> MayReenter<List> for Reentrant<List> {}
+
+impl<List> Reentrant<List> {
+    pub fn capture<Callee, Markers, Marker>(
+        self,
+        name: &'static str,
+        callee: Callee,
+    ) -> Capture<'static, impl Native>
+    where
+        List: Parameters<Markers>,
+        Callee: Shared<List, Markers, Output: Returned<Marker>> + 'static,
+    {
+        let body = body::<List, _, _, _>(name, move |held| callee.call_shared(held));
+        callback_capture(name, body)
+    }
+}

@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::marker::PhantomData;
 
 use mua_runtime as runtime;
-use mua_runtime::compiled::Program;
+use mua_runtime::compiled::{Indirect, Program};
 
 use super::{Code, Reading};
 use crate::state::inside::Inside;
@@ -12,8 +13,9 @@ use crate::{Chunk, Dialect, Error, ErrorKind, Result};
 
 type Conversion<'a> = Box<dyn FnOnce(&mut Inside<'_>) -> Result<runtime::Value> + 'a>;
 
-/// The value of a `$name`, which waits for a state to be converted in.
-pub struct Capture<'a>(Captured<'a>);
+/// The value of a `$name`, which waits for a state to be converted in. If it is a Rust function, `F` is
+/// what its closure will hold.
+pub struct Capture<'a, F = Indirect>(Captured<'a>, PhantomData<F>);
 
 enum Captured<'a> {
     Value {
@@ -32,20 +34,30 @@ pub(super) struct Compiled<'a> {
     unset: &'static [&'static str],
 }
 
-impl<'a> Capture<'a> {
+impl<'a, F> Capture<'a, F> {
     /// `name` has its `$`.
     pub(crate) fn new(
         name: &'static str,
         convert: impl FnOnce(&mut Inside<'_>) -> Result<runtime::Value> + 'a,
     ) -> Self {
-        Self(Captured::Value { name, convert: Box::new(convert) })
+        Self(Captured::Value { name, convert: Box::new(convert) }, PhantomData)
+    }
+
+    /// Stands for `F`.
+    pub fn native(&self) -> PhantomData<F> {
+        PhantomData
+    }
+
+    /// The same, with a type that all captures can share.
+    pub fn erased(self) -> Capture<'a> {
+        Capture(self.0, PhantomData)
     }
 }
 
 /// The function that a snippet of one call passes its results to. `eval` takes the call for an
 /// expression, so there it returns them. Anywhere else the call is a statement, and it drops them.
 pub fn results_of_eval<'a>() -> Capture<'a> {
-    Capture(Captured::Results)
+    Capture(Captured::Results, PhantomData)
 }
 
 /// The chunk that runs `program`, which was written in `file`.
@@ -90,7 +102,7 @@ impl Compiled<'_> {
         reading: Reading,
     ) -> Result<runtime::Value> {
         let mut captures = Vec::with_capacity(self.captures.len());
-        for Capture(captured) in self.captures {
+        for Capture(captured, _) in self.captures {
             captures.push(match captured {
                 Captured::Value { name, convert } => {
                     convert(inside).map_err(|error| error.about(format!("capture {name}")))?

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use mua_runtime::number::MAX_EXACT;
+use mua_runtime::number::{MAX_EXACT, truncate};
 use mua_runtime::{self as runtime, View};
 
 use crate::state::inside::Inside;
@@ -14,7 +14,7 @@ const BEYOND_I128: f64 = -(i128::MIN as f64);
 /// `number` as a `T`, if that loses nothing.
 #[inline]
 pub(crate) fn whole<T: TryFrom<i64> + TryFrom<i128> + TryFrom<u128>>(number: f64) -> Option<T> {
-    let small = number as i64;
+    let small = truncate(number);
     if small as f64 == number && small != i64::MAX {
         return T::try_from(small).ok();
     }
@@ -82,11 +82,26 @@ macro_rules! integers {
 integers!(i128::unsigned_abs; i8 i16 i32 i64 i128 isize);
 integers!(std::convert::identity::<u128>; u8 u16 u32 u64 u128 usize);
 
-impl_into_lua!([] f64, |number, _| Ok(runtime::Value::number(number)));
-impl_into_lua!([] & f64, |number, _| Ok(runtime::Value::number(*number)));
+/// `Value::number`, with each NaN as a constant on a path of its own. rustc can then tell those from
+/// other numbers, and hand an inlined function's result on in its register.
+#[inline(always)]
+fn float(number: f64) -> runtime::Value {
+    if !number.is_nan() {
+        return runtime::Value::number(number);
+    }
+    mua_runtime::cold_path();
+    if number.is_sign_positive() {
+        return runtime::Value::number(f64::NAN.abs());
+    }
+    std::hint::black_box(());
+    runtime::Value::number(-f64::NAN.abs())
+}
+
+impl_into_lua!([] f64, |number, _| Ok(float(number)));
+impl_into_lua!([] & f64, |number, _| Ok(float(*number)));
 impl_from_lua!([] f64, |value, inside| inside.number(value, "f64"));
 
-impl_into_lua!([] f32, |number, _| Ok(runtime::Value::number(number.into())));
+impl_into_lua!([] f32, |number, _| Ok(float(number.into())));
 impl_into_lua!([] & f32, |number, inside| (*number).into_runtime(inside));
 // Rounding is what an `f32` is asked for, but becoming infinite is not.
 impl_from_lua!([] f32, |value, inside| {

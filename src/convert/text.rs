@@ -10,6 +10,17 @@ use mua_runtime::{self as runtime, View};
 use crate::state::inside::Inside;
 use crate::{BorrowedBytes, BorrowedStr, Dialect, Error, IntoLua, Result};
 
+/// A script's string that is UTF-8. A parameter of type `&str` borrows from it, with no copy.
+/// It lasts only for that call, and so needs no handle.
+pub struct Utf8(runtime::Value);
+
+impl Utf8 {
+    #[inline]
+    pub(crate) fn as_str(&self) -> &str {
+        str::from_utf8(self.0.view().as_bytes().unwrap_or_default()).unwrap_or_default()
+    }
+}
+
 impl Inside<'_> {
     #[inline(always)]
     fn string(&mut self, bytes: &[u8]) -> Result<runtime::Value> {
@@ -83,6 +94,15 @@ impl_into_lua!([] char, |letter, inside| inside.string(letter.encode_utf8(&mut [
 impl_into_lua!([] & char, |letter, inside| (*letter).into_runtime(inside));
 
 impl_from_lua!([] String, |value, inside| inside.text(value, "String"));
+impl_from_lua!([] Utf8, |value, inside| {
+    let string = inside.coerce_to_string(value, "String")?;
+    let bytes = string.view().as_bytes().unwrap_or_default();
+    inside.vm.charge_steps(value.scanning_steps());
+    if !bytes.is_ascii() {
+        str::from_utf8(bytes).map_err(|error| Error::misfit(value, "String", error))?;
+    }
+    Ok(Self(string))
+});
 impl_from_lua!([] Box<str>, |value, inside| inside.text(value, "str").map(Self::from));
 impl_from_lua!([] OsString, |value, inside| inside.os_text(value, "OsString"));
 impl_from_lua!([] PathBuf, |value, inside| inside.os_text(value, "PathBuf").map(Self::from));

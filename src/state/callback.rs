@@ -2,6 +2,7 @@
 
 use std::cell::{RefCell, RefMut};
 
+use mua_runtime::compiled::Native;
 use mua_runtime::{self as runtime, Closure, View, Vm};
 
 use super::inside::Inside;
@@ -20,7 +21,7 @@ impl<F: Fn(&mut Inside<'_>, &[View<'_>]) -> Result<runtime::Value> + 'static> Wo
 pub(crate) type Body = Box<dyn Fn(&mut Inside<'_>, &[View<'_>]) -> Result<runtime::Value>>;
 
 /// The data of the userdata that is a callback's one upvalue.
-struct Callback<W> {
+pub(crate) struct Callback<W> {
     body: W,
     lua: Lua,
 }
@@ -45,19 +46,30 @@ fn run<W: Work>(
     closure: &Closure,
     arguments: &[View<'_>],
 ) -> runtime::Result<runtime::Value> {
-    vm.run_native(
-        closure.view(),
-        None,
-        #[inline(always)]
-        |vm| {
-            let callback = closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get());
-            let Some(Callback::<W> { body, lua }) = callback else {
-                return Err(vm.library_error("the state is closed"));
-            };
-            let mut inside = Inside { vm, lua };
-            body(&mut inside, arguments).map_err(|error| inside.raise(error))
-        },
-    )
+    match closure.upvalues().first().and_then(|owner| owner.as_userdata()?.get::<Callback<W>>()) {
+        Some(callback) => callback.run(vm, closure, arguments),
+        None => Err(vm.library_error("the state is closed")),
+    }
+}
+
+impl<W: Work> Native for Callback<W> {
+    #[inline(always)]
+    fn run(
+        &self,
+        vm: &mut Vm,
+        closure: &Closure,
+        arguments: &[View<'_>],
+    ) -> runtime::Result<runtime::Value> {
+        vm.run_native(
+            closure.view(),
+            None,
+            #[inline(always)]
+            |vm| {
+                let mut inside = Inside { vm, lua: &self.lua };
+                (self.body)(&mut inside, arguments).map_err(|error| inside.raise(error))
+            },
+        )
+    }
 }
 
 /// The body that converts the arguments for `function`, and its results. Errors call it `name`, or
@@ -74,7 +86,13 @@ pub(crate) fn function_body<A: FromLuaMulti, R: IntoLuaMulti>(
 /// Borrows an `FnMut` for a call.
 #[inline]
 pub(crate) fn exclusive<F>(function: &RefCell<F>) -> Result<RefMut<'_, F>> {
-    function.try_borrow_mut().map_err(|_| ErrorVariant::RecursiveMutCallback.into())
+    function.try_borrow_mut().map_err(|_| already_running())
+}
+
+#[cold]
+#[inline(never)]
+fn already_running() -> Error {
+    ErrorVariant::RecursiveMutCallback.into()
 }
 
 impl Inside<'_> {

@@ -2,12 +2,14 @@
 
 mod link;
 mod load;
+mod signature;
 
 use std::ops::Range;
 
 use crate::ir::{Chunk, FunctionId, SiteId};
 use crate::library;
 pub use load::{Broken, Loaded, Missing, Request, Source, load};
+pub use signature::{Declared, Signature};
 
 /// A script and its modules.
 #[derive(Clone, Debug)]
@@ -16,6 +18,8 @@ pub struct Program {
     pub chunk: Chunk,
     /// The main script, then the modules in the order in which they were added.
     pub modules: Vec<Module>,
+    /// That of the function which the script gives to the host, if it is a typed one.
+    pub signature: Option<Signature>,
 }
 
 /// One source's part of a [`Program`].
@@ -53,7 +57,7 @@ impl Program {
     pub fn new(main: Chunk) -> Self {
         let (functions, locals, sites) = Default::default();
         let chunk = Chunk { dialect: main.dialect, functions, locals, sites };
-        let mut program = Self { chunk, modules: Vec::new() };
+        let mut program = Self { chunk, modules: Vec::new(), signature: None };
         program.add_module("", main);
         program
     }

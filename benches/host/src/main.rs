@@ -39,11 +39,36 @@ fn nanoseconds_each(run: &Run, count: u32) -> Result<f64, Box<dyn Error>> {
 
 mua::lua_fn! {
     fn typed_add(a: f64, b: f64) -> f64 { a + b }
+
+    fn typed_with_text(a: f64, city: &str) -> f64 {
+        local steps = { Oslo = 1, Rome = 2 }
+        if #city == 0 then return a end
+        return a + math.abs(steps[city] or 0)
+    }
+
+    fn typed_with_global(a: f64, b: f64) -> f64 {
+        total = a + b
+        return total
+    }
 }
 
-/// A call from Rust to a script that is a typed function.
-fn call_typed() -> Run {
-    Box::new(|count| Ok((0..count).fold(0.0, |sum, _| typed_add(black_box(sum), 1.0))))
+/// A call from Rust to a script that is a typed function. `step` adds 1 through it.
+fn call_typed(step: impl Fn(f64) -> f64 + 'static) -> Run {
+    Box::new(move |count| Ok((0..count).map(|_| step(black_box(0.0))).sum()))
+}
+
+/// The same work as `typed_with_text`.
+fn call_with_text_in_mlua() -> mlua::Result<Run> {
+    let lua = mlua::Lua::new();
+    let source = "local a, city = ...
+        local steps = { Oslo = 1, Rome = 2 }
+        if #city == 0 then return a end
+        return a + math.abs(steps[city] or 0)";
+    let step = lua.load(source).into_function()?;
+    Ok(Box::new(move |count| {
+        let _open = &lua;
+        (0..count).try_fold(0.0, |sum, _| Ok(step.call((sum, black_box("Oslo")))?))
+    }))
 }
 
 /// A call from a script to a Rust function that it has captured.
@@ -91,13 +116,26 @@ fn main() -> Result<(), Box<dyn Error>> {
         for _ = 1, count do player.score = player.score + 1 end
         return player.score"
     );
+    let with_global = with_mlua::operations::call_script(|lua| {
+        lua.load("return function(a, b) total = a + b return total end").into_function()
+    })?;
     let rows = [
         ("a call from Rust to a script, interpreted", 200_000, call_script.0),
         ("a call from Rust to a script, compiled by `lua!`", 200_000, call_script.1),
         (
             "a call from Rust to a script, declared by `lua_fn!`",
             200_000,
-            [call_typed(), call_script.2],
+            [call_typed(|a| typed_add(a, black_box(1.0))), call_script.2],
+        ),
+        (
+            "a call of a `lua_fn!` with text, a table and `math`",
+            200_000,
+            [call_typed(|a| typed_with_text(a, black_box("Oslo"))), call_with_text_in_mlua()?],
+        ),
+        (
+            "a call of a `lua_fn!` that needs its state, for a global",
+            200_000,
+            [call_typed(|a| typed_with_global(a, black_box(1.0))), with_global],
         ),
         ("a call from a script to Rust, interpreted", 200_000, call_host.0),
         ("a call from a script to Rust, compiled by `lua!`", 200_000, call_host.1),

@@ -10,12 +10,15 @@ use mua_optimizer::ir::{
 use super::Printer;
 use super::values::{Given, as_result, site};
 
-const RAISE: &str = "return Err(RAISED)";
+pub(super) const RAISE: &str = "return Err(RAISED)";
 
 impl Printer<'_, '_> {
     /// The `Result` that gives `values` as results.
     pub(super) fn results(&self, values: &[ValueId]) -> String {
         match *values {
+            _ if self.context.stateless.is_some() => {
+                format!("Some([{}])", self.join(values, Self::view))
+            }
             [] => "Ok(Value::NONE)".into(),
             [only] if self.graph.returns.is_some() => {
                 match self.graph.returns.map_or(Representation::View, as_result) {
@@ -58,8 +61,9 @@ impl Printer<'_, '_> {
             let outcome = if is_cut { format!("vm.only_first({outcome})") } else { outcome };
             return self.unwrap(&call.results, "Ok", &outcome, Given::Owned, &exit);
         }
-        let suffix = self.slot_suffix();
-        call.dropped.iter().for_each(|slot| self.line(&format!("slot{slot}.clear{suffix}();")));
+        if !matches!(call.op, Op::Call(Callee::Capture { .. }, _)) {
+            self.clear_slots(call);
+        }
         let slots = call.levels.iter().map(|&level| match self.graph.value(level).ownership {
             Ownership::Held(slot) => slot,
             _ => u32::MAX,
@@ -75,6 +79,11 @@ impl Printer<'_, '_> {
         }
     }
 
+    pub(super) fn clear_slots(&mut self, call: &Instruction) {
+        let suffix = self.slot_suffix();
+        call.dropped.iter().for_each(|slot| self.line(&format!("slot{slot}.clear{suffix}();")));
+    }
+
     fn direct(&self, function: FunctionId, operands: &[ValueId]) -> String {
         let callee =
             self.context.graphs[function.index()].expect("a direct call is of a compiled function");
@@ -84,7 +93,8 @@ impl Printer<'_, '_> {
                 self.read(operand, callee.type_of(parameter).representation())
             })
             .collect();
-        format!("{}(vm, s, {})", super::name(self.chunk, callee), arguments.join(", "))
+        let generics = self.context.generics.arguments(callee);
+        format!("{}{generics}(vm, s, {})", super::name(self.chunk, callee), arguments.join(", "))
     }
 
     fn call_value(
@@ -121,6 +131,9 @@ impl Printer<'_, '_> {
                 Callee::Direct(function) | Callee::Borrowing(function) | Callee::Lending(function),
                 _,
             ) => self.direct(function, &call.operands),
+            (Callee::Capture { capture, upvalue }, _) => {
+                return self.call_capture(call, (capture, upvalue.is_some()), gives, at);
+            }
             _ if is_mini => {
                 return self.unwrap(
                     &call.results,

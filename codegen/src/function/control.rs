@@ -134,6 +134,7 @@ impl<'p> Printer<'p, '_> {
             Op::Break(_) | Op::Continue(_) | Op::Exit | Op::Return => {
                 self.line(&self.terminator(instruction))
             }
+            _ if self.stateless_instruction(instruction).is_some() => {}
             op if op.may_free() || matches!(op, Op::Call(..)) => self.call(instruction),
             _ => self.operation(instruction),
         }

@@ -4,9 +4,11 @@
 //! the values of `...`.
 
 mod calls;
+mod captures;
 mod control;
 mod memory;
 mod operations;
+mod stateless;
 mod values;
 
 use std::fmt::Write;
@@ -14,10 +16,11 @@ use std::fmt::Write;
 use mua_analysis::Dialect;
 use mua_analysis::ir::{Chunk, FunctionId, SiteId};
 use mua_analysis::program::Program;
-use mua_optimizer::Optimized;
-use mua_optimizer::ir::{Entry, Graph, Instruction, Representation, Type};
+use mua_optimizer::ir::{Entry, Graph, Instruction, Representation, Type, ValueId};
+use mua_optimizer::{Optimized, Stateless};
 
 use crate::data::Tables;
+pub use captures::Generics;
 
 /// What is the same for every function.
 #[derive(Clone, Copy)]
@@ -30,6 +33,9 @@ pub struct Context<'c> {
     pub lines: &'c [Vec<&'c [u8]>],
     /// For each function, where the runtime finds its baseline instructions.
     pub positions: &'c [Vec<u32>],
+    pub generics: &'c Generics,
+    /// Set if the graph is a function's form for calls that need no state.
+    pub stateless: Option<&'c Stateless>,
 }
 
 struct Printer<'p, 't> {
@@ -51,6 +57,8 @@ struct Printer<'p, 't> {
     is_compact: bool,
     /// The module and the line that were last shown.
     shown: (usize, u32),
+    /// The results of captures, each of which is also kept as a double.
+    doubled: Vec<ValueId>,
 }
 
 /// `name` with only what Rust allows in a name.
@@ -87,7 +95,11 @@ pub fn print(text: &mut String, graph: &Graph, context: Context<'_>, tables: &mu
         position: 0,
         is_compact: false,
         shown,
+        doubled: Vec::new(),
     };
+    if let Some(stateless) = context.stateless {
+        return printer.stateless_function(stateless.results);
+    }
     printer.show_line(mua_optimizer::site_of_function(chunk, graph.function));
     printer.heading();
     printer.frame();
@@ -180,12 +192,15 @@ impl Printer<'_, '_> {
             Some(Representation::Boolean) => "bool",
             Some(_) => "View<'v>",
         };
-        let lifetime = if self.graph.is_borrowing { "<'v>" } else { "" };
-        let signature = format!("{lifetime}({}) -> Result<{result}> {{", typed.join(", "));
+        let generics = self.context.generics;
+        let declared =
+            if self.graph.is_borrowing { "<'v>".into() } else { generics.parameters(self.graph) };
+        let signature = format!("{declared}({}) -> Result<{result}> {{", typed.join(", "));
         self.open(&format!("pub(super) fn {name}{signature}"));
+        let names = Vec::from_iter(parameters.iter().map(|(name, _)| &**name)).join(", ");
+        let name = self.choose_instance(&signature, &names);
         if let Some(size) = self.graph.large_frame() {
-            let names: Vec<_> = parameters.iter().map(|(name, _)| &**name).collect();
-            let call = format!("{name}_body({})", names.join(", "));
+            let call = format!("{name}_body{}({names})", generics.arguments(self.graph));
             if self.graph.entry == Entry::Call {
                 let exit = self.leave("side_exit", &self.graph.state_at_entry(self.chunk));
                 self.line(&format!("if vm.lacks_room_for({size}) {{ {exit} }}"));
@@ -200,6 +215,7 @@ impl Printer<'_, '_> {
         if self.graph.entry != Entry::Call {
             self.line("let s: &Sites = sites(me);");
         }
+        self.find_captures();
     }
 
     fn frame(&mut self) {
@@ -225,7 +241,9 @@ impl Printer<'_, '_> {
 
     fn entry(&mut self) {
         let (name, parameters) = (name(self.chunk, self.graph), &self.graph.parameters[1..]);
-        self.open(&format!("pub(super) fn {name}_entry(vm: &mut Vm, me: &Closure, arguments: &[View<'_>]) -> Result<Value> {{"));
+        let generics = self.context.generics;
+        let (declared, given) = (generics.parameters(self.graph), generics.arguments(self.graph));
+        self.open(&format!("pub(super) fn {name}_entry{declared}(vm: &mut Vm, me: &Closure, arguments: &[View<'_>]) -> Result<Value> {{"));
         let mut arguments = String::new();
         for (position, &parameter) in parameters.iter().enumerate() {
             let mut argument = format!("argument(arguments, {position})");
@@ -242,7 +260,7 @@ impl Printer<'_, '_> {
         if self.graph.allocates {
             self.line("let Ok(()) = vm.safe_point() else { return Err(RAISED) };");
         }
-        self.line(&format!("let outcome = {name}(vm, sites(me), me{arguments});"));
+        self.line(&format!("let outcome = {name}{given}(vm, sites(me), me{arguments});"));
         if let Some(returns) = self.graph.returns {
             let result = values::to_owned("result".into(), values::as_result(returns));
             self.line(&format!("let outcome = match outcome {{ Ok(result) => Ok({result}), Err(raised) => Err(raised) }};"));

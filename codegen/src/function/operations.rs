@@ -199,6 +199,9 @@ impl Printer<'_, '_> {
     fn cast(&self, value: ValueId, check: Check) -> Option<(String, Given)> {
         let view = self.view(value);
         let (cast, passed) = match check {
+            Check::Type(passed @ Type::NUMBER) if self.doubled.contains(&value) => {
+                (format!("{view}.as_number().and(Some(double{}))", value.0), passed)
+            }
             Check::Type(passed @ Type::NUMBER) => (format!("{view}.as_number()"), passed),
             Check::Type(passed @ Type::BOOLEAN) => (format!("{view}.as_boolean()"), passed),
             Check::Type(passed @ Type::TABLE) => (format!("{view}.as_table()"), passed),

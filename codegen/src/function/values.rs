@@ -106,6 +106,12 @@ impl Printer<'_, '_> {
             Some(Constant::Number(bits)) => {
                 return convert(float_literal(f64::from_bits(bits)), Representation::Float, wanted);
             }
+            Some(Constant::String(name)) if self.context.stateless.is_some() => {
+                format!(
+                    "View::Text(b\"{}\")",
+                    self.context.optimized.symbols.bytes(name).escape_ascii()
+                )
+            }
             Some(Constant::String(name)) => {
                 format!("s[{}].key()", self.context.optimized.symbols.site_of(name).0)
             }

@@ -8,7 +8,7 @@ pub(crate) mod uses;
 
 use mua_analysis::Span as TextSpan;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use crate::facade::Runtime;
 use crate::report::Refusal;
@@ -39,9 +39,11 @@ pub(crate) fn capture(
     let checks = checks(runtime, snippet, &quote!(kind.type_of()), uses.iter().filter(is_this));
     let (expression, span) = expression(snippet, place);
     let value = Ident::new("value", span);
-    let method = Ident::new("capture", span);
+    // rustc blames the call as a whole, so all of it has the span of the script's token.
+    let call = quote_spanned!(span=> chosen.capture(#name, #value));
+    let chosen = Ident::new("chosen", span);
     let kind = match reentry {
-        Reentry::Unlikely => quote!(kind),
+        Reentry::Unlikely => quote!(kind.by_parameters()),
         Reentry::Likely => quote!(kind.reentrant()),
     };
     // Unlike a `let`, a `match` keeps the expression's temporaries until the chunk has been used.
@@ -50,9 +52,33 @@ pub(crate) fn capture(
             use #runtime::boundary::fallbacks::*;
             let kind = (&&&#runtime::boundary::probe::probe(&#value)).kind();
             #checks
-            #kind.#method(#name, #value)
+            let #chosen = #kind;
+            #call
         }
     })
+}
+
+fn variable(position: usize) -> Ident {
+    format_ident!("__capture{position}", span = Span::mixed_site())
+}
+
+/// Evaluates `captures`, and then what `chunk` makes of the array of them. That may use [`type_of`].
+pub(crate) fn bound(
+    captures: &[TokenStream],
+    chunk: impl FnOnce(TokenStream) -> TokenStream,
+) -> TokenStream {
+    let variables = Vec::from_iter((0..captures.len()).map(variable));
+    let chunk = chunk(quote!([#(#variables.erased()),*]));
+    if captures.is_empty() {
+        return chunk;
+    }
+    quote!((match (#(#captures,)*) { (#(#variables,)*) => #chunk }))
+}
+
+/// What tells generated code which Rust function the capture at `position` is.
+pub(crate) fn type_of(position: usize) -> TokenStream {
+    let variable = variable(position);
+    quote!(#variable.native())
 }
 
 /// What the capture at `place` stands for, resolved where that was written, and its span.

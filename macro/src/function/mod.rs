@@ -5,14 +5,17 @@
 //! function calls what that returned. Only the names and the simplest types are read from the
 //! signature, so syn's full parser is not needed.
 
-mod arithmetic;
+mod types;
 
+use mua_analysis::flow::Kinds;
+use mua_analysis::ir::FunctionId;
+use mua_analysis::program::{Declared, Program, Signature};
 use mua_analysis::syntax::{TokenKind, parse, tokenize};
 use mua_analysis::{Dialect, Host};
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use crate::captures::{self, Reentry};
+use crate::captures;
 use crate::check;
 use crate::driver::Driver;
 use crate::expand::Expansion;
@@ -20,28 +23,24 @@ use crate::facade::Runtime;
 use crate::form::Form;
 use crate::report::Refusal;
 use crate::snippet::Snippet;
-use arithmetic::Scalar;
 
 /// A tuple of more cannot be converted.
 const MAX_PARAMETERS: usize = 12;
-
-const INTEGERS: [&str; 12] =
-    ["i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128", "usize"];
 
 struct Declaration {
     /// All that comes before the body, as it was written.
     head: TokenStream,
     name: Ident,
     parameters: Vec<Parameter>,
-    /// The type after `->`, with no white space; empty if there is none.
-    result: String,
+    /// The type after `->`; empty if there is none.
+    result: Vec<TokenTree>,
     body: Group,
 }
 
 struct Parameter {
     name: Ident,
-    /// Its type, with no white space.
-    kind: String,
+    /// The values of its type.
+    declared: Declared,
 }
 
 pub(crate) fn declare(input: proc_macro::TokenStream, dialect: Dialect) -> TokenStream {
@@ -183,7 +182,7 @@ impl Declaration {
         let called = body.wrapped(&header, &[piece(format!("\nend {name}(")), samples].concat());
         // Nothing else can reach the function's state, so no host sets a global in it.
         let findings = check::findings(&called, expansion.dialect, Host::None);
-        let chunk = expansion.chunk(&script, findings, Reentry::Likely);
+        let chunk = expansion.chunk(&script, findings, Some(self.signature()));
 
         let block = parse(&script.text, &script.options(expansion.dialect)).block;
         let uses = captures::uses::find(&block, script.body.start).uses;
@@ -200,20 +199,37 @@ impl Declaration {
         (checks.chain(self.shortcut(expansion, &script)).collect(), chunk)
     }
 
-    /// The statement that returns without entering a state, if the body is only arithmetic.
+    fn signature(&self) -> Signature {
+        let parameters = self.parameters.iter().map(|parameter| parameter.declared).collect();
+        // It is the first function after the top level.
+        Signature { function: FunctionId(1), parameters }
+    }
+
+    /// The statement that returns without entering a state, if the body can do without one.
     fn shortcut(&self, expansion: &Expansion<'_>, script: &Snippet) -> Option<TokenStream> {
-        let parameters = self.parameters.iter();
-        let parameters = parameters.map(|Parameter { name, kind }| Some((name, scalar(kind)?)));
-        let parameters = parameters.collect::<Option<Vec<_>>>()?;
-        let result = match self.result.split_once('<') {
-            Some((path, inner)) if path.ends_with("Result") => inner.split([',', '>']).next()?,
-            _ => &self.result,
-        };
-        let result = scalar(result).filter(|_| Driver::current() == Driver::Compiler)?;
-        let (runtime, analysis) = (expansion.runtime, expansion.analyse(script).ok()?);
-        let computed = arithmetic::translate(runtime, &analysis.chunk, &parameters, result)?;
+        let results = types::count_scalars(&self.result);
+        let results = results.filter(|_| Driver::current() == Driver::Compiler)?;
+        let analysis = expansion.analyse(script).ok()?;
+        // A `$name` here is an item, so each call may read it anew. An expression is evaluated once.
+        let captures = analysis.captures.iter().map(|capture| {
+            (!capture.name.starts_with('(')).then(|| captures::expression(script, capture.span).0)
+        });
+        let captures = captures.collect::<Option<Vec<_>>>()?;
+        let mut program = Program::new(analysis.chunk);
+        program.signature = Some(self.signature());
+        let runtime = expansion.runtime;
+        let function = mua_codegen::generate_stateless(&program, results, &quote!(#runtime))?;
+        let names = self.parameters.iter().map(|parameter| &parameter.name);
+        let scalar = quote!(#runtime::boundary::scalar);
+        let computed = quote!((|| {
+            use #scalar::AnyCapture as _;
+            #scalar::outcome((#function)(
+                #(#scalar::Argument::view(&#names)?,)*
+                #(#scalar::Captured(&#captures).view()?,)*
+            ))
+        })());
         Some(quote! {
-            if let ::core::option::Option::Some(__result) = #runtime::boundary::scalar::outcome(#computed) {
+            if let ::core::option::Option::Some(__result) = #computed {
                 return __result;
             }
         })
@@ -229,10 +245,7 @@ impl Parameter {
                 lua_name(name).ok_or_else(|| {
                     Refusal::new(name.span(), format!("`{}` cannot be a name in Lua", unraw(name)))
                 })?;
-                Ok(Self {
-                    name: name.clone(),
-                    kind: kind.iter().map(ToString::to_string).collect(),
-                })
+                Ok(Self { name: name.clone(), declared: types::declared(kind) })
             }
             _ => {
                 Err(Refusal::new(trees[0].span(), "expected a parameter of the form `name: Type`"))
@@ -242,29 +255,21 @@ impl Parameter {
 
     /// A Lua expression of the parameter's type. It uses a capture, so the checker cannot know its value.
     fn sample(&self) -> &'static str {
-        match self.kind.trim_start_matches('&') {
-            "f32" | "f64" => "#tostring($_) / 2",
-            kind if INTEGERS.contains(&kind) => "#tostring($_)",
-            "str" | "'staticstr" | "String" | "char" => "tostring($_)",
-            "bool" => "not $_",
+        match self.declared.kinds {
+            Kinds::NUMBER => "#tostring($_) / 2",
+            Kinds::INTEGER => "#tostring($_)",
+            Kinds::STRING => "tostring($_)",
+            Kinds::BOOLEAN => "not $_",
             _ => "$_",
         }
     }
 }
 
 /// The type in `trees`, which follow a list of parameters.
-fn result_type(trees: &[TokenTree]) -> String {
-    let [minus, _, rest @ ..] = trees else { return String::new() };
-    let words = rest.iter().filter(|_| is_mark(minus, '-')).map(ToString::to_string);
-    words.take_while(|word| word != "where").collect()
-}
-
-fn scalar(kind: &str) -> Option<Scalar> {
-    match kind {
-        "bool" => Some(Scalar::Boolean),
-        "f32" | "f64" => Some(Scalar::Number),
-        _ => INTEGERS.contains(&kind).then_some(Scalar::Number),
-    }
+fn result_type(trees: &[TokenTree]) -> Vec<TokenTree> {
+    let [minus, _, rest @ ..] = trees else { return Vec::new() };
+    let trees = rest.iter().filter(|_| is_mark(minus, '-')).cloned().flat_map(unwrap_fragment);
+    trees.take_while(|tree| !matches!(tree, TokenTree::Ident(word) if word == "where")).collect()
 }
 
 fn unraw(name: &Ident) -> String {

@@ -201,13 +201,14 @@ impl Builder<'_, '_> {
                 [vec![callee], arguments].concat(),
             );
         }
+        let kind = self.captured_callee().unwrap_or(kind);
         let mut operands = self.packed(arguments, open);
         operands.insert(0, callee);
         self.make_call(Op::Call(kind, self.gives()), operands)
     }
 
     /// What a call by the current instruction must give. An inlined tail call gives it to an outer one.
-    fn gives(&self) -> Gives {
+    pub(super) fn gives(&self) -> Gives {
         match self.final_wanted() {
             Wanted::Count(0) => Gives::Nothing,
             _ if self.plan.chunk.dialect == Dialect::Mini => Gives::One,

@@ -7,6 +7,7 @@
 //! cannot be reached.
 
 mod calls;
+mod captures;
 mod control;
 mod handlers;
 mod inline;
@@ -121,7 +122,12 @@ impl<'p> Builder<'_, 'p> {
         for ((offset, &local), &is_number) in
             (0..).zip(parameters).zip(&self.plan.outline(function).takes_number)
         {
-            let value = self.graph.add_value(if is_number { Type::NUMBER } else { Type::ANY });
+            let proven = self.plan.proven_parameter(function, offset as usize);
+            let value = self.graph.add_value(proven.unwrap_or(if is_number {
+                Type::NUMBER
+            } else {
+                Type::ANY
+            }));
             self.predict(value, self.plan.facts.local(local));
             self.graph.values[value.index()].local = Some(local);
             self.graph.parameters.push(value);

@@ -79,6 +79,10 @@ pub enum Callee {
     Resume,
     /// Most likely what `coroutine.wrap` gives.
     Wrapped,
+    /// Most likely the Rust function that is the capture at this position. The graph's own closure may
+    /// have that as an upvalue.
+    #[allow(missing_docs, reason = "the variant's doc covers its fields")]
+    Capture { capture: u16, upvalue: Option<u16> },
     /// The Rust function for this one, with exactly its parameters.
     Direct(FunctionId),
     /// The same, where that function only borrows the state. If it takes a side exit, so does the

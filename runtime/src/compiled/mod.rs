@@ -5,6 +5,7 @@
 mod access;
 mod baseline;
 mod calls;
+mod captures;
 mod data;
 mod entry;
 mod generic;
@@ -15,13 +16,16 @@ mod present;
 mod program;
 mod reader;
 mod record;
+pub mod stateless;
 
+pub use core::marker::PhantomData;
 pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 
 pub use crate::inline_cache::Record;
 pub(crate) use baseline::PendingExits;
 pub use baseline::run_baseline;
+pub use captures::{Indirect, Native, double_of, native_of};
 pub use data::with_metatable;
 pub use entry::{
     argument, arguments_after, cell, closure, closure_of, is_builtin, sites, table, upvalue,
@@ -31,6 +35,7 @@ pub(crate) use inlining::Inlining;
 pub use numbers::*;
 pub use program::{Function, LoopEntry, Program};
 
+pub use crate::cold_path;
 pub use crate::control::stack::{frame_bytes, weigh_frame};
 pub use crate::library::pure;
 pub use crate::number::{ceil, floor, modulo, power, to_index, truncate};

@@ -22,7 +22,11 @@ pub fn to_index(number: f64) -> Option<i64> {
 pub fn floor(number: f64) -> f64 {
     match hit_floor(number) {
         Some(rounded) => rounded,
-        None => crate::out_of_line::cold(move || number.floor()),
+        None => crate::out_of_line::cold(move || {
+            // A typed function may run before there is any state.
+            crate::processor::detect_processor();
+            number.floor()
+        }),
     }
 }
 

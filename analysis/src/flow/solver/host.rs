@@ -6,6 +6,11 @@ use crate::flow::Kinds;
 use crate::flow::graph::{Node, Object, TEXT};
 use crate::flow::keys::Key;
 
+/// `kinds`, where a string may be any text.
+pub(super) fn with_text(kinds: Kinds) -> Kinds {
+    if kinds.intersects(Kinds::STRING) { kinds | TEXT } else { kinds }
+}
+
 impl Solver<'_> {
     pub(super) fn declare_host(&mut self) {
         let definitions = self.definitions;
@@ -38,8 +43,7 @@ impl Solver<'_> {
             kinds = kinds.without(opaque) | Kinds::UNKNOWN;
         }
         let node = self.graph.node();
-        self.graph
-            .add_kinds(node, if kinds.intersects(Kinds::STRING) { kinds | TEXT } else { kinds });
+        self.graph.add_kinds(node, with_text(kinds));
         objects.into_iter().for_each(|id| self.graph.add_atom(node, Object::Host(id).atom()));
         node
     }

@@ -6,10 +6,11 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::host::with_text;
 use super::{CallId, List, Pack, Solver};
+use crate::flow::TableId;
 use crate::flow::graph::{Node, Object};
 use crate::flow::hash::IdMap;
-use crate::flow::{Kinds, TableId};
 use crate::ir::FunctionId;
 
 /// How many copies deep a copy may be made.
@@ -216,8 +217,9 @@ impl Solver<'_> {
         let id = self.shared_instance(closure);
         let instance = self.instances.get(id);
         let (varargs, returns) = (instance.varargs, instance.returns);
-        for &parameter in instance.parameters.iter() {
-            self.graph.add_kinds(parameter, Kinds::UNKNOWN);
+        for (position, &parameter) in instance.parameters.iter().enumerate() {
+            let kinds = self.program.declared(instance.function, position).kinds;
+            self.graph.add_kinds(parameter, with_text(kinds));
         }
         let unknown = self.unknown_list();
         varargs.into_iter().for_each(|varargs| self.packs.feed(varargs, unknown.clone()));

@@ -9,7 +9,9 @@ mod slots;
 
 use mua_analysis::flow::Kinds;
 
-use crate::ir::{Graph, Instruction, Op, Ownership, Representation, Type, ValueId, walk};
+use crate::ir::{
+    Callee, Check, Graph, Instruction, Op, Ownership, Representation, Type, ValueId, walk,
+};
 use liveness::{Liveness, Roots};
 
 /// `drops_early` is whether a script or a host could notice an object that is kept too long.
@@ -92,7 +94,11 @@ fn own_results(graph: &mut Graph, instructions: &[Instruction], uses: &[u32]) {
                     .is_some_and(|at| takes(next, at, graph))
             });
         let is_plain =
-            graph.value(result).predicted.is_only(Kinds::NUMBER | Kinds::BOOLEAN | Kinds::NIL);
+            graph.value(result).predicted.is_only(Kinds::NUMBER | Kinds::BOOLEAN | Kinds::NIL)
+                || matches!(instruction.op, Op::Call(Callee::Capture { .. }, _))
+                    && instructions[position..].iter().any(|next| {
+                        next.op == Op::Guard(Check::Type(Type::NUMBER)) && next.operands == [result]
+                    });
         if is_moved {
             graph.values[result.index()].ownership = Ownership::Moved;
         } else if uses[result.index()] > 0 && !is_plain && is_borrowed(graph.type_of(result)) {
