@@ -98,7 +98,7 @@ impl Builder<'_, '_> {
         counts_in_integers: bool,
     ) -> Option<ValueId> {
         let instruction = &self.code().instructions[head as usize];
-        let Operation::Loop { end, ref locals } = instruction.operation else { return None };
+        let Operation::Loop { ref locals, .. } = instruction.operation else { return None };
         let local = locals.iter().find(|&&(held, _)| held == register).map(|&(_, local)| local);
         let local = local.filter(|&local| !self.plan.chunk.local(local).is_shared());
         let values = local.map(|local| self.plan.facts.local(local));
@@ -108,7 +108,11 @@ impl Builder<'_, '_> {
             values.likely().is_only(Kinds::NUMBER)
                 && self.type_of(first).may_be(Type::NUMBER)
                 && (values.kinds() == values.likely()
-                    || !is_tested(self.code(), register, head as usize..end as usize))
+                    || !is_tested(
+                        self.code(),
+                        register,
+                        head as usize..self.code().instructions.len(),
+                    ))
         });
         let proven = match self.is_position_in_table(head, register) {
             true => {
@@ -232,11 +236,7 @@ impl Builder<'_, '_> {
     /// The start of a `for`. Lua's rounding makes 0 of -0, so `for i = -r, r` can count in integers
     /// even when `r` is 0.
     fn without_negative_zero(&mut self, start: ValueId) -> ValueId {
-        let may_be_negative_zero = matches!(
-            self.graph.definition(start),
-            Some((Op::Arithmetic(Operator::Negate | Operator::Multiply), _))
-        );
-        if self.plan.chunk.dialect != Dialect::Lua || !may_be_negative_zero {
+        if self.plan.chunk.dialect != Dialect::Lua || self.type_of(start).range().is_some() {
             return start;
         }
         let zero = self.graph.number(0.0);

@@ -151,8 +151,8 @@ pub enum Op {
     Upvalue(u32),
     /// One of the values of `...`.
     Vararg(u32),
-    /// The same, at its operand's position from 1; it exits if there is none. If it has more
-    /// operands, those are the values.
+    /// The same, at its operand's position as `select` counts. If it has more operands, those are
+    /// the values.
     SelectVararg,
     VarargCount,
     /// The values of `...`, as results.

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use mua_analysis::flow::Kinds;
 
 use crate::bits::BitSet;
-use crate::ir::{Check, Effects, Graph, Instruction, Op, Places, Type, ValueId, walk};
+use crate::ir::{Check, Effects, Graph, Instruction, Lookup, Op, Places, Type, ValueId, walk};
 
 /// What must hold for a place in a loop to be reached.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,6 +66,18 @@ fn list(graph: &mut Graph, effects: Effects<'_>, instructions: &mut Vec<Instruct
     has_moved
 }
 
+/// Whether a jump inside `block` goes anywhere but to its end.
+fn can_be_left_early(block: &mut Instruction) -> bool {
+    let (mut own, mut is_left) = (Vec::new(), false);
+    walk(std::slice::from_mut(block), &mut |inner| match inner.op {
+        Op::Block(label) | Op::Loop(label) => own.push(label),
+        Op::Break(label) | Op::Continue(label) => is_left |= !own.contains(&label),
+        Op::Return => is_left = true,
+        _ => {}
+    });
+    is_left
+}
+
 /// Whether `instruction` guards a value that the script may leave nil while it has no use for it.
 fn fails_on_nil(graph: &Graph, instruction: &Instruction) -> bool {
     let is_global = |value| matches!(graph.definition(value), Some((Op::GetGlobal(..), _)));
@@ -108,7 +120,8 @@ impl Hoister<'_> {
         !self.varying.contains(value.index())
     }
 
-    fn take_from(&mut self, instructions: &mut Vec<Instruction>, mut reached: Reached) {
+    /// Gives what must hold for the end of `instructions` to be reached.
+    fn take_from(&mut self, instructions: &mut Vec<Instruction>, mut reached: Reached) -> Reached {
         let mut old = std::mem::take(instructions).into_iter();
         while let Some(mut instruction) = old.next() {
             match instruction.op {
@@ -133,7 +146,12 @@ impl Hoister<'_> {
                     };
                 }
                 Op::Block(_) => {
-                    self.take_from(&mut instruction.body, reached.max(Reached::OnEveryTurn))
+                    let at_end =
+                        self.take_from(&mut instruction.body, reached.max(Reached::OnEveryTurn));
+                    // As after the first branch of an `if`, what follows may be jumped over.
+                    if can_be_left_early(&mut instruction) {
+                        reached = at_end;
+                    }
                 }
                 _ if self.can_move(&instruction, old.as_slice(), reached) => {
                     instruction
@@ -148,6 +166,7 @@ impl Hoister<'_> {
             }
             instructions.push(instruction);
         }
+        reached
     }
 
     fn can_move(
@@ -206,7 +225,16 @@ impl Hoister<'_> {
             }
             _ => return true,
         };
+        // The prediction leaves out that a key may be absent, as it is in another variant of a record.
+        let operand = instruction.operands[0];
+        let may_be_absent = matches!(
+            self.graph.definition(operand),
+            Some((
+                Op::GetIndex | Op::RawIndex | Op::GetField(_, Lookup::Own | Lookup::Record(..)),
+                _
+            ))
+        );
         reached <= Reached::OnEveryTurn
-            || self.graph.value(instruction.operands[0]).predicted.is_only(expected)
+            || !may_be_absent && self.graph.value(operand).predicted.is_only(expected)
     }
 }

@@ -66,13 +66,14 @@ impl Vm {
         self.type_name(value).ok()
     }
 
-    /// `tostring(value)`, for a string or a number.
+    /// `tostring(value)`, for a string, a number or nil.
     pub fn try_tostring(&self, value: View<'_>) -> Option<Value> {
         if !self.metamethod(value, Event::ToString).is_nil() {
             return None;
         }
         match value.as_number().filter(|number| !number.is_nan()) {
             Some(number) => self.string(NumberText::new(number, Dialect::Lua).bytes()).ok(),
+            None if value.is_nil() => self.string(b"nil").ok(),
             None => value.as_string().map(|_| value.to_value()),
         }
     }
@@ -88,7 +89,15 @@ impl Vm {
     /// `select(position, ...)`, for its first result.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_select(&self, position: i64, values: &[View<'_>]) -> Option<View<'_>> {
-        item_at(values, position).map(|value| self.peek(value))
+        if let Some(value) = item_at(values, position) {
+            return Some(self.peek(value));
+        }
+        crate::cold_path();
+        match i32::try_from(position).ok()? {
+            1.. => Some(View::NIL),
+            0 => None,
+            _ => item_at(values, position + values.len() as i64 + 1).map(|value| self.peek(value)),
+        }
     }
 
     /// `rawget(table, key)`.
@@ -101,7 +110,8 @@ impl Vm {
     #[inline]
     pub fn try_getmetatable(&self, value: View<'_>) -> Option<View<'_>> {
         let Some(metatable) = self.metatable(value) else { return Some(View::NIL) };
-        metatable.event(self, Event::Metatable).is_nil().then(|| metatable.view())
+        let shown = metatable.event(self, Event::Metatable);
+        Some(if shown.is_nil() { metatable.view() } else { shown })
     }
 
     /// `setmetatable(table, metatable)`, unless the old one is protected.

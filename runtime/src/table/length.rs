@@ -35,6 +35,24 @@ impl Table {
             run.set(wider([start, index], [index + 1, end]));
         }
         run.set(wider(run.get(), [index.saturating_add(1), border + 1]));
+        if start == index && end == index.saturating_add(1) {
+            self.note_if_gapless(index);
+        }
+    }
+
+    /// A list whose tail is cleared front first has a gap until its `last` key goes. Then it is a plain
+    /// sequence again. Looking must cost little more than the clearing did.
+    #[cold]
+    #[inline(never)]
+    fn note_if_gapless(&self, last: u32) {
+        let border = self.border.get();
+        let beyond = self.elements().get(border as usize + 1..).unwrap_or_default();
+        if beyond.len() / 16 <= last.saturating_sub(border) as usize
+            && self.hash().is_none_or(|part| !part.has_indices.get())
+            && beyond.iter().all(|place| place.is_nil())
+        {
+            self.lower(flag::IRREGULAR);
+        }
     }
 
     /// `#` in either dialect, if the keys above zero are known to have no gap.

@@ -95,7 +95,10 @@ impl Vm {
             return self.other_field(table, site);
         }
         let metatable = self.metatable(object).filter(|_| site.dialect() == Dialect::Lua)?;
-        let place = self.inherited_place(metatable, site)??;
+        let Some(place) = self.inherited_place(metatable, site)? else {
+            // Only an `__index` table makes a missing name nil, and not an error.
+            return metatable.event(self, Event::Index).as_table().map(|_| View::NIL);
+        };
         if object.as_string().is_some() {
             self.bind(site, Binding::Inherited, Holder::STRINGS, place);
         }
