@@ -2,18 +2,20 @@
 
 use crate::measure::{self, Row};
 use crate::runner::Runner::{
-    self, Built, Interpreted, Lua51, Luajit, LuajitOff, OtherLuajit, PreviousBuilt,
+    self, Built, Interpreted, Interruptible, Lua51, Luajit, LuajitOff, OtherLuajit, PreviousBuilt,
     PreviousInterpreted, Profiled,
 };
 use crate::table::{self, Column, Unit};
 use crate::{Options, Result, build, program};
 
-const OURS: [Runner; 5] = [Built, Profiled, Interpreted, PreviousBuilt, PreviousInterpreted];
+const OURS: [Runner; 6] =
+    [Built, Profiled, Interruptible, Interpreted, PreviousBuilt, PreviousInterpreted];
 const LUAJITS: [Runner; 3] = [Luajit, LuajitOff, OtherLuajit];
-const COMPARISONS: [(Runner, Runner); 6] = [
+const COMPARISONS: [(Runner, Runner); 7] = [
     (Built, Interpreted),
     (Built, Lua51),
     (Profiled, Built),
+    (Interruptible, Built),
     (Built, PreviousBuilt),
     (Built, PreviousInterpreted),
     (Interpreted, PreviousInterpreted),

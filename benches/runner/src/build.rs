@@ -129,7 +129,7 @@ pub fn write_crate(name: &str, checkout: &Path, programs: &[Program]) -> Result<
 
 /// Builds whatever these runners need to run these programs.
 pub fn prepare(programs: &[Program], runners: &[Runner], options: &Options) -> Result<()> {
-    let own_command = [Runner::Built, Runner::Profiled, Runner::Interpreted];
+    let own_command = [Runner::Built, Runner::Profiled, Runner::Interruptible, Runner::Interpreted];
     if options.mua.is_none() && own_command.iter().any(|runner| runners.contains(runner)) {
         cargo(repository(), &["build", "--release", "--package", "mua-cli"])?;
     }

@@ -29,6 +29,9 @@ pub fn build(runner: Runner, program: &Program, options: &Options) -> Result<f64
     let mut command = program.command(&mua);
     build::use_default_settings(&mut command);
     command.arg("build").arg(&program.path).arg("--output").arg(&output);
+    if runner == Runner::Interruptible {
+        command.args(["--timeout", "3600"]);
+    }
     if runner == Runner::Profiled {
         let profile = output.with_extension("profile");
         let words: [OsString; 4] =

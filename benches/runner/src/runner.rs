@@ -16,6 +16,8 @@ pub enum Runner {
     Built,
     /// The same, with a profile of the very run that is timed.
     Profiled,
+    /// As `Built`, with a time limit, so that its loops and calls can be stopped.
+    Interruptible,
     Interpreted,
     /// `mua build` of the command that `--previous-mua` names.
     PreviousBuilt,
@@ -32,13 +34,14 @@ pub enum Runner {
 
 impl Runner {
     pub const COMPILED: Self = Self::Compiled(Profile::Release);
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::COMPILED,
         Self::Compiled(Profile::Debug),
         Self::Compiled(Profile::DebugDependencies),
         Self::Compiled(Profile::DebugOptimised),
         Self::Built,
         Self::Profiled,
+        Self::Interruptible,
         Self::Interpreted,
         Self::PreviousBuilt,
         Self::PreviousInterpreted,
@@ -56,6 +59,7 @@ impl Runner {
             Self::Compiled(profile) => profile.folder(),
             Self::Built => "built",
             Self::Profiled => "profiled",
+            Self::Interruptible => "interruptible",
             Self::Interpreted => "interpreted",
             Self::PreviousBuilt => "previous-built",
             Self::PreviousInterpreted => "previous-interpreted",
@@ -69,13 +73,13 @@ impl Runner {
     }
 
     pub fn uses_mua_build(self) -> bool {
-        matches!(self, Self::Built | Self::Profiled | Self::PreviousBuilt)
+        matches!(self, Self::Built | Self::Profiled | Self::Interruptible | Self::PreviousBuilt)
     }
 
     /// The command that is given the script, to run it or to build it.
     pub fn executable(self, options: &Options) -> Option<OsString> {
         let path = match self {
-            Self::Built | Self::Profiled | Self::Interpreted => {
+            Self::Built | Self::Profiled | Self::Interruptible | Self::Interpreted => {
                 options.mua.clone().unwrap_or_else(|| build::binary(Profile::Release, "mua"))
             }
             Self::PreviousBuilt | Self::PreviousInterpreted => options.previous_mua.clone()?,
@@ -89,8 +93,8 @@ impl Runner {
 
     /// Whether it can take part. Says so if it is wanted but missing.
     pub fn is_installed(self, options: &Options) -> bool {
-        use Runner::{Built, Compiled, Interpreted, Native, Profiled};
-        if matches!(self, Compiled(_) | Built | Profiled | Interpreted | Native) {
+        use Runner::{Built, Compiled, Interpreted, Interruptible, Native, Profiled};
+        if matches!(self, Compiled(_) | Built | Profiled | Interruptible | Interpreted | Native) {
             return true;
         }
         let Some(executable) = self.executable(options) else { return false };

@@ -6,7 +6,7 @@ use std::{fs, io};
 use crate::library::arguments::{Arguments, bad_argument};
 use crate::library::lua::system::{describe, path};
 use crate::library::lua::{Kept, registered};
-use crate::library::{function, install, new_table, owned};
+use crate::library::{function, new_table, owned};
 use crate::{Builtin, Result, Value, View, Vm};
 
 static METHODS: &[Builtin] = &[
@@ -37,7 +37,7 @@ pub fn open(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     names.reverse();
     let metatable = Kept::ListingMetatable.get_or_make(vm, || {
         let metatable = new_table(vm)?;
-        install(vm, metatable, &[METHODS], 1)?;
+        super::store(vm, metatable, METHODS)?;
         metatable.add_named(vm, "__index", owned(metatable)).map(|()| owned(metatable))
     })?;
     let listing = vm.userdata(Listing(Some(names).into()), metatable.as_table())?;

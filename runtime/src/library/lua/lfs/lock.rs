@@ -9,7 +9,7 @@ use crate::library::arguments::Arguments;
 use crate::library::lua::io::Handle;
 use crate::library::lua::system::{describe, path};
 use crate::library::lua::{Kept, registered};
-use crate::library::{function, install, new_table, owned};
+use crate::library::{function, new_table, owned};
 use crate::{Builtin, Result, Value, View, Vm};
 
 static METHODS: &[Builtin] = &[function("free", |vm, arguments| {
@@ -98,7 +98,7 @@ pub fn lock_folder(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
     // The command ends without dropping its values, but it does run each `__gc`.
     let metatable = Kept::LockMetatable.get_or_make(vm, || {
         let metatable = new_table(vm)?;
-        install(vm, metatable, &[METHODS], 2)?;
+        super::store(vm, metatable, METHODS)?;
         metatable.set_named(vm, "__gc", registered(vm, &METHODS[0]))?;
         metatable.add_named(vm, "__index", owned(metatable)).map(|()| owned(metatable))
     })?;

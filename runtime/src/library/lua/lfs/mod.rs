@@ -13,7 +13,7 @@ use super::system::{describe, give_error, give_outcome, path};
 use super::{choice, registered};
 use crate::library::arguments::Arguments;
 use crate::library::{function, new_table, owned};
-use crate::{Builtin, Result, Value, View, Vm};
+use crate::{Builtin, Result, Table, Value, View, Vm};
 
 static FUNCTIONS: &[Builtin] = &[
     function("attributes", attributes::of_target),
@@ -46,12 +46,15 @@ static FUNCTIONS: &[Builtin] = &[
 /// Makes the module, which is a global too.
 pub fn open(vm: &mut Vm, _: &[View<'_>]) -> Result<Value> {
     let lfs = new_table(vm)?;
-    for function in FUNCTIONS {
-        lfs.set_named(vm, function.name, registered(vm, function))?;
-    }
+    store(vm, lfs, FUNCTIONS)?;
     vm.globals().set_named(vm, "lfs", owned(lfs))?;
     lfs.set_named(vm, "_VERSION", vm.string(b"LuaFileSystem 1.8.0")?)?;
     Ok(owned(lfs))
+}
+
+/// Stores each function under its name. This may be done again and again, so none is registered twice.
+fn store(vm: &Vm, table: &Table, functions: &'static [Builtin]) -> Result<()> {
+    functions.iter().try_for_each(|it| table.set_named(vm, it.name, registered(vm, it)))
 }
 
 fn change_folder(vm: &mut Vm, arguments: &[View<'_>]) -> Result<Value> {
