@@ -13,14 +13,12 @@ macro_rules! define {
     ($(#[$attribute:meta])* $name:ident($($argument:ident: $type:ty),*)) => {
         $(#[$attribute])*
         #[cfg(target_arch = "x86_64")]
-        #[inline(never)]
         pub(crate) extern "win64" fn $name<T>($($argument: $type,)* work: impl FnOnce($($type),*) -> T) -> T {
             work($($argument),*)
         }
 
         $(#[$attribute])*
         #[cfg(not(target_arch = "x86_64"))]
-        #[inline(never)]
         pub(crate) extern "C" fn $name<T>($($argument: $type,)* work: impl FnOnce($($type),*) -> T) -> T {
             work($($argument),*)
         }
@@ -30,11 +28,13 @@ macro_rules! define {
 define! {
     /// Runs `work`, which is seldom needed and never panics, out of line.
     #[cold]
+    #[inline(never)]
     cold()
 }
 
 define! {
     /// As [`cold`], for work that some loops need on every turn.
+    #[inline(never)]
     out_of_line()
 }
 
@@ -42,7 +42,17 @@ define! {
     /// As [`cold`], for work at a site. Were the site captured, its address would be worked out
     /// ahead of every loop and kept on the stack; as an argument it is worked out here.
     #[cold]
+    #[inline(never)]
     cold_at(site: &Site)
+}
+
+define! {
+    /// As [`cold`], for work that only reads. Each caller's module gets a copy, which is too cold to
+    /// be inlined. LLVM then sees that it changes nothing, and keeps an array's address and size in
+    /// registers through a loop, as it would those of a slice.
+    #[cold]
+    #[inline]
+    cold_read()
 }
 
 /// Marks the branch that calls it as seldom taken. It gives the branch the same weight as

@@ -3,7 +3,7 @@
 use super::history::History;
 use super::resize::as_index;
 use super::{Table, flag};
-use crate::out_of_line::cold;
+use crate::out_of_line::cold_read;
 use crate::value::Place;
 use crate::{Result, Value, View, Vm};
 
@@ -13,7 +13,7 @@ impl Table {
     pub fn get_integer<'v>(&self, vm: &'v Vm, index: i64) -> View<'v> {
         match self.element(index) {
             Some(place) => place.get(vm),
-            None => cold(move || self.get_hashed(vm, View::integer(index))),
+            None => cold_read(move || self.get_hashed(vm, View::integer(index))),
         }
     }
 
@@ -22,7 +22,7 @@ impl Table {
     pub fn number_at(&self, vm: &Vm, index: i64) -> f64 {
         match self.element(index) {
             Some(place) => place.as_float(),
-            None => cold(move || self.get_hashed(vm, View::integer(index)).as_float()),
+            None => cold_read(move || self.get_hashed(vm, View::integer(index)).as_float()),
         }
     }
 
