@@ -33,7 +33,7 @@ pub use check::{Checked, Setting, check};
 #[cfg(feature = "whole-program")]
 pub use definitions::Definitions;
 pub use kinds::Kinds;
-pub use mua_intrinsics::Intrinsic;
+pub use mua_intrinsics::{Event, Intrinsic};
 pub use mua_syntax as syntax;
 pub use mua_syntax::{Diagnostic, Dialect, Options, Span};
 #[cfg(feature = "whole-program")]

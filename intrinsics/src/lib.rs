@@ -1,10 +1,15 @@
 //! The library functions that mua knows by identity, and whose work a back end may do in line.
 //!
 //! The runtime names and registers them from this table, the flow analysis finds them in it, and the
-//! optimiser and the interpreter match on it. It is a crate because those share no other.
+//! optimiser and the interpreter match on it. It is a crate because those share no other, so the
+//! [`Event`]s of a metatable are here too.
 
 #![no_std]
 #![forbid(unsafe_code)]
+
+mod event;
+
+pub use event::Event;
 
 macro_rules! intrinsics {
     ($($variant:ident = $path:literal,)*) => {

@@ -53,11 +53,10 @@ pub use control::trace::Trace;
 pub use control::wait::Wait;
 #[cfg(feature = "stress")]
 pub use heap::stress;
-pub use mua_intrinsics::Intrinsic;
+pub use mua_intrinsics::{Event, Intrinsic};
 pub use object::shared::Shared;
 pub use object::string::{MAX_STRING_LENGTH, Str};
 pub use object::userdata::Userdata;
-pub use operations::metamethod::Event;
 pub use operations::operators::Operator;
 pub use out_of_line::cold_path;
 pub use processor::stack_pointer;

@@ -62,7 +62,7 @@ pub struct Vm {
     roots: [Place; Root::Hooks as usize + 1],
     /// The metatables of the types whose values have none of their own.
     pub(crate) metatables: [Place; Type::COUNT],
-    pub(crate) event_names: [Place; Event::COUNT],
+    pub(crate) event_names: [Place; Event::NAMES.len()],
     /// Each type's name, once it has been asked for.
     type_names: [Place; Type::COUNT],
     pub(crate) characters: [Place; 256],

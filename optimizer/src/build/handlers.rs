@@ -12,7 +12,8 @@ impl Builder<'_, '_> {
     /// The functions for `event`, if `object` is predicted to be a table that has one of the script's.
     pub(super) fn metamethods_of(&self, object: &Prediction, event: Event) -> Option<Prediction> {
         let has_function = |&table: &_| {
-            let mut found = self.plan.facts.table(table).metamethods(event.name()).peekable();
+            let mut found =
+                self.plan.facts.table(table).metamethods(event.name().as_bytes()).peekable();
             found.peek().is_some() && found.all(|handler| handler.likely().is_only(Kinds::FUNCTION))
         };
         let handlers = self.handlers();
@@ -32,7 +33,7 @@ impl Builder<'_, '_> {
     /// The closure that `table` has for `event`. It exits if there is none.
     fn metamethod(&mut self, table: ValueId, event: Event) -> Option<ValueId> {
         let metatable = self.pure(Op::Metatable, vec![table], Type::TABLE);
-        let name = self.symbols.name(event.name());
+        let name = self.symbols.name(event.name().as_bytes());
         let handler = self.pure(Op::Event(name, event), vec![metatable], Type::ANY);
         self.expect(handler, Type::CLOSURE)
     }
@@ -97,7 +98,7 @@ impl Builder<'_, '_> {
         handlers: &Prediction,
         otherwise: impl FnOnce(&mut Self) -> Option<()>,
     ) -> Option<ValueId> {
-        let name = self.symbols.name(event.name());
+        let name = self.symbols.name(event.name().as_bytes());
         let handler = self.pure(Op::Handler(name, event), vec![table], Type::ANY);
         let check = Check::Function(handlers.functions[0]);
         let is_expected = self.pure(Op::Is(check), vec![handler], Type::BOOLEAN);
@@ -130,7 +131,7 @@ impl Builder<'_, '_> {
             self.emit(Op::NumbersArePlain, Vec::new())?;
         }
         operands[owner] = self.expect(operands[owner], Type::TABLE)?;
-        let handler = self.metamethod(operands[owner], Event::of_operator(operator))?;
+        let handler = self.metamethod(operands[owner], operator.event())?;
         self.call_predicted(handler, handlers, operands, Open::Nothing)
     }
 
@@ -141,7 +142,7 @@ impl Builder<'_, '_> {
         operands: &[ValueId],
         handlers: &Prediction,
     ) -> Option<()> {
-        let event = Event::of_comparison(comparison);
+        let event = comparison.event();
         let left = self.expect(operands[0], Type::TABLE)?;
         let right = self.expect(operands[1], Type::TABLE)?;
         let (to, next) = (self.current().to, self.frame().position + 1);

@@ -6,7 +6,7 @@ use mua_analysis::flow::Kinds;
 use super::{Builder, Prediction};
 use crate::baseline::{Comparison, Operation, Operator};
 use crate::explain::Outcome;
-use crate::ir::{Check, Event, Generic, Op, Type, ValueId};
+use crate::ir::{Check, Generic, Op, Type, ValueId};
 
 impl Builder<'_, '_> {
     /// Builds an operator, and gives its result unless a metamethod's has been stored already.
@@ -131,7 +131,7 @@ impl Builder<'_, '_> {
             // Unlike an order, equality with nil is no error.
             let is_table =
                 comparison != Comparison::Equal || prediction.kinds.is_only(Kinds::TABLE);
-            self.sole_metamethod(&prediction, Event::of_comparison(comparison)).filter(|_| is_table)
+            self.sole_metamethod(&prediction, comparison.event()).filter(|_| is_table)
         };
         handlers_of(0).and(handlers_of(1))
     }

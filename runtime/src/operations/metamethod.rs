@@ -2,68 +2,19 @@
 
 use crate::out_of_line::cold;
 use crate::table::flag;
-use crate::{Table, Value, View, Vm};
+use crate::{Event, Table, Value, View, Vm};
 
-/// What a metatable can have a say in. A metatable remembers which of the first eight it lacks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "each is named for its key")]
-pub enum Event {
-    Index,
-    NewIndex,
-    Equal,
-    Mode,
-    Gc,
-    Metatable,
-    ToString,
-    Call,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    Power,
-    Negate,
-    Length,
-    Less,
-    LessOrEqual,
-    Concat,
-}
-
-impl Event {
-    pub(crate) const COUNT: usize = Self::Concat as usize + 1;
-    pub(crate) const NAMES: [&'static str; Self::COUNT] = [
-        "__index",
-        "__newindex",
-        "__eq",
-        "__mode",
-        "__gc",
-        "__metatable",
-        "__tostring",
-        "__call",
-        "__add",
-        "__sub",
-        "__mul",
-        "__div",
-        "__mod",
-        "__pow",
-        "__unm",
-        "__len",
-        "__lt",
-        "__le",
-        "__concat",
-    ];
-
-    #[inline(always)]
-    fn lack_flag(self) -> u16 {
-        (u32::from(flag::LACKS) << self as u32) as u16
-    }
+/// The flag of a metatable that lacks `event`; zero for an event that has none.
+#[inline(always)]
+fn lack_flag(event: Event) -> u16 {
+    (u32::from(flag::LACKS) << event as u32) as u16
 }
 
 impl Table {
     /// What it has for `event`, as a metatable.
     #[inline(always)]
     pub fn event<'v>(&self, vm: &'v Vm, event: Event) -> View<'v> {
-        if self.has(event.lack_flag()) {
+        if self.has(lack_flag(event)) {
             View::NIL
         } else {
             cold(move || self.find_event(vm, event))
@@ -75,7 +26,7 @@ impl Table {
         let place = self.name_place(vm, vm.event_names[event as usize].get(vm));
         let found = place.map_or(View::NIL, |place| place.get(vm));
         if found.is_nil() {
-            self.raise(event.lack_flag() | flag::WATCHED);
+            self.raise(lack_flag(event) | flag::WATCHED);
         }
         found
     }

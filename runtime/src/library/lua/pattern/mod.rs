@@ -28,6 +28,14 @@ pub enum Caret {
     Literal,
 }
 
+impl Caret {
+    /// The key of a source in the cache, given an even number that stands for it.
+    #[inline(always)]
+    fn key(self, identity: u64) -> u64 {
+        identity | u64::from(self == Self::Literal)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Action {
     /// One byte of the set.
@@ -137,7 +145,7 @@ impl Pattern {
     /// The pattern that the string `source` spells.
     #[inline(always)]
     pub fn of(vm: &Vm, source: View<'_>, caret: Caret) -> Result<Rc<Self>> {
-        let key = source.bits() | u64::from(caret == Caret::Literal);
+        let key = caret.key(source.bits());
         if let Some((known, pattern)) =
             &vm.library.lua.patterns.recent.borrow()[recent_position(key)]
             && *known == key
@@ -152,7 +160,7 @@ impl Pattern {
         let cache = &vm.library.lua.patterns;
         let long = source.as_string().filter(|_| !source.has_tag(tag::SHORT_STRING));
         let identity = long.map_or(source.bits(), |long| u64::from(long.content_hash(vm)) << 1);
-        let key = identity | u64::from(caret == Caret::Literal);
+        let key = caret.key(identity);
         match cache.kept.borrow().get(&key) {
             Some((_, pattern)) if long.is_none() => {
                 cache.recent.borrow_mut()[recent_position(key)] = Some((key, pattern.clone()));
