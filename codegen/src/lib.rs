@@ -25,7 +25,7 @@ pub struct Sources<'s> {
 }
 
 /// The items of a Rust module that has the runtime's `compiled` in scope. One is `static PROGRAM`,
-/// unless the program has captures.
+/// or a generic `fn program` if a loop calls a capture directly.
 pub fn print(program: &Program, sources: Sources<'_>, options: &Options) -> String {
     let optimized = mua_optimizer::optimize(program, options);
     program::print(program, &optimized, sources, &Generics::of(&optimized.graphs))

@@ -166,7 +166,9 @@ impl Rewriter<'_> {
             (Op::GetGlobal(name, _), _) => text(name).into_owned(),
             (Op::GetField(name, Lookup::String), None) => format!("string.{}", text(name)),
             (Op::GetField(name, Lookup::Library), Some(table)) => format!("{table}.{}", text(name)),
-            (Op::Guard(Check::Type(Type::TABLE)), Some(path)) => path.clone(),
+            (Op::Guard(Check::Type(Type::TABLE)), Some(path)) if self.is_module(path) => {
+                path.clone()
+            }
             (Op::Guard(Check::Intrinsic(function)), Some(path)) if function.path() == path => {
                 path.clone()
             }
@@ -183,6 +185,11 @@ impl Rewriter<'_> {
                 true
             }
         }
+    }
+
+    /// Whether the library has a table at `path`.
+    fn is_module(&self, path: &str) -> bool {
+        matches!((path, self.dialect), ("math" | "string" | "table", _) | ("bit", Dialect::Lua))
     }
 
     fn replace(&mut self, instruction: &Instruction, constant: Constant) -> bool {

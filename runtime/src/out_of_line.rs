@@ -48,8 +48,8 @@ define! {
 
 define! {
     /// As [`cold`], for work that only reads. Each caller's module gets a copy, which is too cold to
-    /// be inlined. LLVM then sees that it changes nothing, and keeps an array's address and size in
-    /// registers through a loop, as it would those of a slice.
+    /// be inlined. LLVM then sees that it changes nothing, and need not load again what a loop has in
+    /// registers, such as an array's size.
     #[cold]
     #[inline]
     cold_read()

@@ -63,7 +63,8 @@ macro_rules! integers {
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-// A macro sees only a type's name, and `String` may be this crate's. That and `char` need the state.
+// The macro goes by a type's name, so `String` may mean `mua::String`. That type and `char` have these
+// traits only so that the code compiles: they give `None`, and the call runs in the state.
 arguments! {
     [] bool => |&truth| Some(View::Boolean(truth));
     [] f32 => |&number| Some(View::Number(number.into()));

@@ -136,7 +136,8 @@ impl Printer<'_, '_> {
             true => format!("capture{capture}"),
             false => format!("native_of::<C{capture}>({callee})"),
         };
-        // A NaN must be changed to become a value. Without it, rustc sees each conversion undone.
+        // Boxing a double must make any NaN the canonical one. With NaN sent to the slow path it is a
+        // plain bit cast, which rustc cancels against the unboxing in the callee.
         let is_simple = call.operands[1..].iter().map(|&value| match self.representation(value) {
             Representation::Float => format!("!is_nan({}) && ", self.float(value)),
             _ if self.graph.type_of(value).is(Type::ANY) => String::new(),

@@ -6,7 +6,8 @@ use mua_optimizer::ir::{Instruction, Op, Representation, ValueId};
 use super::Printer;
 use super::values::Given;
 
-/// How long a list that is stored into may grow. A longer one needs the state.
+/// The least capacity of every list, if the function stores into any. A store beyond it starts the call
+/// again in the state.
 const ROOM: usize = 16;
 
 impl Printer<'_, '_> {

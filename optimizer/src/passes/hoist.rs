@@ -1,8 +1,9 @@
 //! Moves what is the same on every turn of a loop to just before the loop.
 //!
 //! A guard that is moved also runs when the loop would never have reached it. That is safe, but a
-//! failure is slow, so it is moved only if it is likely to pass. A loop that makes no turn often has
-//! nothing to work on, as in `for i = 1, list and #list or 0`, so its test is first made once more.
+//! failure is slow, so it is moved only if it is likely to pass. When a loop runs zero times its
+//! inputs are often nil, as in `for i = 1, list and #list or 0`. So a copy of its first test goes before
+//! the hoisted guards, and skips them.
 
 use std::collections::HashMap;
 

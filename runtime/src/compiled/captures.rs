@@ -46,8 +46,8 @@ fn split(outcome: Result<Value>) -> Called {
     }
 }
 
-/// The double that `result` is, if it is a number. Where a number may also come from an `F`, rustc must
-/// not see the cast, or it would keep both as bits.
+/// `result` as a double, or a NaN if it is no number. The bit cast is hidden, or LLVM would merge this
+/// path with that of the inlined `F` in an integer register.
 #[inline(always)]
 pub fn double_of<F: Native>(result: &Value) -> f64 {
     let double = result.view().as_float();

@@ -40,8 +40,9 @@ impl Table {
         }
     }
 
-    /// A list whose tail is cleared front first has a gap until its `last` key goes. Then it is a plain
-    /// sequence again. Looking must cost little more than the clearing did.
+    /// Clearing a list's tail in ascending order leaves a gap until `last` is removed. The list is then
+    /// regular again, if nothing lies past its border. That is searched only if it is not much longer than
+    /// what was cleared.
     #[cold]
     #[inline(never)]
     fn note_if_gapless(&self, last: u32) {

@@ -30,6 +30,7 @@ pub fn run(graph: &mut Graph, drops_early: bool) {
     }
     own_results(graph, &body, &uses);
     if !graph.is_borrowing {
+        detach_uncounted(graph, &roots, &mut body);
         lend(graph, &roots, &mut body);
     }
     if graph.values.iter().any(|value| matches!(value.ownership, Ownership::Held(_))) {
@@ -105,6 +106,20 @@ fn own_results(graph: &mut Graph, instructions: &[Instruction], uses: &[u32]) {
             keep(graph, result);
         }
     }
+}
+
+/// A value that a guard shows to have no object keeps no slot in use, so it must not borrow from one.
+fn detach_uncounted(graph: &mut Graph, roots: &Roots, body: &mut [Instruction]) {
+    walk(body, &mut |instruction| {
+        if let (Op::Guard(_), &[operand], &[result]) =
+            (instruction.op, &instruction.operands[..], &instruction.results[..])
+            && roots.get(result) == Some(result)
+            && let Some(root) = roots.get(operand)
+            && matches!(graph.value(root).ownership, Ownership::Held(_))
+        {
+            keep(graph, result);
+        }
+    });
 }
 
 /// Holds what a call is given, and frees the slots of what a jump passes on.
