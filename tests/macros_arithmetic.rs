@@ -242,3 +242,10 @@ fn a_body_with_an_effect_has_its_state() {
     assert!(makes_state(|| assert_eq!(patched(9.0), 3.0)));
     assert_eq!(patched(9.0), 9.0);
 }
+
+#[test]
+#[allow(deprecated, reason = "the checker sees the mistake too")]
+fn only_a_module_of_the_library_passes_for_a_table() {
+    lua_fn! { fn walk(n: f64) -> Result<f64> { ipairs(math.floor) return n } }
+    assert!(walk(1.0).unwrap_err().message().contains("table expected, got function"));
+}
