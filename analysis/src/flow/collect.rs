@@ -262,6 +262,7 @@ impl Collector<'_, '_> {
             constructor: table.constructor,
             library: table.library,
             has_escaped: table.has_escaped,
+            is_dictionary: table.is_dictionary,
             ..TableFacts::default()
         };
         for &field in &table.fields {

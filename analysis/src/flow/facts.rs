@@ -44,6 +44,7 @@ pub(super) struct TableFacts {
     pub elements: ValuesId,
     pub computed: ValuesId,
     pub has_escaped: bool,
+    pub is_dictionary: bool,
 }
 
 /// What may flow where in one program.
@@ -218,6 +219,11 @@ impl<'f> Table<'f> {
     /// What is stored under strings that are not constants.
     pub fn computed(self) -> &'f Values {
         self.facts.values(self.own.computed)
+    }
+
+    /// Whether it gets names as computed keys, as a copy that is made with `pairs` does.
+    pub fn is_dictionary(self) -> bool {
+        self.own.is_dictionary
     }
 
     /// Whether code outside the program may get hold of it, and so change it.

@@ -189,6 +189,7 @@ impl Printer<'_, '_> {
             Lookup::Own | Lookup::Defaulted | Lookup::Record(..) => {
                 ("field", format!("{}, {at}", self.table(object)))
             }
+            Lookup::Hashed => ("entry", format!("{}, {at}", self.table(object))),
             Lookup::Inherited if self.representation(object) == Table => {
                 ("table_method", format!("{}, {at}", self.table(object)))
             }

@@ -1,6 +1,6 @@
 //! Reads and stores of tables, globals and cells, and the instructions that make objects.
 
-use mua_analysis::flow::{Kinds, TableId};
+use mua_analysis::flow::{Kinds, Table, TableId};
 use mua_analysis::ir::{MAX_FIELD_NAME, SiteId};
 
 use super::control::Open;
@@ -176,10 +176,16 @@ impl Builder<'_, '_> {
     fn lookup(&mut self, prediction: &Prediction, name: Name) -> Lookup {
         let (facts, bytes) = (self.plan.facts, self.symbols.bytes(name));
         let tables = || prediction.tables.iter().map(|&table| facts.table(table));
+        let inherits = |table: Table<'_>| table.lookup(bytes).iter().any(|found| found.depth > 0);
         if prediction.tables.is_empty() {
             Lookup::Own
         } else if tables().all(|table| table.library().is_some_and(|library| library != "_G")) {
             Lookup::Library
+        } else if tables().any(|table| table.is_dictionary()) && !tables().any(inherits) {
+            match self.own_lookup(prediction, name) {
+                Lookup::Own => Lookup::Hashed,
+                record => record,
+            }
         } else if tables().all(|table| table.field(bytes).is_none()) {
             let mut metatables = tables().flat_map(|table| table.metatables().tables());
             match metatables.any(|&metatable| self.is_made_for_each_object(metatable)) {

@@ -30,7 +30,9 @@ pub enum Check {
 pub enum Lookup {
     /// In the table itself.
     Own,
-    /// There, or else in its class, which has a default for it. The object may be a string.
+    /// In the hash part of the table itself, which got it as a computed key.
+    Hashed,
+    /// In the table itself, or else in its class, which has a default for it. The object may be a string.
     Defaulted,
     /// In the table itself, at this position of a layout. Once that is checked, the record is the last operand.
     Record(Layout, u32),

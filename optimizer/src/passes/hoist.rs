@@ -231,7 +231,9 @@ impl Hoister<'_> {
         let may_be_absent = matches!(
             self.graph.definition(operand),
             Some((
-                Op::GetIndex | Op::RawIndex | Op::GetField(_, Lookup::Own | Lookup::Record(..)),
+                Op::GetIndex
+                    | Op::RawIndex
+                    | Op::GetField(_, Lookup::Own | Lookup::Hashed | Lookup::Record(..)),
                 _
             ))
         );

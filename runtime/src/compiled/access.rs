@@ -31,7 +31,8 @@ impl Vm {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_any_field(&self, object: View<'_>, site: &Site) -> Option<View<'_>> {
         match object.as_table() {
-            Some(table) => self.try_field(table, site),
+            // Strings and tables mostly meet in code that copies or decodes data.
+            Some(table) => self.try_entry(table, site),
             None => cold_at(site, move |site| self.try_any_method(object, site)),
         }
     }

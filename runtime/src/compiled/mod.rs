@@ -7,6 +7,7 @@ mod baseline;
 mod calls;
 mod captures;
 mod data;
+mod dictionary;
 mod entry;
 mod generic;
 mod holding;

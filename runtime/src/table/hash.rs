@@ -3,6 +3,8 @@
 //! Removing a key leaves its entry, with a nil value, until the part is rebuilt. So a traversal
 //! survives removals, and a key that comes back keeps its place.
 
+use std::cell::Cell;
+
 use super::storage::{Entry, HashPart, Table};
 use crate::value::{Place, tag};
 use crate::{Value, View, Vm};
@@ -33,6 +35,22 @@ impl Table {
     #[inline(always)]
     pub(super) fn entries(&self) -> &[Entry] {
         self.hash().map_or(&[], HashPart::entries)
+    }
+
+    /// The place of the entry at `position`, if that is `name`'s and has a value.
+    #[inline(always)]
+    pub(crate) fn entry_place(&self, position: u32, name: View<'_>) -> Option<&Place> {
+        let entry = self.hash()?.entries().get(position as usize)?;
+        (entry.key.bits() == name.bits() && !entry.value.is_nil()).then_some(&entry.value)
+    }
+
+    /// The value of a short string in the hash part. Leaves the position of its entry in `position`.
+    #[inline(always)]
+    pub(crate) fn locate<'v>(&self, vm: &'v Vm, name: View<'_>, position: &Cell<u32>) -> View<'v> {
+        let Some(part) = self.hash() else { return View::NIL };
+        let Some(entry) = part.find_exact(vm, name) else { return View::NIL };
+        position.set(part.position(entry) as u32);
+        entry.value.get(vm)
     }
 }
 

@@ -29,6 +29,8 @@ pub struct Site {
     prototype: *const Prototype,
     line: u32,
     pub(super) operands: u32,
+    /// Where the last table that had its name in the hash part had it. It is checked at each use.
+    pub(crate) entry: Cell<u32>,
     kind: SiteKind,
     dialect: Dialect,
     /// The state's lists of bound sites that it is on, as bits.
@@ -278,6 +280,7 @@ impl Vm {
                 dialect,
                 lists: Cell::new(0),
                 is_inlined: Cell::new(false),
+                entry: Cell::new(0),
             });
         }
         let sites = unit.sites.get_or_init(|| sites.into());

@@ -63,6 +63,9 @@ impl Solver<'_> {
         value: Node,
         handlers: Option<Node>,
     ) {
+        if kinds.intersects(Kinds::STRING) {
+            self.graph.listen(table, Use::Dictionary);
+        }
         for (class, key) in KEY_CLASSES.into_iter().chain([(Kinds::UNKNOWN, Key::UNKNOWN)]) {
             if kinds.intersects(class) {
                 self.graph.listen(table, Use::Store { key, value, handlers });

@@ -68,6 +68,8 @@ pub(super) enum Use {
     Store { key: Key, value: Node, handlers: Option<Node> },
     /// It is the key of a store.
     StoreKey { table: Node, value: Node, handlers: Option<Node> },
+    /// It is a table that a string is stored into as a computed key.
+    Dictionary,
     /// It is a metatable whose field is wanted.
     Metamethod { event: Key, into: Node },
     /// It is the `__index` of a table that lacks `key`.
@@ -256,7 +258,7 @@ impl<'p> Solver<'p> {
             }
             Use::CopyTo { source } => self.escape_object(Object::Table(source)),
             Use::Call { call, receiver } => self.call_unknown(call, receiver),
-            Use::Reveal { .. } | Use::Handler { .. } | Use::Escape => {}
+            Use::Reveal { .. } | Use::Handler { .. } | Use::Dictionary | Use::Escape => {}
         }
     }
 
@@ -306,6 +308,9 @@ impl<'p> Solver<'p> {
                 Use::CopyFrom { .. } | Use::CopyTo { .. } | Use::Metamethod { .. },
                 Object::Host(_),
             ) => self.apply_kinds(user, Kinds::UNKNOWN),
+            (Use::Dictionary, Object::Table(table)) => {
+                self.tables.all[table.0 as usize].is_dictionary = true;
+            }
             (Use::Escape, _) => self.escape_object(object),
             _ => {}
         }

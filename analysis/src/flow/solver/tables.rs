@@ -67,6 +67,7 @@ pub(in crate::flow) struct AbstractTable {
     /// Those that are stored, in order.
     pub fields: Vec<FieldId>,
     pub has_escaped: bool,
+    pub is_dictionary: bool,
     watchers: Vec<Watcher>,
 }
 
@@ -138,6 +139,7 @@ impl Solver<'_> {
             instance,
             fields: Vec::new(),
             has_escaped: false,
+            is_dictionary: false,
             watchers: Vec::new(),
         });
         table
@@ -233,6 +235,7 @@ impl Solver<'_> {
 
     pub(super) fn copy_fields(&mut self, source: TableId, target: TableId) {
         if source != target {
+            self.tables.all[target.0 as usize].is_dictionary = true;
             self.watch(source, Watcher::CopyTo(target));
         }
     }

@@ -122,7 +122,7 @@ impl Vm {
                     site.bound.note_absent_from(shape);
                     View::NIL
                 }
-                None => table.get_hashed(self, site.key()),
+                None => table.locate(self, site.key(), &site.entry),
             };
             if !own.is_nil() {
                 return Some(own);
@@ -208,6 +208,13 @@ impl Vm {
     #[inline(always)]
     pub(crate) fn set_other_field(&self, table: &Table, site: &Site, value: Value) -> Option<()> {
         cold_at(site, move |site| {
+            if let Some(place) = table.entry_place(site.entry.get(), site.key())
+                && !table.has(flag::WATCHED)
+                && !value.view().is_nil()
+            {
+                place.set(value);
+                return Some(());
+            }
             if site.field.place_in(table).is_none()
                 && site.transition.next_shape_of(table).is_none()
                 && !is_event(site.key())
@@ -246,6 +253,9 @@ impl Vm {
         }
         table.set_field(self, site.key(), value).ok()?;
         let after = table.shape();
+        if after.rest == Rest::Hashed && site.key().has_tag(tag::SHORT_STRING) {
+            table.locate(self, site.key(), &site.entry);
+        }
         if is_cacheable && ptr::eq(shape, after) {
             site.field.learn(shape, site.key());
         } else if is_cacheable {
