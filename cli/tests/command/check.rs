@@ -140,3 +140,13 @@ fn definitions_come_from_a_comment_or_from_among_the_files() {
     std::fs::remove_file(folder.path("api/host.lua")).unwrap();
     folder.mua(&["check", "game/named.lua"]).says(1, "cannot read `game/../api/host.lua`");
 }
+
+#[test]
+fn the_user_of_a_library_may_give_its_modules_a_field() {
+    let module = "local M = {}\nfunction M.width() return M.settings.columns end\nreturn M\n";
+    let with_main = |main| Folder::new().with("page.lua", module).with("main.lua", main);
+    let program = "local page = require 'page'\nprint(page.width())\n";
+    with_main(program).mua(&["check", "."]).says(0, "has no field `settings`");
+    let library = "local page = require 'page'\nreturn function() return page.width() end\n";
+    with_main(library).mua(&["check", "."]).says(0, "no problems");
+}

@@ -8,6 +8,7 @@ use super::uses::{Operation, Reach, Role, Use};
 use crate::flow::{Facts, Kinds, TableId, Values};
 use crate::ir::{Call, Expression, SiteId};
 use crate::library;
+use crate::program::{Module, Program};
 use crate::warnings::spelling::{
     closest, differs_in_one_letter, is_plural, is_transposed, is_typo, listed,
 };
@@ -24,15 +25,20 @@ pub(super) const MAX_COMPARISONS: usize = 200_000;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Exposure {
     Nobody,
-    /// Code that reads the globals.
+    /// Code that reads the globals, or requires a module of a library.
     Public,
     /// Code that is handed the value.
     Escaped,
 }
 
-/// The tables that can be reached from the globals.
-pub(super) fn public_tables(facts: &Facts) -> HashSet<TableId> {
+/// The tables that can be reached from the globals. If the script returns a value it is a library, whose
+/// user may require each of its modules too.
+pub(super) fn public_tables(program: &Program, facts: &Facts) -> HashSet<TableId> {
     let (mut public, mut waiting) = (HashSet::new(), vec![facts.globals()]);
+    let returned = |module: &Module| facts.returned(module.main, 0);
+    if returned(&program.modules[0]).likely().intersects(Kinds::TABLE | Kinds::FUNCTION) {
+        waiting.extend(program.modules.iter().map(returned).flat_map(Values::tables));
+    }
     while let Some(id) = waiting.pop() {
         if public.insert(id) {
             let table = facts.table(id);

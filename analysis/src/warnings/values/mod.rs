@@ -88,7 +88,7 @@ pub(super) fn check<'p>(
         needed_fields: HashMap::new(),
         templates: HashMap::new(),
         stray_receivers: HashSet::new(),
-        public_tables: fields::public_tables(facts),
+        public_tables: fields::public_tables(program, facts),
         loads_code: loaders.iter().any(|name| usage.read_names.contains(name))
             || !program.missing_modules().is_empty(),
         arities: HashMap::new(),
